@@ -130,7 +130,7 @@ func (a *adam) advance(deadline time.Time) (state, error) {
 	}
 	var stretch graphs.Stretch
 	var err error
-	took := new(pace).measure(a.origin, func() { stretch, err = a.compiled.Run(steps) })
+	took := a.origin.timed(func() { stretch, err = a.compiled.Run(steps) })
 	if err != nil {
 		return state{}, err
 	}

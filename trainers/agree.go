@@ -1,7 +1,6 @@
 package trainers
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 
@@ -20,7 +19,7 @@ type Agreement struct {
 }
 
 // Agree compares them at the start of a problem's training by Adam.
-func Agree(ctx context.Context, p *problems.Problem, device, host *backends.Backend) (Agreement, error) {
+func Agree(p *problems.Problem, device, host *backends.Backend) (Agreement, error) {
 	// Rounding to float32 leaves about 1e-6, to TF32 1e-3, and to bfloat16 1e-2.
 	const allowed = 1e-4
 	var at [2]struct {
@@ -30,11 +29,11 @@ func Agree(ctx context.Context, p *problems.Problem, device, host *backends.Back
 	for k, backend := range []*backends.Backend{device, host} {
 		own := *p
 		own.Settings.Optimizer, own.Settings.Precision = lbfgsName, []string{"float32", "float64"}[k]
-		r, err := newRun(ctx, &own, backend)
+		r, err := newRun(&own, backend)
 		if err != nil {
 			return Agreement{}, err
 		}
-		defer r.close()
+		defer r.engine.Close()
 		o, err := r.newLBFGS(r.firstModel(rand.New(r.source)))
 		if err != nil {
 			return Agreement{}, err

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"github.com/janpfeifer/must"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/internal/problems"
 	"github.com/dcpinn/dcpinn/models"
@@ -177,7 +178,7 @@ func TestLongHorizonIsMarched(t *testing.T) {
 		fields.a = {}
 		define.energy = "a_t^2/2 - cos(a)"
 		equations.pendulum = "a_tt + sin(a) = 0"
-		conditions = { lifted = "a = 2 at t = 0", still = "a_t = 0 at t = 0" }`)
+		conditions = { lifted = "a = 2 at t = 0", still = "a_t = 0 at t = 0" }`, "accuracy=1e-2") // which no window may settle for
 	wantVerdict(t, o, Solved, "marched")
 	dir := t.TempDir()
 	must.M(o.Save(dir))
@@ -210,7 +211,7 @@ func TestStartThatDoesNotWrapStaysSoft(t *testing.T) {
 			fields.u = {}
 			equations.heat = "u_t = u_xx"
 			conditions.start = "u = `+start+` at t = 0"`)
-		if r := must.M1(newRun(context.Background(), p, openCPU(t))); (len(r.hard.met) == 1) != hard {
+		if r := must.M1(newRun(p, openCPU(t))); (len(r.hard.met) == 1) != hard {
 			t.Errorf("the start %s: hard conditions %v", start, r.hard.met)
 		}
 	}
@@ -232,7 +233,21 @@ func TestDeviceWithoutFloat64FinishesOnTheHost(t *testing.T) {
 }
 
 func TestTrainingStopsAtTheAccuracyAskedFor(t *testing.T) {
-	o := train(t, "heat", "accuracy=1e-4", "steps=100")
-	wantVerdict(t, o, Solved, string(accurateEnough))
-	near(t, "the error", relativeError(o, "u"), 0, 1e-4)
+	for _, accuracy := range []float64{0.1, 1e-4, 1e-6} {
+		o := train(t, "heat", fmt.Sprint("accuracy=", accuracy), "steps=100")
+		wantVerdict(t, o, Solved, string(accurateEnough))
+		near(t, "the estimate", float64(o.Result.EstimatedErrors["u"]), 0, accuracy)
+		near(t, "the error", relativeError(o, "u"), 0, accuracy)
+	}
+}
+
+// The CPU plugin stands in for a GPU.
+func TestADevicesJacobianTakesTheHostsSteps(t *testing.T) {
+	backend := openCPU(t)
+	backend.Kind = "cuda"
+	device, host := must.M1(Train(context.Background(), read(t, "heat", "steps=5"), Options{Backend: backend})), train(t, "heat", "steps=5")
+	if device.Result.Seconds.Compile == 0 || host.Result.Seconds.Compile != 0 {
+		t.Errorf("only the device should compile, but the seconds are %v and %v", device.Result.Seconds, host.Result.Seconds)
+	}
+	near(t, "the distance", floats.Distance(device.Model.Parameters, host.Model.Parameters, 2), 0, 1e-8)
 }

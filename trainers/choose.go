@@ -61,7 +61,7 @@ func (r *run) newOptimiser(m *models.Model, random *rand.Rand) (optimiser, error
 		return r.newAdam(m, stepLimit(r.problem))
 	case r.optimiser == lbfgsName:
 		return r.newLBFGS(m)
-	case r.precise == r.engine:
+	case r.engine.Backend.FastFloat64():
 		return r.newSearch(m, random)
 	}
 	// A device without fast float64 takes the first steps by Adam, and the host the rest.

@@ -21,7 +21,7 @@ func (s *training) conclude(last state, outcome *Outcome, estimating bool) error
 		Backend: s.engine.Backend.Kind, Parameters: len(m.Parameters), Seconds: result.Seconds, Interrupted: last.stop == interrupted,
 		Unknowns: map[string]Figure{}, Terms: e.figures, Errors: measureErrors(m), Notes: slices.Concat(p.DataNotes(), s.hard.notes, result.Notes),
 		Certificate: result.Certificate}
-	result.Seconds.Compile = s.compiling().Seconds()
+	result.Seconds.Compile = s.engine.Compiling.Seconds()
 	result.Verdict, result.Reason, result.AtFault = e.judge()
 	for k, value := range m.Unknowns() {
 		result.Unknowns[p.Unknowns[k].Name] = Figure(value)

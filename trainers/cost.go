@@ -39,7 +39,7 @@ func (r *run) timeToConclude(m *models.Model) time.Duration {
 	const nanosecondsEach = 1.5
 	fixed := 700 * time.Millisecond
 	if r.optimiser != newtonName {
-		fixed += 2 * time.Second // the estimate of the error has a Jacobian to compile
+		fixed += 2 * time.Second // for the estimate of the error, whose Jacobian is large
 	}
 	return fixed + time.Duration(nanosecondsEach*workPerPoint(m)*float64(checkPoints(m)))
 }

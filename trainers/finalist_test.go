@@ -11,8 +11,8 @@ import (
 
 func TestAdamEndsWithTheBestModelThatItPassed(t *testing.T) {
 	p := read(t, "heat", "optimizer=adam", "layers=3", "points=16")
-	r := must.M1(newRun(t.Context(), p, openCPU(t)))
-	defer r.close()
+	r := must.M1(newRun(p, openCPU(t)))
+	defer r.engine.Close()
 	start := r.firstModel(newRandom(p, weightStream))
 	// The larger its parameters, the more a model misses by.
 	judged := func(a *adam, step int, size float64, why stop) float64 {

@@ -2,6 +2,7 @@ package trainers
 
 import (
 	"math"
+	"slices"
 	"time"
 
 	"github.com/dcpinn/dcpinn/internal/memory"
@@ -22,6 +23,21 @@ func (n *newton) isSettled() bool {
 	const window = 3
 	last := len(n.scores) - 1
 	return last > window && n.scores[last]*1.5 > n.scores[last-window]
+}
+
+// reachesAccuracy tells whether the best model is as accurate as the settings ask, and on what estimate.
+func (n *newton) reachesAccuracy() (*estimate, bool, error) {
+	// An estimate costs a few steps, and an error is seldom below a tenth of the score.
+	const hopeful = 10
+	wanted := min(n.problem.Settings.Accuracy, tolerance(n.problem))
+	if !(n.score() < min(hopeful*wanted, tolerance(n.problem)/3)) {
+		return nil, false, nil
+	}
+	e, err := n.estimateErrors(n.best, n.sizes, n)
+	if e == nil {
+		return nil, n.score() < wanted, err
+	}
+	return e, slices.Max(e.fields) < wanted, err
 }
 
 // cannotGrow says why the network should not grow, if it should not.

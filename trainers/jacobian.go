@@ -33,11 +33,24 @@ func (s *system) outputLeaves() []expr.Expr {
 	return expr.Leaves(expr.OpOutput, all...)
 }
 
+// tiler writes tiles of the Jacobian of the outputs.
+type tiler interface {
+	Tile(out, weights []float64, set points.Set, seeds [][]float64) error
+}
+
+// tiler is on an accelerator that has fast float64, or else on the host, whose own loops outrun XLA's and need no compiling.
+func (s *system) tiler(leaves []expr.Expr) (tiler, error) {
+	if b := s.engine.Backend; b.Kind != "cpu" && b.FastFloat64() {
+		return s.engine.NewJacobian(s.ansatz, leaves)
+	}
+	return s.ansatz.NewJacobian(leaves, tileRows), nil
+}
+
 // differentiate builds the Jacobian of the entries. The host works out how each depends on the outputs and the
-// unknowns, and XLA how the outputs depend on the weights.
+// unknowns, and a tiler how the outputs depend on the weights.
 func (s *system) differentiate(parameters []float64, entries []entry, spare *jacobian) (*jacobian, error) {
 	leaves, weights := s.outputLeaves(), s.ansatz.Weights()
-	compiled, err := s.engine.NewJacobian(s.ansatz, leaves)
+	tiler, err := s.tiler(leaves)
 	if err != nil {
 		return nil, err
 	}
@@ -65,7 +78,7 @@ func (s *system) differentiate(parameters []float64, entries []entry, spare *jac
 		if len(tile) < len(parameters)*tileRows {
 			tile = make([]float64, len(parameters)*tileRows)
 		}
-		failures[t] = compiled.Tile(tile, parameters[:weights], set.Slice(from, to), own[:outputs])
+		failures[t] = tiler.Tile(tile, parameters[:weights], set.Slice(from, to), own[:outputs])
 		clear(tile[weights*tileRows:])
 		for k, ofUnknown := range own[outputs:] {
 			copy(tile[(weights+k)*tileRows:], ofUnknown)

@@ -77,7 +77,7 @@ func (m *marcher) span() problems.Coordinate { return m.problem.Coordinates[m.pr
 // open starts on the window that begins at from.
 func (m *marcher) open() error {
 	p, t := *m.problem, m.problem.Time()
-	p.Coordinates = slices.Clone(p.Coordinates)
+	p.Coordinates, p.Settings.Accuracy = slices.Clone(p.Coordinates), 0 // later windows magnify this one's error
 	if p.Coordinates[t].Min = m.from; m.from+1.25*m.length < m.span().Max {
 		p.Coordinates[t].Max = m.from + m.length
 	}

@@ -1,7 +1,6 @@
 package trainers
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -71,7 +70,7 @@ func TestStretchesEndAtEachUpdate(t *testing.T) {
 func TestAlgorithmOneEndToEnd(t *testing.T) {
 	p := read(t, "heat", "optimizer=adam", "precision=float64", "layers=4", "scale=none", "points=30", "steps=3", "m_every=1", "lambda_every=1",
 		"m_rate=2", "hinge=softplus", "hinge_width=0.5")
-	r := must.M1(newRun(context.Background(), p, openCPU(t)))
+	r := must.M1(newRun(p, openCPU(t)))
 	o := must.M1(r.newOptimiser(r.firstModel(rand.New(r.source)), nil))
 	defer o.close()
 	a := o.(*adam)

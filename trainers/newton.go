@@ -167,7 +167,7 @@ func (n *newton) advance(deadline time.Time) (state, error) {
 		n.review()
 	} else if s.record {
 		grownAt := n.grownAt
-		if s.stop, err = n.endRound(deadline); err != nil {
+		if s.stop, s.estimate, err = n.endRound(deadline); err != nil {
 			return state{}, err
 		}
 		s.stalled = n.grownAt != grownAt || n.gainedLessThan(worthwhileGain)
@@ -223,27 +223,28 @@ func (n *newton) pooled(values []float64, chosen func(*problems.Term) bool) (tot
 	return total
 }
 
-func (n *newton) endRound(deadline time.Time) (stop, error) {
+// endRound also gives the estimate of the error, if that is why it stops.
+func (n *newton) endRound(deadline time.Time) (stop, *estimate, error) {
 	unseen := n.review()
 	seen := n.relative(n.meanMisses(n.current))
 	if n.score() < finestScore {
-		return converged, nil
+		return converged, nil, nil
 	}
-	if n.score() < n.problem.Settings.Accuracy {
-		return accurateEnough, nil
+	if e, reached, err := n.reachesAccuracy(); reached || err != nil {
+		return accurateEnough, e, err
 	}
 	n.balance(seen, unseen)
 	if n.gainedLessThan(worthwhileGain) {
 		why := n.cannotGrow(deadline)
 		if why == "" {
 			n.grownAt = len(n.scores) - 1
-			return "", n.adopt(widened(n.model(), widening, n.design, n.random))
+			return "", nil, n.adopt(widened(n.model(), widening, n.design, n.random))
 		}
 		if n.gainedLessThan(1.1) {
-			return why, nil
+			return why, nil, nil
 		}
 	}
-	return "", n.movePoints(n.pooled(unseen, isLaw) > overfitting*n.pooled(seen, isLaw))
+	return "", nil, n.movePoints(n.pooled(unseen, isLaw) > overfitting*n.pooled(seen, isLaw))
 }
 
 // movePoints adds to the base if the model fits its points much better than others, and follows the residual.

@@ -19,8 +19,10 @@ func (n *normal) set(j *jacobian) {
 }
 
 func (n *normal) add(sign float64, j *jacobian) {
-	for _, tile := range j.tiles {
-		linear.AddGram(n.gram, sign, linear.Dense(j.columns, tileRows, tile))
+	for t, tile := range j.tiles {
+		filled := linear.Dense(j.columns, tileRows, tile)
+		filled.Columns = min(tileRows, j.rows-t*tileRows)
+		linear.AddGram(n.gram, sign, filled)
 	}
 }
 

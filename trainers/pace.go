@@ -10,9 +10,7 @@ type pace struct{ mean time.Duration }
 
 // measure does the work once more, and returns how long that took, less the run's compiling.
 func (p *pace) measure(r *run, work func()) time.Duration {
-	began, compiling := time.Now(), r.compiling()
-	work()
-	took := time.Since(began) - (r.compiling() - compiling)
+	took := r.timed(work)
 	p.mean = (3*cmp.Or(p.mean, took) + took) / 4
 	return took
 }

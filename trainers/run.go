@@ -1,7 +1,6 @@
 package trainers
 
 import (
-	"context"
 	"math/rand/v2"
 	"slices"
 	"time"
@@ -18,27 +17,26 @@ const probePoints = 500
 
 // run is what stays fixed while a problem is trained.
 type run struct {
-	problem   *problems.Problem
-	method    method
-	optimiser string
-	// engine is on the chosen device, and precise on one with fast float64: the same, or else the host.
-	engine, precise *graphs.Engine
-	probe           sample
-	scales          scales
-	rates           []rate
-	phases          []expr.Expr // of the oscillations that the solution may have
-	hard            hardForms
-	trained         []*problems.Term // the terms in the loss
-	taken           *int             // Gauss-Newton's steps, over every attempt and window
-	source          *rand.PCG        // of the weights, and of the points that move
-	fixedPoints     sample           // those of Adam and L-BFGS, once drawn
+	problem     *problems.Problem
+	method      method
+	optimiser   string
+	engine      *graphs.Engine
+	probe       sample
+	scales      scales
+	rates       []rate
+	phases      []expr.Expr // of the oscillations that the solution may have
+	hard        hardForms
+	trained     []*problems.Term // the terms in the loss
+	taken       *int             // Gauss-Newton's steps, over every attempt and window
+	source      *rand.PCG        // of the weights, and of the points that move
+	fixedPoints sample           // those of Adam and L-BFGS, once drawn
 }
 
-func newRun(ctx context.Context, p *problems.Problem, backend *backends.Backend) (*run, error) {
+func newRun(p *problems.Problem, backend *backends.Backend) (*run, error) {
 	s := p.Settings
 	engine := &graphs.Engine{Backend: backend, Nested: s.Derivatives == "nested",
 		Float64: s.Precision == "float64" || s.Precision == "auto" && s.Optimizer == lbfgsName && backend.FastFloat64()}
-	r := &run{method: methods[s.Method], engine: engine, precise: engine, taken: new(0), source: newSource(p, weightStream)}
+	r := &run{method: methods[s.Method], engine: engine, taken: new(0), source: newSource(p, weightStream)}
 	var err error
 	if r.optimiser, err = chooseOptimiser(p); err != nil {
 		return nil, err
@@ -48,13 +46,6 @@ func newRun(ctx context.Context, p *problems.Problem, backend *backends.Backend)
 	}
 	if len(r.trained) == 0 {
 		return nil, p.Fault(0, "the method %s leaves no term to train on; choose another", s.Method)
-	}
-	if !backend.FastFloat64() {
-		host, err := backends.Open(ctx, backends.Options{Kind: "cpu"})
-		if err != nil {
-			return nil, err
-		}
-		r.precise = &graphs.Engine{Backend: host}
 	}
 	return r, nil
 }
@@ -100,16 +91,9 @@ func (r *run) adamPoints() (_ sample, err error) {
 	return r.fixedPoints, err
 }
 
-func (r *run) compiling() time.Duration {
-	if r.precise == r.engine {
-		return r.engine.Compiling
-	}
-	return r.engine.Compiling + r.precise.Compiling
-}
-
-func (r *run) close() {
-	r.precise.Close()
-	if r.precise != r.engine {
-		r.precise.Backend.Close()
-	}
+// timed does some work, and returns how long that took, less compiling.
+func (r *run) timed(work func()) time.Duration {
+	began, compiling := time.Now(), r.engine.Compiling
+	work()
+	return time.Since(began) - (r.engine.Compiling - compiling)
 }

@@ -104,7 +104,7 @@ func (s *search) bestSoFar(now state) state {
 func (s *search) assess(a *attempt, marching bool) (conflict bool, err error) {
 	a.error = math.Inf(1)
 	e := a.state.estimate
-	if n, ok := a.optimiser.(*newton); ok && a.state.stop != brokeDown {
+	if n, ok := a.optimiser.(*newton); ok && e == nil && a.state.stop != brokeDown {
 		if e, err = n.estimateErrors(a.state.model, n.sizes, n); a.state.stop != "" {
 			a.state.estimate = e
 		}

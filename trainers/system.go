@@ -42,7 +42,7 @@ func newBlock(ansatz *networks.Ansatz, batch graphs.Batch) block {
 
 func (r *run) newSystem(ansatz *networks.Ansatz, terms []*problems.Term, drawn sample) *system {
 	s := &system{objective: newObjective(r.problem, ansatz, terms, drawn, r.smoothed),
-		engine: r.precise, weights: slices.Repeat([]float64{1}, len(terms)), slacks: make([]float64, len(terms))}
+		engine: r.engine, weights: slices.Repeat([]float64{1}, len(terms)), slacks: make([]float64, len(terms))}
 	for _, batch := range s.batches {
 		s.blocks = append(s.blocks, newBlock(ansatz, batch))
 	}

@@ -34,7 +34,7 @@ func newTraining(ctx context.Context, p *problems.Problem, options Options) (*tr
 	if err != nil {
 		return nil, err
 	}
-	r, err := newRun(ctx, p, options.Backend)
+	r, err := newRun(p, options.Backend)
 	return &training{run: r, ctx: ctx, options: options, watch: watch, outcome: &Outcome{History: newHistory(p)},
 		budget: time.Duration(positiveOr(p.Settings.Seconds, noLimit) * float64(time.Second))}, err
 }
@@ -43,7 +43,7 @@ func (s *training) close() {
 	if s.current != nil {
 		s.current.close()
 	}
-	s.run.close()
+	s.engine.Close()
 }
 
 // deadline leaves the time to judge a model.

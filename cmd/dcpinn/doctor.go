@@ -72,5 +72,5 @@ func checkDevice(c *cli.Context) (a trainers.Agreement, err error) {
 		return a, err
 	}
 	defer host.Close()
-	return trainers.Agree(c.Context, p, device, host)
+	return trainers.Agree(p, device, host)
 }

@@ -1,6 +1,10 @@
 package expr
 
-import "math"
+import (
+	"math"
+
+	"github.com/dcpinn/dcpinn/internal/linear"
+)
 
 var unary = [...]func(float64) float64{
 	OpNeg: func(a float64) float64 { return -a }, OpSin: math.Sin, OpCos: math.Cos, OpTan: math.Tan, OpAsin: math.Asin,
@@ -111,12 +115,16 @@ func apply(op Op, out, a, b, c []float64) {
 	a, b, c = a[:len(out)], b[:len(out)], c[:len(out)]
 	switch op {
 	case OpAdd:
-		for j := range out {
-			out[j] = a[j] + b[j]
-		}
+		linear.Add(out, a, b)
+	case OpSub:
+		linear.Subtract(out, a, b)
 	case OpMul:
+		linear.Multiply(out, a, b)
+	case OpTanh:
+		linear.Tanh(out, a)
+	case OpNeg:
 		for j := range out {
-			out[j] = a[j] * b[j]
+			out[j] = -a[j]
 		}
 	default:
 		for j := range out {

@@ -1,8 +1,11 @@
 package linear
 
 import (
+	"slices"
+
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/lapack/lapack64"
 )
 
@@ -50,7 +53,15 @@ func solveTransposed(u, b Matrix) {
 
 // Solve overwrites x with (UᵀU)⁻¹x, for the U that Cholesky gave.
 func Solve(u Matrix, x []float64) {
-	vector := blas64.Vector{N: len(x), Inc: 1, Data: x}
-	blas64.Trsv(blas.Trans, u.triangle(), vector)
-	blas64.Trsv(blas.NoTrans, u.triangle(), vector)
+	// gonum's Trsv does not use its own vector kernels.
+	fromDiagonal := func(i int) []float64 { return u.Data[i*u.RowStep:][i:len(x)] }
+	for i := range x {
+		row := fromDiagonal(i)
+		x[i] /= row[0]
+		floats.AddScaled(x[i+1:], -x[i], row[1:])
+	}
+	for i := range slices.Backward(x) {
+		row := fromDiagonal(i)
+		x[i] = (x[i] - floats.Dot(row[1:], x[i+1:])) / row[0]
+	}
 }

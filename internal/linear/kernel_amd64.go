@@ -2,8 +2,10 @@ package linear
 
 import "golang.org/x/sys/cpu"
 
+var vectorised = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
 func kernel(depth int, a, b, c []float64, rowStep int) {
-	if cpu.X86.HasAVX2 && cpu.X86.HasFMA {
+	if vectorised {
 		fusedKernel(depth, &a[0], &b[0], &c[0], rowStep)
 	} else {
 		plainKernel(depth, a, b, c, rowStep)
@@ -12,3 +14,24 @@ func kernel(depth int, a, b, c []float64, rowStep int) {
 
 //go:noescape
 func fusedKernel(depth int, a, b, c *float64, rowStep int)
+
+//go:noescape
+func addLanes(n int, out, a, b *float64)
+
+//go:noescape
+func subtractLanes(n int, out, a, b *float64)
+
+//go:noescape
+func multiplyLanes(n int, out, a, b *float64)
+
+//go:noescape
+func accumulateLanes(n int, out, a, b *float64)
+
+//go:noescape
+func tanhLanes(n int, out, a, b *float64)
+
+//go:noescape
+func interleaveLanes(n int, out *float64, outStep int, in *float64, inStep int, factor float64)
+
+//go:noescape
+func gatherLanes(n int, out *float64, outStep int, in *float64, inStep int, factor float64)

@@ -2,4 +2,12 @@
 
 package linear
 
+const vectorised = false
+
 func kernel(depth int, a, b, c []float64, rowStep int) { plainKernel(depth, a, b, c, rowStep) }
+
+// These are called only where vectorised holds.
+var (
+	addLanes, subtractLanes, multiplyLanes, accumulateLanes, tanhLanes func(n int, out, a, b *float64)
+	interleaveLanes, gatherLanes                                       func(n int, out *float64, outStep int, in *float64, inStep int, factor float64)
+)

@@ -2,8 +2,11 @@ package linear
 
 import (
 	"math"
+	"math/big"
 	"math/rand/v2"
+	"runtime"
 	"slices"
+	"sync"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -64,4 +67,84 @@ func TestCholeskySolves(t *testing.T) {
 	if Cholesky(Dense(2, 2, []float64{1, 2, 2, 1})) {
 		t.Error("an indefinite matrix was factored")
 	}
+}
+
+func TestElementsAgreeWithPlainLoops(t *testing.T) {
+	random := rand.New(rand.NewPCG(7, 8))
+	for n := range 14 {
+		a, b, before := randomValues(random, n), randomValues(random, n), randomValues(random, n+1)
+		for name, each := range map[string]struct {
+			apply func(out, a, b []float64)
+			want  func(i int) float64
+		}{
+			"Add":        {Add, func(i int) float64 { return a[i] + b[i] }},
+			"Subtract":   {Subtract, func(i int) float64 { return a[i] - b[i] }},
+			"Multiply":   {Multiply, func(i int) float64 { return a[i] * b[i] }},
+			"Accumulate": {Accumulate, func(i int) float64 { return math.FMA(a[i], b[i], before[i]) }},
+			"Tanh": {func(out, a, _ []float64) { Tanh(out, a) }, func(i int) float64 {
+				alone := []float64{0}
+				Tanh(alone, a[i:])
+				return alone[0]
+			}},
+		} {
+			got, want := slices.Clone(before), slices.Clone(before)
+			each.apply(got[:n], a, b)
+			for i := range n {
+				want[i] = each.want(i)
+			}
+			if !slices.Equal(got, want) {
+				t.Errorf("%s of %d elements gives %v, not %v", name, n, got, want)
+			}
+		}
+	}
+}
+
+// exactTanh sums the series of sinh and cosh in 200 bits.
+func exactTanh(x float64) *big.Float {
+	number := func(v float64) *big.Float { return big.NewFloat(v).SetPrec(200) }
+	sums, term := [2]*big.Float{number(0), number(0)}, number(1)
+	for k := range 150 {
+		sums[k%2].Add(sums[k%2], term)
+		term.Quo(term.Mul(term, number(x)), number(float64(k+1)))
+	}
+	return sums[1].Quo(sums[1], sums[0])
+}
+
+func TestTanhIsRightToTheLastPlaces(t *testing.T) {
+	random := rand.New(rand.NewPCG(9, 10))
+	var a []float64
+	for range 1000 {
+		a = append(a, random.NormFloat64(), 44*random.Float64()-22, math.Pow(10, -300*math.Pow(random.Float64(), 4)))
+	}
+	got := make([]float64, len(a))
+	Tanh(got, a)
+	for i, x := range a {
+		exact := exactTanh(x)
+		miss, _ := exact.Sub(exact, big.NewFloat(got[i])).Float64()
+		if place := math.Nextafter(math.Abs(got[i]), 2) - math.Abs(got[i]); !(math.Abs(miss) <= 3*place) {
+			t.Errorf("tanh(%v) misses by %.2g places", x, miss/place)
+		}
+	}
+	special := []float64{0, math.Copysign(0, -1), math.Inf(1), math.Inf(-1), math.NaN(), 5e-324, -math.MaxFloat64}
+	Tanh(got[:len(special)], special)
+	for i, x := range special {
+		if want := math.Tanh(x); math.Float64bits(got[i]) != math.Float64bits(want) && !(math.IsNaN(got[i]) && math.IsNaN(want)) {
+			t.Errorf("tanh(%v) is %v", x, got[i])
+		}
+	}
+}
+
+func TestAWorkersPanicReachesTheCaller(t *testing.T) {
+	defer func() {
+		if cause := recover(); cause != "broken" {
+			t.Errorf("the caller recovered %v", cause)
+		}
+	}()
+	var both sync.WaitGroup
+	both.Add(min(2, runtime.GOMAXPROCS(0)))
+	Share(2, true, func(int) {
+		both.Done()
+		both.Wait()
+		panic("broken")
+	})
 }

@@ -1,14 +1,8 @@
-// Package linear has the dense matrix products that the host spends its time in.
+// Package linear has the dense matrix products and the loops over vectors that the host spends its time in.
 //
-// They exist because gonum's product has no fused multiply-add kernel, which makes it about ten times slower on
-// x86-64. Everything else is left to gonum.
+// They exist because gonum has no kernels with AVX2 and fused multiply-add, which makes its product about ten times
+// slower on x86-64. Everything else is left to gonum.
 package linear
-
-import (
-	"runtime"
-	"sync"
-	"sync/atomic"
-)
 
 // Matrix is a view of Data, in which the element (i, j) is at i·RowStep + j·ColumnStep.
 type Matrix struct {
@@ -32,17 +26,6 @@ const (
 	tileRows, tileColumns = 4, 12
 	blockRows, blockDepth = 96, 256
 )
-
-var buffers = sync.Pool{New: func() any { return new([]float64) }}
-
-func borrow(n int) *[]float64 {
-	buffer := buffers.Get().(*[]float64)
-	if cap(*buffer) < n {
-		*buffer = make([]float64, n)
-	}
-	*buffer = (*buffer)[:n]
-	return buffer
-}
 
 // AddProduct adds factor·a·b to c, whose rows must be contiguous. Large products use every core.
 func AddProduct(c Matrix, factor float64, a, b Matrix) { addProduct(c, factor, a, b, false) }
@@ -69,46 +52,6 @@ func addProduct(c Matrix, factor float64, a, b Matrix, upper bool) {
 		})
 		buffers.Put(right)
 	}
-}
-
-// Share calls work for each number below n, on every core if parallel.
-func Share(n int, parallel bool, work func(int)) {
-	var next atomic.Int64
-	drain := func() {
-		for i := int(next.Add(1)) - 1; i < n; i = int(next.Add(1)) - 1 {
-			work(i)
-		}
-	}
-	var group sync.WaitGroup
-	for worker := 1; parallel && worker < min(n, runtime.GOMAXPROCS(0)); worker++ {
-		group.Go(drain)
-	}
-	drain()
-	group.Wait()
-}
-
-// pack copies factor·m as strips of so many rows, each stored column after column, and pads the last with zeros.
-func pack(m Matrix, strip int, factor float64) *[]float64 {
-	buffer := borrow((m.Rows + strip - 1) / strip * strip * m.Columns)
-	for first := 0; first < m.Rows; first += strip {
-		out, rows := (*buffer)[first*m.Columns:][:strip*m.Columns], min(strip, m.Rows-first)
-		if rows < strip {
-			clear(out)
-		}
-		if m.RowStep == 1 && factor == 1 {
-			for j := range m.Columns {
-				copy(out[j*strip:], m.Data[first+j*m.ColumnStep:][:rows])
-			}
-			continue
-		}
-		for i := range rows {
-			in := m.Data[(first+i)*m.RowStep:]
-			for j := range m.Columns {
-				out[j*strip+i] = factor * in[j*m.ColumnStep]
-			}
-		}
-	}
-	return buffer
 }
 
 func addTile(c Matrix, depth int, a, b []float64) {

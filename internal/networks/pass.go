@@ -3,6 +3,8 @@ package networks
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dcpinn/dcpinn/internal/expr"
 	"github.com/dcpinn/dcpinn/internal/linear"
 	"github.com/dcpinn/dcpinn/internal/points"
@@ -38,24 +40,44 @@ func (p *pass) run(parameters []float64, part points.Set) {
 	if len(p.streams) == 0 {
 		return
 	}
-	n := part.Len()
-	var h [][]float64
-	for rows := range slices.Chunk(p.inputs.Run(n, part.Leaf), p.layers[0].In) {
-		h = append(h, slices.Concat(rows...))
-	}
+	n, h := part.Len(), p.inputStreams(part)
 	for depth, l := range p.layers {
-		for s := range p.streams {
-			p.z[s] = slices.Grow(p.z[s][:0], l.Out*n)[:l.Out*n]
-			clear(p.z[s])
-			linear.AddProduct(linear.Dense(l.Out, n, p.z[s]), 1, linear.Dense(l.Out, l.In, parameters[l.Start:]), linear.Dense(l.In, n, h[s]))
-		}
-		for neuron, bias := range parameters[l.Biases():l.End()] {
-			for i := range n {
-				p.z[0][neuron*n+i] += bias
-			}
-		}
-		if depth < len(p.layers)-1 {
+		if p.affine(l, parameters, h, n); depth < len(p.layers)-1 {
 			h = p.activation.Run(l.Out*n, func(leaf expr.Expr) []float64 { return p.z[leaf.ID()] })
 		}
 	}
+}
+
+func (p *pass) inputStreams(part points.Set) (h [][]float64) {
+	for rows := range slices.Chunk(p.inputs.Run(part.Len(), part.Leaf), p.layers[0].In) {
+		h = append(h, slices.Concat(rows...))
+	}
+	return h
+}
+
+// affine sets z to a layer's map of the streams h, at n points.
+func (p *pass) affine(l Layer, parameters []float64, h [][]float64, n int) {
+	p.multiply(l.matrix(parameters), h, n)
+	for neuron, bias := range parameters[l.Biases():l.End()] {
+		floats.AddConst(bias, p.z[0][neuron*n:][:n])
+	}
+}
+
+// multiply sets z to a matrix times each of the streams h.
+func (p *pass) multiply(matrix linear.Matrix, h [][]float64, n int) {
+	for s := range p.streams {
+		p.z[s] = zeroed(p.z[s], matrix.Rows*n)
+		linear.AddProduct(linear.Dense(matrix.Rows, n, p.z[s]), 1, matrix, linear.Dense(matrix.Columns, n, h[s]))
+	}
+}
+
+func (l Layer) matrix(parameters []float64) linear.Matrix {
+	return linear.Dense(l.Out, l.In, parameters[l.Start:])
+}
+
+// zeroed gives n zeros, in the memory of spare if that is enough.
+func zeroed(spare []float64, n int) []float64 {
+	spare = slices.Grow(spare[:0], n)[:n]
+	clear(spare)
+	return spare
 }
