@@ -149,7 +149,7 @@ func (m machine) openKind(ctx context.Context, kind, named string, o Options) (*
 	if err != nil {
 		return nil, fmt.Errorf("cannot open %s (from %s): %w; set %s to a plugin that works here", found.path, found.source, err, pluginVariable)
 	}
-	b := &Backend{Kind: kind, Plugin: found.path, Devices: o.Devices, Tuned: kind == cpu && isPinnedCPU(found.path), XLA: opened}
+	b := &Backend{Kind: kind, Plugin: found.path, Devices: o.Devices, Tuned: isTuned(found.path), XLA: opened}
 	// GoMLX hides the client's platform, but a device's description starts with it.
 	device := opened.DeviceDescription(0)
 	if driven, count := kindOfName(device), opened.NumDevices(); driven != "" && driven != kind {

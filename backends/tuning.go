@@ -31,6 +31,12 @@ var tuned struct {
 	paths map[string]bool
 }
 
+func isTuned(path string) bool {
+	tuned.Lock()
+	defer tuned.Unlock()
+	return tuned.paths[path]
+}
+
 // openTuned opens the pinned CPU plugin. It reads its flags once, from the environment, by the time that it first
 // compiles. They are then taken out again, for the sake of other plugins and programs.
 func openTuned(path string, open func() (gomlx.Backend, error)) (_ gomlx.Backend, err error) {

@@ -15,9 +15,9 @@ import (
 type Schedule struct {
 	Rate, DecayRate float64
 	DecaySteps      int
-	Steps           int       // planned; a long run repays a longer compile
-	WeightDecay     float64   // decoupled from the gradient; it spares the unknowns
-	Low, High       []float64 // bounds of the unknowns' parameters
+	Plan
+	WeightDecay float64   // decoupled from the gradient; it spares the unknowns
+	Low, High   []float64 // bounds of the unknowns' parameters
 }
 
 // Adam takes many steps in one compiled call, and keeps its state on the device between calls.
@@ -25,8 +25,10 @@ type Adam struct {
 	loss     *loss
 	schedule Schedule
 	graphs   map[aim]*graph.Graph
+	later    aim // of the graph for all but the first steps
 	points   []array
 	weights  []array
+	starts   []array // of the parameters' spans, on a CPU
 	state    []array // the parameters and the two moments
 	before   array   // the parameters at which the latest gradient was taken
 	steps    int
@@ -47,8 +49,13 @@ const (
 // NewAdam prepares the training step for the batches, and starts at the given parameters.
 func (e *Engine) NewAdam(ansatz *networks.Ansatz, batches []Batch, schedule Schedule, parameters []float64) (*Adam, error) {
 	a := &Adam{loss: e.newLoss(ansatz, batches), schedule: schedule, graphs: map[aim]*graph.Graph{}}
-	err := guard("compiling the training step", func() {
-		a.compiled()
+	a.later = a.loss.aimFor(schedule.Plan)
+	err := guard("preparing the training step", func() {
+		if e.aim() != anyForm {
+			for _, s := range parameterSpans(ansatz) {
+				a.starts = append(a.starts, e.uploadCount(s.start))
+			}
+		}
 		for _, t := range a.loss.tilings {
 			a.points = append(a.points, t.packPoints(e))
 		}
@@ -58,31 +65,18 @@ func (e *Engine) NewAdam(ansatz *networks.Ansatz, batches []Batch, schedule Sche
 	return a, err
 }
 
-// FirstSteps is how many steps a long run on the CPU takes with a graph that compiles quickly, so that a mistake shows
-// at once. The rest are taken with one that runs quickly. The two round differently, so no clock has a say in this.
-const FirstSteps = 20
-
-// aim is that of the graph for the next step.
-func (a *Adam) aim() aim {
-	const repaid = 1e8 // steps × points × neurons of a layer
-	work := 0.0
-	for _, t := range a.loss.tilings {
-		work += float64(a.schedule.Steps) * float64(t.Points.Len()*widest(a.loss.ansatz.Networks...))
-	}
-	if e := a.loss.engine; e.Backend.Tuned && !e.Nested && a.steps >= FirstSteps && work >= repaid {
-		return quickRun
-	}
-	return a.loss.engine.aim()
-}
-
 func (a *Adam) compiled() *graph.Graph {
-	e, aim := a.loss.engine, a.aim()
+	e, aim := a.loss.engine, a.later
+	if a.steps < FirstSteps && !a.schedule.GradientsOnly {
+		aim = e.aim()
+	}
 	if a.graphs[aim] == nil {
 		size, count := e.shape(a.loss.ansatz.Size()), shapes.Make(dtypes.Int32)
 		inputs := []shapes.Shape{size, size, size, count, count}
 		for _, t := range a.loss.tilings {
 			inputs = append(inputs, e.shape(t.tiles, len(t.leaves), t.width), e.shape(t.tiles, 2*len(t.Rows), t.width), count)
 		}
+		inputs = append(inputs, slices.Repeat([]shapes.Shape{count}, len(a.starts))...)
 		a.graphs[aim] = e.compile("adam", inputs, func(b builder, in []node) []node {
 			b.aim = aim
 			return a.build(b, in)
@@ -104,15 +98,15 @@ func (a *Adam) build(b builder, in []node) []node {
 	}, func(state, fixed []node) []node {
 		state[olderState], state[beforeState] = state[beforeState], state[parametersState]
 		state[gradientState] = a.loss.build(b, state[parametersState], fixed[1:], state[residualsState:])
-		a.update(b, a.schedule, state)
+		a.update(b, state)
 		return state
 	})
 }
 
 // update is one step of Adam (Kingma and Ba), with decoupled weight decay (Loshchilov and Hutter).
-func (a *Adam) update(b builder, s Schedule, state []node) {
+func (a *Adam) update(b builder, state []node) {
 	const beta1, beta2, epsilon = 0.9, 0.999, 1e-8
-	gradient, done := state[gradientState], graph.ConvertDType(state[stepState], b.dtype)
+	s, gradient, done := a.schedule, state[gradientState], graph.ConvertDType(state[stepState], b.dtype)
 	average := func(beta float64, moment int, sample node) node {
 		state[moment] = graph.Add(b.scale(beta, state[moment]), b.scale(1-beta, sample))
 		bias := graph.Neg(graph.Expm1(b.scale(math.Log(beta), graph.Add(done, b.number(1)))))
@@ -161,7 +155,7 @@ func (a *Adam) call(parameters array, steps int, weights []array, visits func(ba
 		}
 		inputs = append(inputs, a.points[k], weights[k], count(tiles))
 	}
-	return run(a.compiled(), inputs...)
+	return run(a.compiled(), append(inputs, a.starts...)...)
 }
 
 func (a *Adam) residuals(out []array) Values {
@@ -259,7 +253,7 @@ func (a *Adam) SetState(s AdamState) error {
 
 // Close frees the compiled step and its arrays.
 func (a *Adam) Close() {
-	free(slices.Concat(a.points, a.weights, a.state, []array{a.before})...)
+	free(slices.Concat(a.points, a.weights, a.starts, a.state, []array{a.before})...)
 	for _, g := range a.graphs {
 		g.Finalize()
 	}

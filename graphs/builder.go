@@ -83,6 +83,28 @@ func (b builder) repeat(from, to node, state, fixed []node, body func(i node, st
 		})[1:]
 }
 
+// loop is repeat for a fixed count, with the state in groups. Where a group has nil, it keeps that.
+func (b builder) loop(count int, groups [][]node, body func(i node, groups [][]node) [][]node) [][]node {
+	flattened := func(groups [][]node) []node {
+		return slices.DeleteFunc(slices.Concat(groups...), func(x node) bool { return x == nil })
+	}
+	grouped := func(flat []node) [][]node {
+		filled := make([][]node, len(groups))
+		for k, group := range groups {
+			filled[k] = slices.Clone(group)
+			for i := range group {
+				if group[i] != nil {
+					filled[k][i], flat = flat[0], flat[1:]
+				}
+			}
+		}
+		return filled
+	}
+	return grouped(b.repeat(b.integer(0), b.integer(count), flattened(groups), nil, func(i node, state, _ []node) []node {
+		return flattened(body(i, grouped(state)))
+	}))
+}
+
 // tile is x[i] for an integer node i.
 func (b builder) tile(x, i node) node {
 	inner := x.Shape().Dimensions[1:]

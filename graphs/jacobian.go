@@ -60,7 +60,7 @@ func (e *Engine) NewJacobian(ansatz *networks.Ansatz, leaves []expr.Expr) (*Jaco
 
 // jacobian takes the weights, and a tile that holds the input streams and then the seeds.
 func (b builder) jacobian(ansatz *networks.Ansatz, streams [][]expr.Index, leaves []expr.Expr, flat, tile node) []node {
-	parameters := splitLayers(ansatz, flat)
+	parameters := split(flat, layerSpans(ansatz), nil)
 	firstSeed, next := tile.Shape().Dim(0)-len(leaves), 0
 	var blocks []node
 	for k, network := range ansatz.Networks {

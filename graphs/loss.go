@@ -34,7 +34,7 @@ func (e *Engine) newLoss(ansatz *networks.Ansatz, batches []Batch) *loss {
 	return l
 }
 
-// Each batch has these inputs.
+// Each batch has these inputs. The starts of the parameters' spans may follow the last batch's.
 const (
 	pointsInput  = iota // [tiles, leaves, width]
 	weightsInput        // [tiles, 2·rows, width]
@@ -44,7 +44,7 @@ const (
 
 // build returns the gradient, and writes each batch's residuals [tiles, rows, width] over the given ones.
 func (l *loss) build(b builder, flat node, inputs, residuals []node) node {
-	parameters := splitParameters(l.ansatz, flat)
+	parameters := split(flat, parameterSpans(l.ansatz), inputs[len(l.tilings)*batchInputs:])
 	turned := make([]node, len(parameters)) // XLA drops those that are not used
 	for j, part := range parameters {
 		turned[j] = transposed(part)
@@ -76,7 +76,7 @@ func (l *loss) build(b builder, flat node, inputs, residuals []node) node {
 		} else {
 			state = b.repeat(b.integer(0), own[tilesInput], state, fixed, visit)
 		}
-		residuals[k], total = state[0], add(total, joinParameters(state[1:]))
+		residuals[k], total = state[0], add(total, join(state[1:]))
 	}
 	return b.sumDevices(total)
 }

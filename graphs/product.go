@@ -114,7 +114,11 @@ func (b builder) sumPoints(x node) node {
 	dimensions := x.Shape().Clone().Dimensions
 	width := dimensions[x.Rank()-1]
 	dimensions[x.Rank()-1] = 1
-	return graph.Reshape(b.outer(graph.Reshape(x, -1, width), b.filled(1, 1, width)), dimensions...)
+	x, copies := graph.Reshape(x, -1, width), 1
+	if b.aim == quickCompile && x.Shape().Dim(0) > 1 {
+		copies = narrowestVector // or each such product would get a kernel of its own
+	}
+	return graph.Reshape(slice(b.outer(x, b.filled(1, copies, width)), 1, 0, 1), dimensions...)
 }
 
 // settle stacks rows, and makes XLA compute them once and store them. Otherwise it folds a row's formula into the loop

@@ -9,33 +9,6 @@ import (
 	"github.com/dcpinn/dcpinn/internal/networks"
 )
 
-// splitLayers cuts each layer's weights [out, in] and biases [out, 1] from the parameter vector.
-func splitLayers(ansatz *networks.Ansatz, flat node) []node {
-	var parts []node
-	for _, l := range slices.Concat(ansatz.Layers()...) {
-		parts = append(parts, graph.Reshape(slice(flat, 0, l.Start, l.Biases()), l.Out, l.In),
-			graph.Reshape(slice(flat, 0, l.Biases(), l.End()), l.Out, 1))
-	}
-	return parts
-}
-
-// splitParameters gives the layers, then each unknown [1, 1].
-func splitParameters(ansatz *networks.Ansatz, flat node) []node {
-	parts := splitLayers(ansatz, flat)
-	for i := ansatz.Weights(); i < ansatz.Size(); i++ {
-		parts = append(parts, graph.Reshape(slice(flat, 0, i, i+1), 1, 1))
-	}
-	return parts
-}
-
-func joinParameters(parts []node) node {
-	flat := make([]node, len(parts))
-	for i, part := range parts {
-		flat[i] = graph.Reshape(part, -1)
-	}
-	return graph.Concatenate(flat, 0)
-}
-
 // evaluation is a batch's rows on one tile of points.
 type evaluation struct {
 	*emitter

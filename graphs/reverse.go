@@ -37,7 +37,7 @@ func (p *taylorPass) reverse(seeds []seed) []layerCotangents {
 		if depth < len(p.layers)-1 {
 			cotangents = p.pullBack(layer, p.layers[depth+1].weights, cotangents, bundles)
 		}
-		found[depth] = layerCotangents{layer.factors(cotangents, bundles), cotangents[0]}
+		found[depth] = layer.cotangents(cotangents, bundles)
 	}
 	return found
 }
@@ -74,7 +74,8 @@ func (p *taylorPass) pullBack(layer taylorLayer, weights node, above []node, bun
 	return sums
 }
 
-func (l taylorLayer) factors(cotangents []node, bundles []bundle) []factor {
+// cotangents pairs those of the layer's out streams with its in streams.
+func (l taylorLayer) cotangents(cotangents []node, bundles []bundle) layerCotangents {
 	var factors []factor
 	for s, in := range l.in {
 		if cotangents[s] != nil && in != nil {
@@ -92,7 +93,7 @@ func (l taylorLayer) factors(cotangents []node, bundles []bundle) []factor {
 			factors = append(factors, factor{b.cotangent, mixed, true})
 		}
 	}
-	return factors
+	return layerCotangents{factors, cotangents[0]}
 }
 
 // bundles gathers the top streams that only one output has seeds for, and returns the other seeds.
@@ -180,22 +181,27 @@ func (p *taylorPass) seedStreams(seeds []seed) []node {
 func (p *taylorPass) gradient(seeds []seed) []node {
 	var gradients []node
 	for _, layer := range p.reverse(seeds) {
-		var ofWeights, ofBiases node
-		for _, f := range layer.factors {
-			if f.in.Shape().Dim(-1) < p.width {
-				f.cotangent = p.sumPoints(f.cotangent)
-			}
-			if f.mixed && f.in.Shape().Dim(0) <= manyRows {
-				// Turning the mixture would fuse its formula into a loop that is not vectorised; a small gradient is turned faster.
-				ofWeights = transposed(add(transposed(ofWeights), p.outer(f.in, f.cotangent)))
-			} else {
-				ofWeights = add(ofWeights, p.outer(flatten(f.cotangent), flatten(f.in)))
-			}
-		}
-		if layer.ofBiases != nil {
-			ofBiases = p.sumPoints(layer.ofBiases)
-		}
-		gradients = append(gradients, ofWeights, ofBiases)
+		gradients = append(gradients, p.sumOverPoints(layer)...)
 	}
 	return gradients
+}
+
+// sumOverPoints gives a layer's gradient by its weights, and that by its biases.
+func (p *taylorPass) sumOverPoints(layer layerCotangents) []node {
+	var ofWeights, ofBiases node
+	for _, f := range layer.factors {
+		if f.in.Shape().Dim(-1) < p.width {
+			f.cotangent = p.sumPoints(f.cotangent)
+		}
+		if f.mixed && f.in.Shape().Dim(0) <= manyRows {
+			// Turning the mixture would fuse its formula into a loop that is not vectorised; a small gradient is turned faster.
+			ofWeights = transposed(add(transposed(ofWeights), p.outer(f.in, f.cotangent)))
+		} else {
+			ofWeights = add(ofWeights, p.outer(flatten(f.cotangent), flatten(f.in)))
+		}
+	}
+	if layer.ofBiases != nil {
+		ofBiases = p.sumPoints(layer.ofBiases)
+	}
+	return []node{ofWeights, ofBiases}
 }

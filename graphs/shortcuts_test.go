@@ -12,7 +12,7 @@ import (
 )
 
 // longRun plans so many steps that any problem repays the graph that runs quickly.
-var longRun = Schedule{Rate: 0.01, DecayRate: 1, DecaySteps: 1, Steps: 1e9, Low: []float64{-9}, High: []float64{9}}
+var longRun = Schedule{Rate: 0.01, DecayRate: 1, DecaySteps: 1, Plan: Plan{Steps: 1e9}, Low: []float64{-9}, High: []float64{9}}
 
 func TestBundlesTwinsAndCompiledProductsAgreeWithDifferences(t *testing.T) {
 	const space = "{ x = { range = [0, 1], size = 5 }, t = [0, 1] }"
@@ -27,6 +27,10 @@ func TestBundlesTwinsAndCompiledProductsAgreeWithDifferences(t *testing.T) {
 		{plane, "tanh", []int{3}, []string{"u_x + u_y", "u"}},
 		{plane, "tanh", []int{68, 1, 2}, []string{"u_xx*u_y"}},
 		{space, "tanh", []int{5, 4}, []string{"u_t - sum(i, x[i]*d(u, x[i], x[i]))"}},
+		// These are deep enough for a loop over the layers.
+		{plane, "tanh", []int{3, 5, 4, 5, 2}, []string{"u_xy - a*(u_xx + u_yy)*u_x", "v_x"}},
+		{plane, "swish", []int{1, 1, 1, 1, 1}, []string{"u_x*v_x", "v"}},
+		{space, "sin", []int{3, 3, 3, 3, 3, 3}, []string{"u_t - sum(i, x[i]*d(u, x[i], x[i]))"}},
 	} {
 		f := newFixture(uint64(seed), c.domain, c.activation, 27, c.rows...).reshaped(c.hidden...)
 		a, want := f.compile(t, e, longRun), f.differenced(f.parameters)
@@ -38,6 +42,32 @@ func TestBundlesTwinsAndCompiledProductsAgreeWithDifferences(t *testing.T) {
 		}
 		if e.Backend.Tuned && len(a.graphs) != 2 {
 			t.Errorf("%v: only one graph was tried", c.rows)
+		}
+	}
+}
+
+func TestOnlyTheGraphsThatARunUsesAreCompiled(t *testing.T) {
+	f, e := newFixture(0, plane, "tanh", 9, "u_x - a*v"), newEngine(t, 1)
+	if !e.Backend.Tuned {
+		t.Skip("this plugin has one graph")
+	}
+	for _, c := range []struct {
+		plan  Plan
+		steps int
+		want  aim
+	}{
+		{longRun.Plan, 0, quickCompile},
+		{longRun.Plan, FirstSteps, quickRun},
+		{Plan{Steps: 1e9, GradientsOnly: true}, 0, quickRun},
+		{Plan{Steps: 1e9, Seconds: 5}, FirstSteps, quickCompile},
+		{Plan{Steps: 100}, FirstSteps, quickCompile},
+	} {
+		schedule := longRun
+		schedule.Plan = c.plan
+		a := f.compile(t, e, schedule)
+		a.steps = c.steps
+		if must.M2(a.Gradient(f.parameters, f.weights)); len(a.graphs) != 1 || a.graphs[c.want] == nil {
+			t.Errorf("%+v at step %d compiled the graphs %v; want only %d", c.plan, c.steps, slices.Collect(maps.Keys(a.graphs)), c.want)
 		}
 	}
 }

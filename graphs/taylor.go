@@ -43,7 +43,7 @@ type taylorLayer struct {
 }
 
 // newTaylorPass takes each layer's weights [out, in] and biases [out, 1], and the emitter of the coordinates.
-func newTaylorPass(at *emitter, network networks.Network, parameters []node, wanted []expr.Index, twins twins, width int) *taylorPass {
+func newTaylorPass(at *emitter, network networks.Network, parameters []node, wanted []expr.Index, twins twins, width int) pass {
 	p := &taylorPass{builder: at.builder, lanes: chooseLanes(wanted), twins: twins, width: width}
 	folded := make([]expr.Index, len(wanted))
 	for i, index := range wanted {
@@ -55,6 +55,9 @@ func newTaylorPass(at *emitter, network networks.Network, parameters []node, wan
 		h[s] = p.inputStream(at, network.Inputs, index)
 	}
 	p.merge(h)
+	if p.aim == quickCompile && isDeep(network) {
+		return newLoopedPass(p, network, parameters, h)
+	}
 	p.forward(network, parameters, h)
 	return p
 }
@@ -62,19 +65,24 @@ func newTaylorPass(at *emitter, network networks.Network, parameters []node, wan
 // forward carries the input streams h through the layers.
 func (p *taylorPass) forward(network networks.Network, parameters, h []node) {
 	for affine := range slices.Chunk(parameters, 2) {
-		z := make([]node, len(h))
-		for s := range h {
-			if h[s] != nil {
-				z[s] = p.apply(affine[0], 1, h[s])
-			}
-		}
-		z[0] = graph.Add(z[0], affine[1])
-		layer := taylorLayer{weights: affine[0], in: h, out: z}
+		layer := taylorLayer{weights: affine[0], in: h, out: p.affine(affine[0], 1, affine[1], h)}
 		if len(p.layers) < len(network.Hidden) {
 			h = p.activate(network, &layer)
 		}
 		p.layers = append(p.layers, layer)
 	}
+}
+
+// affine maps the streams h, summing over the given axis of the weights.
+func (p *taylorPass) affine(weights node, axis int, biases node, h []node) []node {
+	z := make([]node, len(h))
+	for s := range h {
+		if h[s] != nil {
+			z[s] = p.apply(weights, axis, h[s])
+		}
+	}
+	z[0] = graph.Add(z[0], biases)
+	return z
 }
 
 // activate gives the streams of a layer's activation, and leaves in the layer what the reverse pass needs.
@@ -124,6 +132,9 @@ func (p *taylorPass) inputStream(at *emitter, inputs []expr.Expr, index expr.Ind
 			values[i], _ = slope.Number()
 		}
 		stream = graph.Reshape(graph.ConstAsDType(p.g, p.dtype, values), -1, 1)
+		if p.aim == quickCompile && !index.Has(lane) { // the first layer can then share more kernels with the others
+			stream = graph.BroadcastToDims(stream, len(values), p.width)
+		}
 	}
 	if index.Has(lane) {
 		return graph.Reshape(stream, len(inputs), len(unfolded), -1)
@@ -140,8 +151,8 @@ func (p *taylorPass) streamOf(index expr.Index) int {
 }
 
 func (p *taylorPass) output(r int, index expr.Index) node {
-	folded, position := p.lanes.fold(index)
-	stream := p.layers[len(p.layers)-1].out[slices.Index(p.streams, folded)]
+	_, position := p.lanes.fold(index)
+	stream := p.layers[len(p.layers)-1].out[p.streamOf(index)]
 	if stream == nil {
 		return p.number(0)
 	}

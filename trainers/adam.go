@@ -61,9 +61,7 @@ func (r *run) compileAdam(start *models.Model, b balancer, d demands) (*adam, er
 		a.balancer.terms = append(a.balancer.terms, newTermWeights(t.Term, len(t.Rows)*drawn[t.Term].Len()))
 	}
 	schedule := graphs.Schedule{Rate: settings.LearningRate, DecayRate: settings.DecayRate, DecaySteps: settings.DecaySteps, WeightDecay: settings.WeightDecay}
-	if settings.Seconds == 0 || settings.Seconds >= time.Minute.Seconds() {
-		schedule.Steps = settings.Steps // or the cap may fall before a second compile is repaid
-	}
+	schedule.Plan = graphs.Plan{Steps: settings.Steps, Seconds: settings.Seconds, GradientsOnly: r.optimiser == lbfgsName && d == nil}
 	for k := range p.Unknowns {
 		low, high := unknownBounds(p, start.Ansatz, k)
 		schedule.Low, schedule.High = append(schedule.Low, max(low, -math.MaxFloat32)), append(schedule.High, min(high, math.MaxFloat32))

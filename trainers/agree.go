@@ -28,7 +28,7 @@ func Agree(p *problems.Problem, device, host *backends.Backend) (Agreement, erro
 	}
 	for k, backend := range []*backends.Backend{device, host} {
 		own := *p
-		own.Settings.Optimizer, own.Settings.Precision = lbfgsName, []string{"float32", "float64"}[k]
+		own.Settings.Optimizer, own.Settings.Precision, own.Settings.Steps = lbfgsName, []string{"float32", "float64"}[k], 1
 		r, err := newRun(&own, backend)
 		if err != nil {
 			return Agreement{}, err

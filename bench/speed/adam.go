@@ -43,7 +43,7 @@ func newStep(backend *backends.Backend, name string) *step {
 	s.gatherBatches()
 
 	set := p.Settings
-	schedule := graphs.Schedule{Rate: set.LearningRate, DecayRate: set.DecayRate, DecaySteps: set.DecaySteps, Steps: planned, WeightDecay: set.WeightDecay,
+	schedule := graphs.Schedule{Rate: set.LearningRate, DecayRate: set.DecayRate, DecaySteps: set.DecaySteps, Plan: graphs.Plan{Steps: planned}, WeightDecay: set.WeightDecay,
 		Low: slices.Repeat([]float64{-math.MaxFloat32}, len(p.Unknowns)), High: slices.Repeat([]float64{math.MaxFloat32}, len(p.Unknowns))}
 	s.adam = must.M1((&graphs.Engine{Backend: backend}).NewAdam(s.ansatz, s.batches, schedule, s.parameters))
 	weights := graphs.Weights{Quadratic: graphs.NewValues(s.batches), Linear: graphs.NewValues(s.batches)}
