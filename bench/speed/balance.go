@@ -1,8 +1,13 @@
 package main
 
-import "fmt"
+import (
+	"fmt"
+
+	"gonum.org/v1/gonum/stat"
+)
 
 // balance times the trainer's steps with the paper's method and without. A turn holds one update of m and of λ.
+// The figures are means: on a machine whose speed drifts, two medians would come from different moments.
 func (b *bench) balance(problem string) []row {
 	methods := []string{"dc-pinn", "pinn"}
 	var runs []*training
@@ -15,7 +20,7 @@ func (b *bench) balance(problem string) []row {
 		t.reach(period) // compiles
 		runs = append(runs, t)
 	}
-	rounds, times := b.unlessQuick(11, 1), make([]samples, len(runs))
+	rounds, times := b.unlessQuick(40, 1), make([]samples, len(runs))
 	for round := range rounds {
 		for k, t := range runs {
 			times[k] = append(times[k], t.reach((round+2)*period))
@@ -24,5 +29,5 @@ func (b *bench) balance(problem string) []row {
 	printDetails(fmt.Sprintf("balance, %s: %d rounds of %d steps of the trainer", problem, rounds, period),
 		[]string{"\tms a step", methods[0] + "\t" + times[0].String(), methods[1] + "\t" + times[1].String()})
 	return []row{{measure: "A step of `dc-pinn`, " + problem, against: "`pinn`", oursOver: true,
-		ours: figure{times[0].median(), "ms"}, theirs: figure{times[1].median(), "ms"}}}
+		ours: figure{stat.Mean(times[0], nil), "ms"}, theirs: figure{stat.Mean(times[1], nil), "ms"}}}
 }
