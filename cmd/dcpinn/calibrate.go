@@ -122,7 +122,7 @@ func calibrate(c *cli.Context, started time.Time) error {
 	if err != nil {
 		return err
 	}
-	folder, err := claimFolder(c, filepath.Join("runs", strings.TrimSuffix(filepath.Base(book.File), filepath.Ext(book.File))), "replace them by --overwrite")
+	folder, err := claimFolder(c, filepath.Join("runs", strings.TrimSuffix(filepath.Base(book.File), filepath.Ext(book.File))), runFiles, "replace them by --overwrite")
 	if err != nil {
 		return err
 	}

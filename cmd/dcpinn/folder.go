@@ -46,12 +46,14 @@ const lockFile = ".lock"
 
 func (f runFolder) release() { _ = f.lock.Unlock() }
 
-func holdsResults(dir string) bool {
-	return slices.ContainsFunc([]string{models.FileName, trainers.ResultFile, trainers.CheckpointFile, trainers.HistoryFile, reports.FileName},
-		func(name string) bool {
-			_, err := os.Stat(filepath.Join(dir, name))
-			return err == nil
-		})
+// runFiles are the results of training.
+var runFiles = []string{models.FileName, trainers.ResultFile, trainers.CheckpointFile, trainers.HistoryFile, reports.FileName}
+
+func holdsAny(dir string, names []string) bool {
+	return slices.ContainsFunc(names, func(name string) bool {
+		_, err := os.Stat(filepath.Join(dir, name))
+		return err == nil
+	})
 }
 
 // numbered is NAME, NAME-2, NAME-3...
@@ -64,7 +66,7 @@ func numbered(dir string, n int) string {
 
 // claimFolder takes the folder that --out names. Without that flag a new run takes the first of usual, usual-2... that is
 // free, and a resumed one the last that is not. The remedy is for a named folder that holds results.
-func claimFolder(c *cli.Context, usual, remedy string) (runFolder, error) {
+func claimFolder(c *cli.Context, usual string, results []string, remedy string) (runFolder, error) {
 	resuming, overwriting := c.Bool("resume"), c.Bool("overwrite")
 	if resuming && overwriting {
 		return runFolder{}, faults.New("--resume goes on with a run, and --overwrite replaces it; give one of them")
@@ -72,7 +74,7 @@ func claimFolder(c *cli.Context, usual, remedy string) (runFolder, error) {
 	for n := 1; ; n++ {
 		dir := c.String("out")
 		if dir == "" {
-			if dir = numbered(usual, n); resuming && holdsResults(numbered(usual, n+1)) {
+			if dir = numbered(usual, n); resuming && holdsAny(numbered(usual, n+1), results) {
 				continue
 			}
 		}
@@ -82,7 +84,7 @@ func claimFolder(c *cli.Context, usual, remedy string) (runFolder, error) {
 		f := runFolder{dir, flock.New(filepath.Join(dir, lockFile))}
 		locked, err := f.lock.TryLock()
 		busy := !locked && err == nil // some network file systems have no locks
-		if !busy && (resuming || overwriting || !holdsResults(dir)) {
+		if !busy && (resuming || overwriting || !holdsAny(dir, results)) {
 			return f, nil
 		}
 		switch f.release(); {

@@ -16,29 +16,33 @@ func simulateCommand() *cli.Command {
 	return &cli.Command{
 		Name: "simulate", ArgsUsage: "wake|volatility", Usage: "make reference data for one of the paper's problems",
 		Flags: []cli.Flag{
-			&cli.StringFlag{Name: "out", Usage: "write into `DIR` (default runs/NAME-data)"},
+			&cli.StringFlag{Name: "out", Usage: "write into `DIR` (default runs/NAME-data, or runs/NAME-data-2 and so on if that is taken)"},
 			&cli.Uint64Flag{Name: "seed", Usage: "draw samples and noise from the seed `N`"},
 			&cli.IntFlag{Name: "resolution", Usage: "wake: `N` cells across the cylinder", DefaultText: "40"},
 			&cli.StringFlag{Name: "compare", Usage: "wake: compare the mean flow with the samples x, y, t, u, v in `FILE`"},
-			jsonFlag(),
+			overwriteFlag(), jsonFlag(),
 		},
 		Action: func(c *cli.Context) error {
 			name, err := argument(c)
 			if err != nil {
 				return err
 			}
-			simulate := map[string]func(*cli.Context, string) error{"wake": simulateWake, "volatility": simulateVolatility}[name]
-			if simulate == nil {
+			simulation, known := map[string]struct {
+				run   func(c *cli.Context, dir string) error
+				files []string
+			}{"wake": {simulateWake, flows.Files()}, "volatility": {simulateVolatility, []string{finance.PricesFile, finance.ReferenceFile}}}[name]
+			if !known {
 				return faults.New("unknown simulation %q; %s", name, faults.Suggest(name, []string{"wake", "volatility"}))
 			}
 			if name != "wake" && (c.IsSet("resolution") || c.IsSet("compare")) {
 				return faults.New("--resolution and --compare belong to \"simulate wake\"; remove them")
 			}
-			dir, err := outFolder(c, filepath.Join("runs", name+"-data"))
+			folder, err := claimFolder(c, filepath.Join("runs", name+"-data"), simulation.files, "replace them by --overwrite")
 			if err != nil {
 				return err
 			}
-			return simulate(c, dir)
+			defer folder.release()
+			return simulation.run(c, folder.dir)
 		},
 	}
 }

@@ -45,7 +45,7 @@ func train(c *cli.Context, started time.Time) error {
 	if c.IsSet("slack") && !p.Settings.Certify {
 		return faults.New("--slack is what a proof allows; add --certify")
 	}
-	folder, err := claimFolder(c, filepath.Join("runs", p.Name), "go on with that by --resume, replace it by --overwrite")
+	folder, err := claimFolder(c, filepath.Join("runs", p.Name), runFiles, "go on with that by --resume, replace it by --overwrite")
 	if err != nil {
 		return err
 	}
@@ -67,7 +67,7 @@ func train(c *cli.Context, started time.Time) error {
 // trainInto trains with a meter, and keeps the checkpoint in a folder.
 func trainInto(c *cli.Context, p *problems.Problem, dir string, started time.Time) (_ *trainers.Outcome, err error) {
 	options := trainers.Options{Started: started, Checkpoint: filepath.Join(dir, trainers.CheckpointFile)}
-	if _, missing := os.Stat(options.Checkpoint); c.Bool("resume") && missing != nil && !holdsResults(dir) {
+	if _, missing := os.Stat(options.Checkpoint); c.Bool("resume") && missing != nil && !holdsAny(dir, runFiles) {
 		notify(dir + " holds no checkpoint yet, so the run starts from the beginning")
 	} else if c.Bool("resume") {
 		if options.Resume, err = trainers.ReadCheckpoint(options.Checkpoint, p); err != nil {

@@ -14,8 +14,15 @@ import (
 
 const (
 	samplesFile  = "samples.csv"
+	forcesFile   = "forces.csv"
+	meanFile     = "mean.csv"
+	snapshotFile = "snapshot.csv"
+	indexFile    = "wake.pvd"
 	snapshotTime = 10
 )
+
+// Files names what Write puts into a folder, but for the snapshots that the index lists.
+func Files() []string { return []string{forcesFile, meanFile, snapshotFile, samplesFile, indexFile} }
 
 // Write puts the tables, the VTU snapshots and their index wake.pvd into dir, which it makes if need be.
 // It returns the paths of the tables and the index; the snapshots are in the folder vtu beside them.
@@ -48,9 +55,9 @@ func (w *Wake) writeTables(dir string) ([]string, error) {
 		name, header string
 		columns      [][]float64
 	}{
-		{"forces.csv", "t drag lift", [][]float64{forces.t, forces.drag, forces.lift}},
-		{"mean.csv", "x y u v p", mean},
-		{"snapshot.csv", "x y t u v p", snapshot},
+		{forcesFile, "t drag lift", [][]float64{forces.t, forces.drag, forces.lift}},
+		{meanFile, "x y u v p", mean},
+		{snapshotFile, "x y t u v p", snapshot},
 		{samplesFile, "x y t u v p", append([][]float64{samples.x, samples.y, samples.t}, samples.values[:]...)},
 	} {
 		path := filepath.Join(dir, table.name)
@@ -86,6 +93,6 @@ func (w *Wake) writeViews(dir string) (string, error) {
 		}
 		index = fmt.Appendf(index, "<DataSet timestep=\"%g\" file=%q/>\n", float64(k*framesPerView)/framesPerTime, name)
 	}
-	path := filepath.Join(dir, "wake.pvd")
+	path := filepath.Join(dir, indexFile)
 	return path, files.WriteBytes(path, append(index, "</Collection>\n</VTKFile>\n"...))
 }
