@@ -146,12 +146,12 @@ func TestJacobianAgreesWithDifferences(t *testing.T) {
 func TestTheHostsJacobianIsXLAs(t *testing.T) {
 	e := newEngine(t, 1)
 	for _, activation := range []string{"tanh", "swish"} {
-		f := newFixture(9, plane, activation, 23, "u", "u_xxy", "u_yy", "v", "v_x")
+		f := newFixture(9, plane, activation, 151, "u", "u_xxy", "u_yy", "v", "v_x")
 		set, leaves := f.batches[0].Points, expr.Leaves(expr.OpOutput, f.batches[0].Rows...)
 		seeds, weights := f.weights.Linear[0], f.parameters[:f.ansatz.Weights()]
 		compiled, host := must.M1(e.NewJacobian(f.ansatz, leaves)), f.ansatz.NewJacobian(leaves, JacobianWidth)
 		want, got := make([]float64, len(weights)*JacobianWidth), make([]float64, len(weights)*JacobianWidth)
-		for _, count := range []int{23, 6} { // the second finds the first's numbers in its memory
+		for _, count := range []int{151, 6} { // the second finds the first's numbers in its memory
 			must.M(compiled.Tile(want, weights, set.Slice(0, count), seeds))
 			must.M(host.Tile(got, weights, set.Slice(0, count), seeds))
 			agree(t, activation+": the host's tile and XLA's", got, want, 1e-13)

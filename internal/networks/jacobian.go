@@ -32,22 +32,25 @@ func (a *Ansatz) NewJacobian(leaves []expr.Expr, width int) *Jacobian {
 // Tile writes the matrix [weights, width] into out, for at most that many points with a column of seeds for each
 // leaf. The leaves must include each network's value. Tiles may be asked for from many goroutines.
 func (j *Jacobian) Tile(out, weights []float64, set points.Set, seeds [][]float64) error {
-	tapes, n := j.tapes.Get().(*[]*tape), set.Len()
+	const chunk = 64 // points, whose streams at every layer should stay in the cache
+	tapes := j.tapes.Get().(*[]*tape)
 	defer j.tapes.Put(tapes)
-	for _, t := range *tapes {
-		t.forward(weights, set)
+	for from := 0; from < set.Len(); from += chunk {
+		n := min(chunk, set.Len()-from)
+		for _, t := range *tapes {
+			t.forward(weights, set.Slice(from, from+n))
+		}
+		for i, leaf := range j.leaves {
+			network, row := j.ansatz.Locate(leaf.ID())
+			t := (*tapes)[network]
+			copy(t.cotangents[slices.Index(t.streams, leaf.Index())][row*n:][:n], seeds[i][from:])
+		}
+		for _, t := range *tapes {
+			t.reverse(weights, n, func(weight int) []float64 { return out[weight*j.width+from:][:n] })
+		}
 	}
-	for i, leaf := range j.leaves {
-		network, row := j.ansatz.Locate(leaf.ID())
-		t := (*tapes)[network]
-		copy(t.cotangents[slices.Index(t.streams, leaf.Index())][row*n:][:n], seeds[i])
-	}
-	for _, t := range *tapes {
-		t.reverse(weights, n, func(weight int) []float64 {
-			row := out[weight*j.width:][:j.width]
-			clear(row[n:])
-			return row[:n]
-		})
+	for row := range slices.Chunk(out[:len(weights)*j.width], j.width) {
+		clear(row[set.Len():])
 	}
 	return nil
 }
@@ -55,10 +58,10 @@ func (j *Jacobian) Tile(out, weights []float64, set points.Set, seeds [][]float6
 // tape is a pass that keeps what the reverse pass needs of each layer.
 type tape struct {
 	*pass
-	activations []*expr.Program // each gives the streams of σ(z), then those of σ'(z)
-	pull        *expr.Program   // the cotangents of z, from the streams of σ'(z) and then the cotangents of σ(z)
-	in, slopes  [][][]float64   // of each layer
-	cotangents  [][]float64     // of the streams after the affine map of the layer in hand
+	jet        *expr.Program // the streams of σ(z), then those of σ'(z)
+	pull       *expr.Program // the cotangents of z, from the streams of σ'(z) and then the cotangents of σ(z)
+	in, slopes [][][]float64 // of each layer
+	cotangents [][]float64   // of the streams after the affine map of the layer in hand
 }
 
 func newTape(network Network, p *pass) *tape {
@@ -73,21 +76,24 @@ func newTape(network Network, p *pass) *tape {
 			pulled[target] = expr.Add(pulled[target], expr.Scale(split.Count, expr.Mul(slope, expr.Column(count+s))))
 		}
 	}
-	for range network.Hidden {
-		t.activations = append(t.activations, expr.Compile(activated...))
+	for range p.layers {
+		t.in, t.slopes = append(t.in, make([][]float64, count)), append(t.slopes, make([][]float64, count))
 	}
-	t.pull = expr.Compile(pulled...)
+	t.jet, t.pull = expr.Compile(activated...), expr.Compile(pulled...)
 	return t
 }
 
 // forward leaves the last layer's cotangents at zero.
 func (t *tape) forward(weights []float64, set points.Set) {
 	n, count := set.Len(), len(t.streams)
-	t.in, t.slopes = append(t.in[:0], t.inputStreams(set)), t.slopes[:0]
-	for depth, activation := range t.activations {
-		t.affine(t.layers[depth], weights, t.in[depth], n)
-		streams := activation.Run(t.layers[depth].Out*n, func(leaf expr.Expr) []float64 { return t.z[leaf.ID()] })
-		t.in, t.slopes = append(t.in, streams[:count]), append(t.slopes, streams[count:])
+	t.in[0] = t.inputStreams(set)
+	for depth, l := range t.layers[:len(t.layers)-1] {
+		t.affine(l, weights, t.in[depth], n)
+		streams := t.jet.Run(l.Out*n, func(leaf expr.Expr) []float64 { return t.z[leaf.ID()] })
+		for s := range count {
+			t.in[depth+1][s] = append(t.in[depth+1][s][:0], streams[s]...)
+			t.slopes[depth][s] = append(t.slopes[depth][s][:0], streams[count+s]...)
+		}
 	}
 	for s := range t.cotangents {
 		t.cotangents[s] = zeroed(t.cotangents[s], t.layers[len(t.layers)-1].Out*n)
