@@ -27,7 +27,7 @@ func (b *bench) start(problem string) []row {
 	}
 	var ours samples
 	racing := all
-	for range b.unlessQuick(3, 1) {
+	for range b.unlessQuick(9, 1) {
 		began, done := time.Now(), time.Time{}
 		must.M(json.Unmarshal(output(asRole(starter, problem)...), &done))
 		ours = append(ours, done.Sub(began).Seconds())
