@@ -3,7 +3,6 @@ package graphs
 import (
 	"slices"
 
-	gomlx "github.com/gomlx/gomlx/backends"
 	"github.com/gomlx/gomlx/pkg/core/graph"
 
 	"github.com/dcpinn/dcpinn/internal/networks"
@@ -114,15 +113,6 @@ func (l *loopedPass) inFull(x node, stream int) node {
 		return l.filled(0, l.dimensions(stream)...)
 	}
 	return graph.BroadcastToDims(l.padded(x, l.neurons), l.dimensions(stream)...)
-}
-
-// padded fills the first axes of x up to the given dimensions with zeros.
-func (b builder) padded(x node, dimensions ...int) node {
-	axes := make([]gomlx.PadAxis, x.Rank())
-	for axis, size := range dimensions {
-		axes[axis].End = size - x.Shape().Dim(axis)
-	}
-	return graph.Pad(x, b.number(0), axes...)
 }
 
 func rotated(queue []node) []node { return slices.Concat(queue[1:], queue[:1]) }

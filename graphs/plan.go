@@ -18,15 +18,15 @@ const FirstSteps = 20
 
 // aimFor gives the aim that suits the bulk of a run.
 func (l *loss) aimFor(p Plan) aim {
-	work, span := 1e8, time.Minute // that repay the second compile; work is steps × points × neurons of a layer
+	work, least := 1e8, time.Minute // that repay the second compile; work is steps × points × neurons of a layer
 	if slices.ContainsFunc(l.ansatz.Networks, isDeep) {
-		work, span = work/3, span/3 // the loop over layers makes the first graph's steps slower
+		work, least = work/3, least/3 // the loop over layers makes the first graph's steps slower
 	}
 	points := 0
 	for _, t := range l.tilings {
 		points += t.Points.Len()
 	}
-	long := float64(p.Steps)*float64(points*widest(l.ansatz.Networks...)) >= work && (p.Seconds == 0 || p.Seconds >= span.Seconds())
+	long := float64(p.Steps)*float64(points*widest(l.ansatz.Networks...)) >= work && (p.Seconds == 0 || p.Seconds >= least.Seconds())
 	if e := l.engine; long && e.Backend.Tuned && !e.Nested {
 		return quickRun
 	}

@@ -3,6 +3,7 @@ package graphs
 import (
 	"slices"
 
+	gomlx "github.com/gomlx/gomlx/backends"
 	"github.com/gomlx/gomlx/pkg/core/dtypes"
 	"github.com/gomlx/gomlx/pkg/core/graph"
 	"github.com/gomlx/gomlx/pkg/core/shapes"
@@ -44,7 +45,7 @@ func (b builder) apply(matrix node, axis int, stream node) node {
 		if axis == 0 {
 			matrix = b.turn(matrix)
 		}
-		z = slice(contract(b.widen(matrix, 2), 1, columns, 0), 0, 0, rows)
+		z = slice(contract(b.padded(matrix, max(rows, 2)), 1, columns, 0), 0, 0, rows)
 	case b.aim == quickCompile && axis == 1 && rows > 1:
 		z = contract(b.turn(matrix), 0, columns, 0)
 	default:
@@ -63,12 +64,16 @@ func (b builder) turn(matrix node) node {
 	return contract(matrix, 0, graph.ConvertDType(identity, b.dtype), 0)
 }
 
-// widen fills a matrix up to a number of rows with zeros.
-func (b builder) widen(x node, rows int) node {
-	if missing := rows - x.Shape().Dim(0); missing > 0 {
-		return graph.Concatenate([]node{x, b.filled(0, missing, x.Shape().Dim(1))}, 0)
+// padded fills the first axes of x up to the given dimensions with zeros.
+func (b builder) padded(x node, dimensions ...int) node {
+	if slices.Equal(x.Shape().Dimensions[:len(dimensions)], dimensions) {
+		return x
 	}
-	return x
+	axes := make([]gomlx.PadAxis, x.Rank())
+	for axis, size := range dimensions {
+		axes[axis].End = size - x.Shape().Dim(axis)
+	}
+	return graph.Pad(x, b.number(0), axes...)
 }
 
 // outer is x·yᵀ.
@@ -89,7 +94,7 @@ func (b builder) outer(x, y node) node {
 		parts = append(parts, contract(x, 1, transposed(slice(y, 0, 0, whole)), 0))
 	}
 	// The columns that fill no vector go one by one. A batch of such products is not fused as a single one is.
-	halves := graph.Reshape(b.widen(x, rows+rows%2), 2, -1, width)
+	halves := graph.Reshape(b.padded(x, rows+rows%2), 2, -1, width)
 	for i := whole; i < columns; i++ {
 		both := graph.DotGeneral(halves, []int{2}, []int{0}, graph.BroadcastToDims(row(y, i), 2, width), []int{1}, []int{0})
 		parts = append(parts, slice(graph.Reshape(both, -1, 1), 0, 0, rows))

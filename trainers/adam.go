@@ -61,7 +61,7 @@ func (r *run) compileAdam(start *models.Model, b balancer, d demands) (*adam, er
 		a.balancer.terms = append(a.balancer.terms, newTermWeights(t.Term, len(t.Rows)*drawn[t.Term].Len()))
 	}
 	schedule := graphs.Schedule{Rate: settings.LearningRate, DecayRate: settings.DecayRate, DecaySteps: settings.DecaySteps, WeightDecay: settings.WeightDecay}
-	schedule.Plan = graphs.Plan{Steps: settings.Steps, Seconds: settings.Seconds, GradientsOnly: r.optimiser == lbfgsName && d == nil}
+	schedule.Plan = graphs.Plan{Steps: settings.Steps, Seconds: settings.Seconds, GradientsOnly: settings.Optimizer == lbfgsName}
 	for k := range p.Unknowns {
 		low, high := unknownBounds(p, start.Ansatz, k)
 		schedule.Low, schedule.High = append(schedule.Low, max(low, -math.MaxFloat32)), append(schedule.High, min(high, math.MaxFloat32))

@@ -173,12 +173,16 @@ func TestBoundaryLayerGetsItsProfile(t *testing.T) {
 	near(t, "the error", relativeError(o, "u"), 0, 1e-3)
 }
 
-func TestLongHorizonIsMarched(t *testing.T) {
+func TestLongHorizonIsMarched(t *testing.T) { marchPendulum(t) }
+
+func TestNoWindowSettlesForTheAccuracyAskedFor(t *testing.T) { marchPendulum(t, "accuracy=1e-2") }
+
+func marchPendulum(t *testing.T, settings ...string) {
 	o := train(t, `domain.t = [0, 40]
 		fields.a = {}
 		define.energy = "a_t^2/2 - cos(a)"
 		equations.pendulum = "a_tt + sin(a) = 0"
-		conditions = { lifted = "a = 2 at t = 0", still = "a_t = 0 at t = 0" }`, "accuracy=1e-2") // which no window may settle for
+		conditions = { lifted = "a = 2 at t = 0", still = "a_t = 0 at t = 0" }`, settings...)
 	wantVerdict(t, o, Solved, "marched")
 	dir := t.TempDir()
 	must.M(o.Save(dir))

@@ -136,7 +136,7 @@ func (a *adam) mender(from state, d demands) (optimiser, error) {
 	const steps, fall = 1000, 0.01
 	settings := a.origin.problem.Settings
 	settings.LearningRate *= 0.3 * math.Pow(settings.DecayRate, float64(min(from.steps, cmp.Or(settings.Steps, defaultAdamSteps)))/float64(settings.DecaySteps))
-	settings.Steps, settings.DecayRate, settings.DecaySteps = steps, fall, steps
+	settings.Optimizer, settings.Steps, settings.DecayRate, settings.DecaySteps = adamName, steps, fall, steps
 	next, err := a.origin.compileAdam(from.model, balancer{settings: settings}, d)
 	if err != nil {
 		return nil, err

@@ -5,9 +5,10 @@ import (
 	"math"
 	"math/rand/v2"
 	"runtime"
-	"sync"
 
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/dcpinn/dcpinn/internal/linear"
 )
 
 const (
@@ -44,13 +45,11 @@ func (m market) monteCarlo(ctx context.Context, contracts []contract, pairs int,
 	batches, workers := (pairs+pairsPerBatch-1)/pairsPerBatch, runtime.GOMAXPROCS(0)
 	for first := 0; first < batches; first += workers {
 		round := make([][]tally, min(workers, batches-first))
-		var group sync.WaitGroup
-		for i := range round {
+		linear.Share(len(round), true, func(i int) {
 			batch := first + i
 			size := min(pairsPerBatch, pairs-batch*pairsPerBatch)
-			group.Go(func() { round[i] = m.walk(ctx, contracts, steps, size, stream(seed, pathStreams+uint64(batch))) })
-		}
-		group.Wait()
+			round[i] = m.walk(ctx, contracts, steps, size, stream(seed, pathStreams+uint64(batch)))
+		})
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
