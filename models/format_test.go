@@ -18,7 +18,12 @@ import (
 )
 
 // storedModels were written by the first release, each beside what that predicted from it. They are never rewritten.
-var storedModels = []string{"testdata/format1/plain", "testdata/format1/fields", "testdata/format1/marched", "testdata/format1/surface"}
+var storedModels = func() (names []string) {
+	for _, path := range must.M1(filepath.Glob("testdata/format*/*.dcpinn")) {
+		names = append(names, strings.TrimSuffix(path, ".dcpinn"))
+	}
+	return names
+}()
 
 func askedCoordinates(m *Model) []string {
 	if view := m.Problem.View; view != nil {
@@ -28,6 +33,9 @@ func askedCoordinates(m *Model) []string {
 }
 
 func TestStoredModelsPredictAsTheyDid(t *testing.T) {
+	if len(storedModels) < 15 {
+		t.Fatalf("only these stored models were found: %v", storedModels)
+	}
 	for _, name := range storedModels {
 		m := must.M1(Load(name + ".dcpinn"))
 		rows := must.M1(csv.NewReader(strings.NewReader(string(must.M1(os.ReadFile(name + ".csv"))))).ReadAll())

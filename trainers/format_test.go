@@ -22,7 +22,9 @@ import (
 
 // storedCheckpoints were written by the first release, each as testdata/format1/PRESET.dcpinn. They are never rewritten.
 var storedCheckpoints = []storedCheckpoint{{"decay", "gauss-newton", 26}, {"swing", "march", 481}, {"decay", "adam", 30},
-	{"decay", "multipliers", 30}, {"decay", "lbfgs", 8}}
+	{"decay", "multipliers", 30}, {"decay", "lbfgs", 8}, {"arch", "gauss-newton-hard", 16}, {"arch", "gauss-newton-soft", 16},
+	{"arch", "gauss-newton-pinn", 16}, {"arch", "adam-soft", 150}, {"arch", "adam-hard", 150}, {"arch", "adam-box", 150}, {"arch", "lbfgs-soft", 7},
+	{"hunt", "first-window", 183}, {"hunt", "later-window", 543}, {"chirp", "second-attempt", 243}}
 
 type storedCheckpoint struct {
 	problem, preset string
