@@ -6,8 +6,8 @@ import (
 	"maps"
 	"time"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
-	"github.com/dcpinn/dcpinn/internal/proofs"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/core/proofs"
 )
 
 // Status is the answer of a proof.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
 )
 
 // InputError is a mistake in a problem, its data, an option, an argument or a model's file. Find one with

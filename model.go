@@ -1,8 +1,8 @@
 package dcpinn
 
 import (
-	"github.com/dcpinn/dcpinn/internal/faults"
-	"github.com/dcpinn/dcpinn/internal/tables"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/tables"
 	"github.com/dcpinn/dcpinn/models"
 )
 

@@ -1,7 +1,7 @@
 package dcpinn
 
 import (
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // Problem is the mathematics to solve. It has been checked, but for its data, which [Train] reads.

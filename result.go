@@ -1,7 +1,7 @@
 package dcpinn
 
 import (
-	"github.com/dcpinn/dcpinn/internal/faults"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/runs"
 	"github.com/dcpinn/dcpinn/trainers"
 )

@@ -7,10 +7,10 @@ import (
 	"math"
 	"time"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/apps/simulations"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/runs"
-	"github.com/dcpinn/dcpinn/internal/simulations"
 	"github.com/dcpinn/dcpinn/trainers"
 )
 

@@ -17,7 +17,7 @@ import (
 
 	gomlx "github.com/gomlx/gomlx/backends"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
 )
 
 const (

@@ -8,7 +8,7 @@ import (
 
 	gomlx "github.com/gomlx/gomlx/backends"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
 )
 
 func TestAutoGoesByDevice(t *testing.T) {

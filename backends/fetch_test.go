@@ -10,7 +10,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/dcpinn/dcpinn/internal/files"
+	"github.com/dcpinn/dcpinn/internal/base/files"
 )
 
 func TestWrongHashIsRefused(t *testing.T) {

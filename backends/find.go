@@ -14,8 +14,8 @@ import (
 
 	"github.com/gomlx/go-xla/pkg/installer"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
-	"github.com/dcpinn/dcpinn/internal/files"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/files"
 )
 
 // plugin is a plugin's file, and where it came from in words.

@@ -15,7 +15,7 @@ import (
 	"github.com/janpfeifer/must"
 	"k8s.io/klog/v2"
 
-	"github.com/dcpinn/dcpinn/internal/files"
+	"github.com/dcpinn/dcpinn/internal/base/files"
 )
 
 // openCPU opens the real plugin, which pip fetches if need be.

@@ -15,7 +15,7 @@ import (
 
 	gomlx "github.com/gomlx/gomlx/backends"
 
-	"github.com/dcpinn/dcpinn/internal/files"
+	"github.com/dcpinn/dcpinn/internal/base/files"
 )
 
 // fake is a machine in a temporary folder. It has no network, and loads no plugin.

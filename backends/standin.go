@@ -3,7 +3,7 @@ package backends
 import (
 	"context"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
 )
 
 // OpenStandIn opens the CPU's plugin as that of an accelerator would be opened, so that the programs written for it are

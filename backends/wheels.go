@@ -13,7 +13,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dcpinn/dcpinn/internal/files"
+	"github.com/dcpinn/dcpinn/internal/base/files"
 )
 
 // findPip returns the words that run pip, or nil. Version managers leave commands on PATH that do not run.

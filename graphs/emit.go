@@ -5,7 +5,7 @@ import (
 
 	"github.com/gomlx/gomlx/pkg/core/graph"
 
-	"github.com/dcpinn/dcpinn/internal/expr"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
 var (

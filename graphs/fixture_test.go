@@ -11,10 +11,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/backends"
-	"github.com/dcpinn/dcpinn/internal/expr"
-	"github.com/dcpinn/dcpinn/internal/networks"
-	"github.com/dcpinn/dcpinn/internal/points"
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 func newEngine(t *testing.T, devices int) *Engine {

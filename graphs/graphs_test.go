@@ -9,9 +9,9 @@ import (
 	"github.com/janpfeifer/must"
 	"gonum.org/v1/gonum/diff/fd"
 
-	"github.com/dcpinn/dcpinn/internal/expr"
-	"github.com/dcpinn/dcpinn/internal/points"
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 func TestTaylorModeNestedGradientsAndDifferencesAgree(t *testing.T) {

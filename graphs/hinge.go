@@ -1,6 +1,6 @@
 package graphs
 
-import "github.com/dcpinn/dcpinn/internal/expr"
+import "github.com/dcpinn/dcpinn/internal/language/expr"
 
 // Hinge is the residual [h]₊ of an inequality h ≤ 0, of the given kind and width δ:
 //

@@ -6,7 +6,7 @@ import (
 
 	"github.com/gomlx/gomlx/pkg/core/graph"
 
-	"github.com/dcpinn/dcpinn/internal/expr"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
 // lanes are coordinates whose unmixed derivatives travel together, as the middle axis of one stream. That keeps the

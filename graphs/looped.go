@@ -5,7 +5,7 @@ import (
 
 	"github.com/gomlx/gomlx/pkg/core/graph"
 
-	"github.com/dcpinn/dcpinn/internal/networks"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
 )
 
 // isDeep tells a network for which a loop over the layers compiles much sooner than all of them in a row.

@@ -5,7 +5,7 @@ import (
 
 	"github.com/gomlx/gomlx/pkg/core/graph"
 
-	"github.com/dcpinn/dcpinn/internal/networks"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
 )
 
 // Weights give the loss Σ Quadratic·r² + Linear·r over every row r at every point. All of the paper's methods have

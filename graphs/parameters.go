@@ -5,7 +5,7 @@ import (
 
 	"github.com/gomlx/gomlx/pkg/core/graph"
 
-	"github.com/dcpinn/dcpinn/internal/networks"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
 )
 
 // span is a matrix within the vector of parameters.

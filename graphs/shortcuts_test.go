@@ -8,7 +8,7 @@ import (
 
 	"github.com/janpfeifer/must"
 
-	"github.com/dcpinn/dcpinn/internal/expr"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
 // longRun plans so many steps that any problem repays the graph that runs quickly.

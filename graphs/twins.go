@@ -3,8 +3,8 @@ package graphs
 import (
 	"slices"
 
-	"github.com/dcpinn/dcpinn/internal/expr"
-	"github.com/dcpinn/dcpinn/internal/networks"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
 // twins maps a derivative to an earlier one with which it is only ever summed, as u_yy is with u_xx in a Laplacian.

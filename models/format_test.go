@@ -14,7 +14,7 @@ import (
 
 	"github.com/janpfeifer/must"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
 )
 
 // storedModels were written by the first release, each beside what that predicted from it. They are never rewritten.

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/stat/sampleuv"
 
 	"github.com/dcpinn/dcpinn/graphs"
-	"github.com/dcpinn/dcpinn/internal/points"
+	"github.com/dcpinn/dcpinn/internal/language/points"
 )
 
 // movingPoints are an even base, and more points that follow the residual.

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/backends"
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // Agreement gives the relative differences of a device's loss and gradient, in float32, from the CPU's in float64.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // margin is how far inside its bound an inequality is kept when there is only data to fit, relative to its size.

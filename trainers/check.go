@@ -1,9 +1,9 @@
 package trainers
 
 import (
-	"github.com/dcpinn/dcpinn/internal/memory"
-	"github.com/dcpinn/dcpinn/internal/points"
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/base/memory"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // Check finds the mistakes that show only when points are drawn, such as a place that matches none, and refuses a

@@ -13,9 +13,9 @@ import (
 
 	"github.com/fxamacker/cbor/v2"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
-	"github.com/dcpinn/dcpinn/internal/files"
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/files"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // CheckpointFile is what a run calls its checkpoint.

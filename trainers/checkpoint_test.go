@@ -12,7 +12,7 @@ import (
 	"github.com/janpfeifer/must"
 
 	"github.com/dcpinn/dcpinn/backends"
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // trainUntil interrupts a run at a step, if it gets that far. It goes on from the checkpoint if there is one.

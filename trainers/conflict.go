@@ -3,7 +3,7 @@ package trainers
 import (
 	"slices"
 
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // fights frees the constraints that are broken somewhere, and sees how much better the

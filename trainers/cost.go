@@ -3,9 +3,9 @@ package trainers
 import (
 	"time"
 
-	"github.com/dcpinn/dcpinn/internal/expr"
-	"github.com/dcpinn/dcpinn/internal/networks"
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
 

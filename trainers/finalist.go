@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dcpinn/dcpinn/internal/points"
+	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/models"
 )
 

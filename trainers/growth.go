@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/dcpinn/dcpinn/internal/memory"
+	"github.com/dcpinn/dcpinn/internal/base/memory"
 )
 
 // gainedLessThan tells whether the score has fallen by less than a factor over the latest rounds at this size.

@@ -9,8 +9,8 @@ import (
 	"os"
 	"strconv"
 
-	"github.com/dcpinn/dcpinn/internal/problems"
-	"github.com/dcpinn/dcpinn/internal/tables"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/internal/language/tables"
 )
 
 // History holds a run's figures over time, a column each. What is not known at some step is NaN.

@@ -7,7 +7,7 @@ import (
 	"gonum.org/v1/gonum/optimize"
 
 	"github.com/dcpinn/dcpinn/graphs"
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
 

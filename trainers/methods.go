@@ -3,7 +3,7 @@ package trainers
 import (
 	"slices"
 
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // method says which terms are in the loss, how they are weighted and when the weights change.

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/diff/fd"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // The expected weights are worked out by hand, for two updates at steps 5 and 10 with η = 0.1 and β = 3. The

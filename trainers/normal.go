@@ -3,7 +3,7 @@ package trainers
 import (
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/dcpinn/dcpinn/internal/linear"
+	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
 
 // normal is the matrix JᵀJ, with room for a Cholesky factor.

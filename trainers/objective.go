@@ -6,10 +6,10 @@ import (
 	"slices"
 
 	"github.com/dcpinn/dcpinn/graphs"
-	"github.com/dcpinn/dcpinn/internal/expr"
-	"github.com/dcpinn/dcpinn/internal/networks"
-	"github.com/dcpinn/dcpinn/internal/points"
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // objective is the terms that are trained on, grouped into batches by the points that they share.

@@ -3,8 +3,8 @@ package trainers
 import (
 	"slices"
 
-	"github.com/dcpinn/dcpinn/internal/expr"
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // shortOfConditions tells whether some coordinate has fewer places with a condition than the order of the

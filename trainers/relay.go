@@ -3,7 +3,7 @@ package trainers
 import (
 	"time"
 
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // relay runs one optimiser to its end, and then another from where that ended.

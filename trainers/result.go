@@ -6,9 +6,9 @@ import (
 	"os"
 	"path/filepath"
 
-	"github.com/dcpinn/dcpinn/internal/files"
-	"github.com/dcpinn/dcpinn/internal/problems"
-	"github.com/dcpinn/dcpinn/internal/proofs"
+	"github.com/dcpinn/dcpinn/internal/base/files"
+	"github.com/dcpinn/dcpinn/internal/core/proofs"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
 

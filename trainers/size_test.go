@@ -6,8 +6,8 @@ import (
 
 	"github.com/janpfeifer/must"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 func TestRunsThatAreTooLargeAreRefused(t *testing.T) {

@@ -17,9 +17,9 @@ import (
 	"k8s.io/klog/v2"
 
 	"github.com/dcpinn/dcpinn/backends"
-	"github.com/dcpinn/dcpinn/internal/files"
-	"github.com/dcpinn/dcpinn/internal/problems"
-	"github.com/dcpinn/dcpinn/internal/simulations"
+	"github.com/dcpinn/dcpinn/internal/apps/simulations"
+	"github.com/dcpinn/dcpinn/internal/base/files"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/trainers"
 )
 

@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/dcpinn/dcpinn/backends"
-	"github.com/dcpinn/dcpinn/internal/problems"
-	"github.com/dcpinn/dcpinn/internal/simulations"
-	"github.com/dcpinn/dcpinn/internal/studies"
+	"github.com/dcpinn/dcpinn/internal/apps/simulations"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/internal/results/studies"
 )
 
 // bench is the budget of the runs.

@@ -15,7 +15,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
 )
 
 var order = []string{"heat", "ablation", "volatility", "wake", "times", "dimensions", "sweep-heat", "sweep-volatility", "sweep-wake"}

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/dcpinn/dcpinn/internal/problems"
-	"github.com/dcpinn/dcpinn/internal/studies"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/internal/results/studies"
 )
 
 // table trains what it needs, and returns Markdown.

@@ -9,8 +9,8 @@ import (
 	"github.com/janpfeifer/must"
 
 	"github.com/dcpinn/dcpinn/backends"
-	"github.com/dcpinn/dcpinn/internal/problems"
-	"github.com/dcpinn/dcpinn/internal/simulations"
+	"github.com/dcpinn/dcpinn/internal/apps/simulations"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // bench holds what the measures share. Each part is made when it is first needed.

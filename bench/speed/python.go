@@ -10,7 +10,7 @@ import (
 
 	"github.com/janpfeifer/must"
 
-	"github.com/dcpinn/dcpinn/internal/files"
+	"github.com/dcpinn/dcpinn/internal/base/files"
 )
 
 //go:embed peers/*.py peers/*.txt

@@ -13,7 +13,7 @@ import (
 	"github.com/janpfeifer/must"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/dcpinn/dcpinn/internal/points"
+	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/models"
 )
 

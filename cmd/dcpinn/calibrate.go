@@ -11,12 +11,12 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
-	"github.com/dcpinn/dcpinn/internal/problems"
-	"github.com/dcpinn/dcpinn/internal/quotes"
-	"github.com/dcpinn/dcpinn/internal/reports"
-	"github.com/dcpinn/dcpinn/internal/surfaces"
-	"github.com/dcpinn/dcpinn/internal/syntax"
+	"github.com/dcpinn/dcpinn/internal/apps/options/quotes"
+	"github.com/dcpinn/dcpinn/internal/apps/options/surfaces"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/internal/language/syntax"
+	"github.com/dcpinn/dcpinn/internal/results/reports"
 	"github.com/dcpinn/dcpinn/trainers"
 )
 

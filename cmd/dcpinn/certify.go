@@ -9,10 +9,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
-	"github.com/dcpinn/dcpinn/internal/problems"
-	"github.com/dcpinn/dcpinn/internal/proofs"
-	"github.com/dcpinn/dcpinn/internal/syntax"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/core/proofs"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/internal/language/syntax"
 	"github.com/dcpinn/dcpinn/models"
 )
 

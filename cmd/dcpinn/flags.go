@@ -9,9 +9,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
-	"github.com/dcpinn/dcpinn/internal/files"
-	"github.com/dcpinn/dcpinn/internal/syntax"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/files"
+	"github.com/dcpinn/dcpinn/internal/language/syntax"
 )
 
 // flagsFirst moves a command's arguments behind its flags, where the flag parser wants them, and refuses a mistyped

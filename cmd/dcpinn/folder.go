@@ -9,9 +9,9 @@ import (
 	"github.com/gofrs/flock"
 	"github.com/urfave/cli/v2"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
-	"github.com/dcpinn/dcpinn/internal/files"
-	"github.com/dcpinn/dcpinn/internal/reports"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/files"
+	"github.com/dcpinn/dcpinn/internal/results/reports"
 	"github.com/dcpinn/dcpinn/models"
 	"github.com/dcpinn/dcpinn/trainers"
 )

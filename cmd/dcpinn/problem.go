@@ -6,9 +6,9 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/dcpinn/dcpinn/internal/problems"
+	"github.com/dcpinn/dcpinn/internal/apps/simulations"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/runs"
-	"github.com/dcpinn/dcpinn/internal/simulations"
 )
 
 // settingFlags are the settings that have a flag of their own, with their help.

@@ -6,10 +6,10 @@ import (
 
 	"github.com/urfave/cli/v2"
 
-	"github.com/dcpinn/dcpinn/internal/faults"
-	"github.com/dcpinn/dcpinn/internal/finance"
-	"github.com/dcpinn/dcpinn/internal/flows"
-	"github.com/dcpinn/dcpinn/internal/tables"
+	"github.com/dcpinn/dcpinn/internal/apps/options/finance"
+	"github.com/dcpinn/dcpinn/internal/apps/wake"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/tables"
 )
 
 func simulateCommand() *cli.Command {
@@ -30,7 +30,7 @@ func simulateCommand() *cli.Command {
 			simulation, known := map[string]struct {
 				run   func(c *cli.Context, dir string) error
 				files []string
-			}{"wake": {simulateWake, flows.Files()}, "volatility": {simulateVolatility, []string{finance.PricesFile, finance.ReferenceFile}}}[name]
+			}{"wake": {simulateWake, wake.Files()}, "volatility": {simulateVolatility, []string{finance.PricesFile, finance.ReferenceFile}}}[name]
 			if !known {
 				return faults.New("unknown simulation %q; %s", name, faults.Suggest(name, []string{"wake", "volatility"}))
 			}
@@ -59,23 +59,23 @@ func simulateWake(c *cli.Context, dir string) error {
 		}
 	}
 	meter := newMeter()
-	wake, err := flows.SimulateWake(c.Context, flows.WakeOptions{Resolution: c.Int("resolution"), Seed: c.Uint64("seed"),
+	simulated, err := wake.SimulateWake(c.Context, wake.WakeOptions{Resolution: c.Int("resolution"), Seed: c.Uint64("seed"),
 		Progress: func(done float64) { meter.show(done, "solving the flow") }})
 	meter.close()
 	if err != nil {
 		return err
 	}
 	result := struct {
-		*flows.Wake
-		Comparison *flows.MeanComparison `json:"comparison,omitempty"`
-		Files      []string              `json:"files"`
-	}{Wake: wake}
-	if result.Files, err = wake.Write(dir); err != nil {
+		*wake.Wake
+		Comparison *wake.MeanComparison `json:"comparison,omitempty"`
+		Files      []string             `json:"files"`
+	}{Wake: simulated}
+	if result.Files, err = simulated.Write(dir); err != nil {
 		return err
 	}
-	text := fmt.Sprintf("Strouhal number %.4f, mean drag coefficient %.3f, lift amplitude %.3f.\n", wake.Strouhal, wake.MeanDrag, wake.LiftAmplitude)
+	text := fmt.Sprintf("Strouhal number %.4f, mean drag coefficient %.3f, lift amplitude %.3f.\n", simulated.Strouhal, simulated.MeanDrag, simulated.LiftAmplitude)
 	if c.IsSet("compare") {
-		comparison, err := wake.CompareMean(c.String("compare"))
+		comparison, err := simulated.CompareMean(c.String("compare"))
 		if err != nil {
 			return err
 		}

@@ -12,11 +12,11 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"github.com/dcpinn/dcpinn/backends"
-	"github.com/dcpinn/dcpinn/internal/faults"
-	"github.com/dcpinn/dcpinn/internal/problems"
-	"github.com/dcpinn/dcpinn/internal/reports"
-	"github.com/dcpinn/dcpinn/internal/studies"
-	"github.com/dcpinn/dcpinn/internal/syntax"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/internal/language/syntax"
+	"github.com/dcpinn/dcpinn/internal/results/reports"
+	"github.com/dcpinn/dcpinn/internal/results/studies"
 	"github.com/dcpinn/dcpinn/models"
 )
 

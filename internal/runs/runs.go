@@ -6,8 +6,8 @@ import (
 	"path/filepath"
 
 	"github.com/dcpinn/dcpinn/backends"
-	"github.com/dcpinn/dcpinn/internal/problems"
-	"github.com/dcpinn/dcpinn/internal/reports"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/internal/results/reports"
 	"github.com/dcpinn/dcpinn/trainers"
 )
 

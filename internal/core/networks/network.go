@@ -1,0 +1,186 @@
+// Package networks describes how fields are made of multilayer perceptrons, and evaluates them in float64.
+package networks
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+)
+
+// Network is the shape of a multilayer perceptron. Its last layer has no activation.
+type Network struct {
+	Inputs     []expr.Expr `json:"inputs"` // of the coordinates
+	Hidden     []int       `json:"hidden"`
+	Outputs    int         `json:"outputs"`
+	Activation string      `json:"activation"`
+}
+
+// Ansatz says how a problem's fields and unknowns follow from a vector of parameters. The vector holds each
+// network's layers in turn, then the unknowns.
+type Ansatz struct {
+	Networks []Network   `json:"networks"`
+	Fields   []expr.Expr `json:"fields"` // of outputs, which are numbered on through the networks
+	// An unknown is its parameter times its scale.
+	UnknownScales []float64 `json:"unknown_scales"`
+}
+
+// Layer locates an affine map in the parameters: Out rows of In weights, then Out biases.
+type Layer struct{ In, Out, Start int }
+
+// Biases is the position of the first bias.
+func (l Layer) Biases() int { return l.Start + l.In*l.Out }
+
+// End is the position after the last bias.
+func (l Layer) End() int { return l.Biases() + l.Out }
+
+// Layers lists the layers of each network.
+func (a *Ansatz) Layers() [][]Layer {
+	layers, start := make([][]Layer, len(a.Networks)), 0
+	for k, n := range a.Networks {
+		in := len(n.Inputs)
+		for _, out := range append(slices.Clone(n.Hidden), n.Outputs) {
+			layer := Layer{in, out, start}
+			layers[k], in, start = append(layers[k], layer), out, layer.End()
+		}
+	}
+	return layers
+}
+
+// Weights counts the networks' parameters, which is also the position of the first unknown.
+func (a *Ansatz) Weights() int {
+	layers := slices.Concat(a.Layers()...)
+	return layers[len(layers)-1].End()
+}
+
+// Size counts all the parameters.
+func (a *Ansatz) Size() int { return a.Weights() + len(a.UnknownScales) }
+
+// Locate finds the network that gives an output, and the output's row in its last layer.
+func (a *Ansatz) Locate(output int) (network, row int) {
+	for network < len(a.Networks) && output >= a.Networks[network].Outputs {
+		network, output = network+1, output-a.Networks[network].Outputs
+	}
+	return network, output
+}
+
+// Glorot draws each weight uniformly with variance 2/(in + out). Biases are 0, and unknowns are at their starts.
+func (a *Ansatz) Glorot(random *rand.Rand, starts []float64) []float64 {
+	parameters := make([]float64, a.Weights(), a.Size())
+	for _, l := range slices.Concat(a.Layers()...) {
+		limit := math.Sqrt(6 / float64(l.In+l.Out))
+		for i := l.Start; i < l.Biases(); i++ {
+			parameters[i] = limit * (2*random.Float64() - 1)
+		}
+	}
+	for k, scale := range a.UnknownScales {
+		parameters = append(parameters, starts[k]/scale)
+	}
+	return parameters
+}
+
+// Unknowns reads the unknowns, in the user's units, from the parameters.
+func (a *Ansatz) Unknowns(parameters []float64) []float64 {
+	values := slices.Clone(parameters[a.Weights():])
+	for k, scale := range a.UnknownScales {
+		values[k] *= scale
+	}
+	return values
+}
+
+// Lower rewrites an expression of fields and unknowns as one of outputs and of the unknowns' parameters.
+func (a *Ansatz) Lower(e expr.Expr) expr.Expr {
+	unknowns := make([]expr.Expr, len(a.UnknownScales))
+	for k, scale := range a.UnknownScales {
+		unknowns[k] = expr.Scale(scale, expr.Unknown(k))
+	}
+	return expr.Substitute(e, a.Fields, unknowns)
+}
+
+// Check refuses an ansatz, read from a file, that could not be evaluated with so many coordinates.
+func (a *Ansatz) Check(coordinates int) error {
+	const widest = 1 << 16
+	if len(a.Networks) == 0 {
+		return errors.New("it holds no network")
+	}
+	limits := map[expr.Op]int{expr.OpConst: 1, expr.OpCoord: coordinates}
+	for _, n := range a.Networks {
+		widths := append([]int{len(n.Inputs), n.Outputs}, n.Hidden...)
+		if _, known := activations[n.Activation]; !known || slices.Min(widths) < 1 || slices.Max(widths) > widest {
+			return fmt.Errorf("a network has activation %q and widths %v", n.Activation, widths)
+		}
+		if err := checkLeaves(n.Inputs, limits); err != nil {
+			return err
+		}
+	}
+	for _, n := range a.Networks {
+		limits[expr.OpOutput] += n.Outputs
+	}
+	limits[expr.OpUnknown] = len(a.UnknownScales)
+	return checkLeaves(a.Fields, limits)
+}
+
+func checkLeaves(roots []expr.Expr, limits map[expr.Op]int) error {
+	if slices.Contains(roots, expr.Expr{}) {
+		return errors.New("an expression is missing")
+	}
+	for _, e := range expr.Sorted(roots...) {
+		if e.Op().Arity() == 0 && (e.ID() >= limits[e.Op()] || e.Index() != "") {
+			return fmt.Errorf("an expression uses %s %d, which does not exist", e.Op(), e.ID())
+		}
+	}
+	return nil
+}
+
+// Written gives the fields with the networks written out in full, as expressions of the coordinates alone.
+func (a *Ansatz) Written(parameters []float64) []expr.Expr {
+	var outputs []expr.Expr
+	for k, layers := range a.Layers() {
+		h := a.Networks[k].Inputs
+		for depth, l := range layers {
+			next := make([]expr.Expr, l.Out)
+			for neuron := range next {
+				parts := []expr.Expr{expr.Const(parameters[l.Biases()+neuron])}
+				for i, input := range h {
+					parts = append(parts, expr.Scale(parameters[l.Start+neuron*l.In+i], input))
+				}
+				if next[neuron] = expr.Fold(expr.OpAdd, parts...); depth < len(layers)-1 {
+					next[neuron] = a.Networks[k].Activate(next[neuron])
+				}
+			}
+			h = next
+		}
+		outputs = append(outputs, h...)
+	}
+	return a.withOutputs(func(leaf expr.Expr) expr.Expr { return outputs[leaf.ID()] })
+}
+
+func (a *Ansatz) withOutputs(replace func(expr.Expr) expr.Expr) []expr.Expr {
+	fields := make([]expr.Expr, len(a.Fields))
+	for k, field := range a.Fields {
+		fields[k] = expr.Replace(field, func(leaf expr.Expr) expr.Expr {
+			if leaf.Op() == expr.OpOutput {
+				return replace(leaf)
+			}
+			return leaf
+		})
+	}
+	return fields
+}
+
+// Then is the ansatz that follows a until past turns positive, and later from there on. Neither may have unknowns;
+// its parameters are those of a, then those of later.
+func (a *Ansatz) Then(past expr.Expr, later *Ansatz) *Ansatz {
+	outputs := 0
+	for _, n := range a.Networks {
+		outputs += n.Outputs
+	}
+	fields := later.withOutputs(func(leaf expr.Expr) expr.Expr { return expr.Output(outputs+leaf.ID(), leaf.Of()) })
+	for k := range fields {
+		fields[k] = expr.Select(past, fields[k], a.Fields[k])
+	}
+	return &Ansatz{Networks: slices.Concat(a.Networks, later.Networks), Fields: fields, UnknownScales: a.UnknownScales}
+}

@@ -1,0 +1,101 @@
+package proofs
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// Certify proves or refutes a model's terms, on every core. When the deadline passes or ctx ends, it returns what it
+// has reached.
+func Certify(ctx context.Context, m *models.Model, o Options) (*Certificate, error) {
+	started := time.Now()
+	terms, err := o.termsOf(m.Problem)
+	if err != nil {
+		return nil, err
+	}
+	if !o.Deadline.IsZero() {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithDeadline(ctx, o.Deadline)
+		defer cancel()
+	}
+	layers, attempts := layersOf(m), make([]*attempt, len(terms))
+	for k, term := range terms {
+		attempts[k] = newAttempt(ctx, m, term, layers, o)
+	}
+	// Terms take turns, so that a hard one cannot use up the time of the others.
+	for slices.ContainsFunc(attempts, (*attempt).isOpen) && ctx.Err() == nil {
+		refuted := o.UntilRefuted && slices.ContainsFunc(attempts, func(a *attempt) bool { return a.search.isRefuted() })
+		share := 0.0
+		for _, a := range attempts {
+			if a.abandoned = refuted && !a.search.isRefuted(); a.isOpen() {
+				a.advance(ctx)
+			}
+			share += a.progress() / float64(len(attempts))
+		}
+		if o.Progress != nil {
+			o.Progress(share)
+		}
+	}
+	c := &Certificate{Slack: o.Slack, Constraints: map[string]Finding{}, Residuals: map[string]Finding{}}
+	for k, term := range terms {
+		if term.Kind == problems.Constraint {
+			c.Constraints[term.Name] = attempts[k].finding(ctx)
+		} else {
+			c.Residuals[term.Name] = attempts[k].finding(ctx)
+		}
+	}
+	c.Seconds = time.Since(started).Seconds()
+	return c, nil
+}
+
+// DefaultSeconds is how long a proof may take unless its user says otherwise.
+const DefaultSeconds = 600
+
+// DeadlineAfter gives Options.Deadline for a user's cap on the seconds.
+func DeadlineAfter(started time.Time, seconds float64) (time.Time, error) {
+	if !(seconds > 0) {
+		return started, faults.New("--seconds %g leaves no time; give a number above 0", seconds)
+	}
+	const longest = 1e9 // seconds, which a Duration still holds
+	return started.Add(time.Duration(min(seconds, longest) * float64(time.Second))), nil
+}
+
+// NamedTerms finds the terms for Options.Terms.
+func NamedTerms(p *problems.Problem, names []string) ([]*problems.Term, error) {
+	var terms []*problems.Term
+	for _, name := range names {
+		k := slices.Index(p.TermNames(), name)
+		if k < 0 {
+			return nil, faults.New("unknown term %q; %s", name, faults.Suggest(name, p.TermNames()))
+		}
+		terms = append(terms, p.Terms[k])
+	}
+	return terms, nil
+}
+
+func (o Options) termsOf(p *problems.Problem) ([]*problems.Term, error) {
+	if o.Slack < 0 || !isFinite(o.Slack) {
+		return nil, faults.New("the slack is %g; give the violation to allow, 0 or more, as in --slack 1e-4", o.Slack)
+	}
+	var terms []*problems.Term
+	for _, term := range o.Terms {
+		if term.Region == nil {
+			return nil, faults.New("%q fits data, and has no region to be proved over", term.Name)
+		}
+		if !slices.Contains(terms, term) {
+			terms = append(terms, term)
+		}
+	}
+	for _, term := range p.Terms {
+		wanted := term.Kind == problems.Constraint && o.Terms == nil || o.Residuals && (term.Kind == problems.Equation || term.Kind == problems.Condition)
+		if wanted && !slices.Contains(terms, term) {
+			terms = append(terms, term)
+		}
+	}
+	return terms, nil
+}

@@ -1,0 +1,163 @@
+// Package points draws the points at which a problem's terms are enforced and checked.
+package points
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// Set is a list of points, held by column.
+type Set struct {
+	Coordinates [][]float64
+	Columns     [][]float64 // what else comes with each point; a nil column is all zeros
+}
+
+// Len counts the points.
+func (s Set) Len() int {
+	if len(s.Coordinates) == 0 {
+		return 0
+	}
+	return len(s.Coordinates[0])
+}
+
+// Leaf gives the values of a coordinate or a column.
+func (s Set) Leaf(leaf expr.Expr) []float64 {
+	if leaf.Op() == expr.OpCoord {
+		return s.Coordinates[leaf.ID()]
+	}
+	if leaf.ID() < len(s.Columns) && s.Columns[leaf.ID()] != nil {
+		return s.Columns[leaf.ID()]
+	}
+	return make([]float64, s.Len())
+}
+
+// Evaluate gives the values of expressions that hold only coordinates and columns.
+func (s Set) Evaluate(values ...expr.Expr) [][]float64 { return s.run(expr.Compile(values...)) }
+
+// run takes a large set in chunks, as a program holds every part's value at every point.
+func (s Set) run(program *expr.Program) [][]float64 {
+	chunk := program.MostPoints()
+	if s.Len() <= chunk {
+		return program.Run(s.Len(), s.Leaf)
+	}
+	var results [][]float64
+	for from := 0; from < s.Len(); from += chunk {
+		part := s.Slice(from, min(from+chunk, s.Len()))
+		for k, column := range program.Run(part.Len(), part.Leaf) {
+			if from == 0 {
+				results = append(results, make([]float64, s.Len()))
+			}
+			copy(results[k][from:], column)
+		}
+	}
+	return results
+}
+
+// Point returns the coordinates of the i-th point.
+func (s Set) Point(i int) []float64 {
+	point := make([]float64, len(s.Coordinates))
+	for c, column := range s.Coordinates {
+		point[c] = column[i]
+	}
+	return point
+}
+
+// Describe writes the i-th point for a message.
+func (s Set) Describe(p *problems.Problem, i int) string {
+	const shownAtMost = 6
+	var parts []string
+	for c, value := range s.Point(i) {
+		parts = append(parts, fmt.Sprintf("%s = %.6g", p.Coordinates[c].Name, value))
+	}
+	if len(parts) > shownAtMost {
+		parts = append(parts[:shownAtMost-1:shownAtMost-1], "...", parts[len(parts)-1])
+	}
+	return strings.Join(parts, ", ")
+}
+
+func (s Set) mapColumns(change func([]float64) []float64) Set {
+	changed := Set{slices.Clone(s.Coordinates), slices.Clone(s.Columns)}
+	for _, columns := range [][][]float64{changed.Coordinates, changed.Columns} {
+		for k, column := range columns {
+			if column != nil {
+				columns[k] = change(column)
+			}
+		}
+	}
+	return changed
+}
+
+// Slice returns the points in [from, to), sharing their memory.
+func (s Set) Slice(from, to int) Set {
+	return s.mapColumns(func(column []float64) []float64 { return column[from:to] })
+}
+
+// Pick returns the points with the given numbers.
+func (s Set) Pick(numbers []int) Set {
+	return s.mapColumns(func(column []float64) []float64 {
+		picked := make([]float64, len(numbers))
+		for i, n := range numbers {
+			picked[i] = column[n]
+		}
+		return picked
+	})
+}
+
+// Where returns the points that keep accepts.
+func (s Set) Where(keep func(i int) bool) Set {
+	var numbers []int
+	for i := range s.Len() {
+		if keep(i) {
+			numbers = append(numbers, i)
+		}
+	}
+	return s.Pick(numbers)
+}
+
+// Join returns the points of all the sets, in order.
+func Join(sets ...Set) Set {
+	var joined Set
+	for _, s := range sets {
+		if len(s.Coordinates) > len(joined.Coordinates) {
+			joined.Coordinates = make([][]float64, len(s.Coordinates))
+		}
+		if len(s.Columns) > len(joined.Columns) {
+			joined.Columns = make([][]float64, len(s.Columns))
+		}
+	}
+	sets = slices.DeleteFunc(slices.Clone(sets), func(s Set) bool { return s.Len() == 0 })
+	gather := func(leaf expr.Expr) []float64 {
+		column := []float64{}
+		for _, s := range sets {
+			column = append(column, s.Leaf(leaf)...)
+		}
+		return column
+	}
+	for c := range joined.Coordinates {
+		joined.Coordinates[c] = gather(expr.Coord(c))
+	}
+	for k := range joined.Columns {
+		if slices.ContainsFunc(sets, func(s Set) bool { return k < len(s.Columns) && s.Columns[k] != nil }) {
+			joined.Columns[k] = gather(expr.Column(k))
+		}
+	}
+	return joined
+}
+
+// Moved returns the points as they lie for these values of the unknowns.
+func (s Set) Moved(moves []problems.Pin, unknowns []float64) Set {
+	moved := Set{slices.Clone(s.Coordinates), s.Columns}
+	for _, move := range moves {
+		moved.Coordinates[move.Coordinate] = s.Evaluate(expr.Substitute(move.Value, nil, expr.Constants(unknowns)))[0]
+	}
+	return moved
+}
+
+// OfData returns the points of a loaded table, with its observations.
+func OfData(p *problems.Problem, d *problems.Data) Set {
+	return Set{d.Coordinates, append(make([][]float64, p.ObservedColumn(0)), d.Observed...)}
+}

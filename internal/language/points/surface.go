@@ -1,0 +1,99 @@
+package points
+
+import (
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// drawSurface projects random points onto a surface, and keeps n of them that lie far apart.
+func (s Sampler) drawSurface(piece problems.Piece, b box, n int) Set {
+	const surplus, fewest, mostThinned = 6, 2000, 3000
+	var found Set
+	for range 8 {
+		drawn := s.fill(piece, b, unitCube(Uniform, max(surplus*n, fewest), len(b.free), s.Random))
+		if found = Join(found, s.Inside(piece, project(drawn, piece.Surface, b))); found.Len() >= 2*n {
+			break
+		}
+	}
+	if n > mostThinned {
+		return found.Pick(distinct(found, b, n))
+	}
+	return found.Pick(farApart(found, b, n))
+}
+
+// project moves points to the zeros of level by Newton's method, in units of the box, and drops those that fail.
+func project(set Set, level expr.Expr, b box) Set {
+	values := []expr.Expr{level}
+	for _, c := range b.free {
+		values = append(values, expr.Scale(b.high[c]-b.low[c], expr.Derive(level, expr.IndexOf(c))))
+	}
+	program, lastStep := expr.Compile(values...), make([]float64, set.Len())
+	for range 60 {
+		at := set.run(program)
+		for i := range lastStep {
+			value, squares := at[0][i], 0.0
+			if value == 0 { // there may be no slope along a surface that the piece lies in
+				lastStep[i] = 0
+				continue
+			}
+			for _, slope := range at[1:] {
+				squares += slope[i] * slope[i]
+			}
+			lastStep[i] = math.Abs(value) / math.Sqrt(squares)
+			for k, c := range b.free {
+				set.Coordinates[c][i] -= value * at[1+k][i] / squares * (b.high[c] - b.low[c])
+			}
+		}
+	}
+	return set.Where(func(i int) bool { return lastStep[i] < 1e-11 })
+}
+
+// farApart picks up to n distinct points, each the farthest from those before it.
+func farApart(set Set, b box, n int) []int {
+	nearest := slices.Repeat([]float64{math.Inf(1)}, set.Len())
+	var picked []int
+	for next := 0; len(picked) < n && next < set.Len() && nearest[next] > 1e-18; {
+		picked = append(picked, next)
+		last := next
+		for i := range nearest {
+			distance := 0.0
+			for _, c := range b.free {
+				d := (set.Coordinates[c][i] - set.Coordinates[c][last]) / b.width(c)
+				distance += d * d
+			}
+			nearest[i] = min(nearest[i], distance)
+		}
+		next = slices.Index(nearest, slices.Max(nearest))
+	}
+	return picked
+}
+
+// distinct picks the first n points that differ. Projection piles points up on a surface's corners.
+func distinct(set Set, b box, n int) []int {
+	var picked []int
+	seen := map[string]bool{}
+	for i := 0; i < set.Len() && len(picked) < n; i++ {
+		var key []byte
+		for _, c := range b.free {
+			key = strconv.AppendFloat(key, (set.Coordinates[c][i]-b.low[c])/b.width(c), 'f', 9, 64)
+		}
+		if !seen[string(key)] {
+			seen[string(key)], picked = true, append(picked, i)
+		}
+	}
+	return picked
+}
+
+// touches tells whether a set's one point lies on a surface, to within the rounding of a printed number.
+func (s Sampler) touches(point Set, level expr.Expr) bool {
+	const rounding = 1e-6
+	slack := 0.0
+	for c, coordinate := range s.Problem.Coordinates {
+		slack += rounding * coordinate.Width() * math.Abs(point.Evaluate(expr.Derive(level, expr.IndexOf(c)))[0][0])
+	}
+	return math.Abs(point.Evaluate(level)[0][0]) <= slack
+}

@@ -1,0 +1,139 @@
+package problems
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/syntax"
+)
+
+// Data is a table of observations.
+type Data struct {
+	Name     string
+	File     string
+	Simulate string // the built-in simulation that makes the file when none is given
+	Fit      []Named
+	Floating []string // of a reference: the quantities that are known only up to a constant
+	Weight   string   // the column that multiplies each row's residuals, if any
+
+	// LoadData fills these, a slice a column. Any weights are the last column of Observed.
+	Coordinates, Observed [][]float64
+	Gaps, Outside         int // rows left out
+
+	columns map[string]string
+	entry   *entry
+}
+
+// Rows counts the observations that were loaded.
+func (d *Data) Rows() int {
+	if d.Observed == nil {
+		return 0
+	}
+	return len(d.Observed[0])
+}
+
+// Simulations are the files that built-in simulations make.
+var Simulations = []string{"wake/samples", "wake/snapshot", "volatility/prices", "volatility/reference"}
+
+func (p *Problem) readData(root *entry) error {
+	for _, e := range root.get("data").list() {
+		d, err := p.readTable(e, "weight")
+		if err != nil {
+			return err
+		}
+		p.Data = append(p.Data, d)
+		for k, fit := range d.Fit {
+			term := &Term{Name: d.Name + "." + fit.Name, Kind: Observed, Text: fit.Name + " = observed", Line: e.line, Data: d,
+				Rows: []expr.Expr{expr.Sub(fit.Value, expr.Column(p.ObservedColumn(k)))}}
+			if d.Weight != "" {
+				term.Text += ", weighted"
+				term.Rows[0] = expr.Mul(term.Rows[0], expr.Column(p.ObservedColumn(len(d.Fit))))
+			}
+			if err := p.addTerm(term, e); err != nil {
+				return err
+			}
+		}
+	}
+	for _, e := range root.get("reference").list() {
+		d, err := p.readTable(e, "up_to_constant")
+		if err != nil {
+			return err
+		}
+		if root.get("data").get(e.key) != nil {
+			return e.fault("there is data of this name too; rename one")
+		}
+		p.References = append(p.References, d)
+	}
+	return nil
+}
+
+func (p *Problem) readTable(e *entry, moreKeys ...string) (*Data, error) {
+	if !e.isTable() {
+		return nil, e.fault(`each file needs a name; write [%s.NAME] on a line, and file = "..." and fit = [...] below`, strings.TrimSuffix(e.path, "."+e.key))
+	}
+	if err := e.table("", append(moreKeys, "file", "fit", "columns", "simulate")...); err != nil {
+		return nil, err
+	}
+	d := &Data{Name: e.key, columns: map[string]string{}, entry: e}
+	var fits []string
+	for _, part := range e.children {
+		var err error
+		switch part.key {
+		case "file":
+			if d.File, err = part.text(); !filepath.IsAbs(d.File) {
+				d.File = filepath.Join(p.folder, d.File)
+			}
+		case "simulate":
+			if d.Simulate, err = part.text(); err == nil && !slices.Contains(Simulations, d.Simulate) {
+				err = part.fault("unknown simulation; %s", faults.Suggest(d.Simulate, Simulations))
+			}
+		case "fit":
+			fits, err = part.texts()
+		case "weight":
+			d.Weight, err = part.text()
+		case "up_to_constant":
+			d.Floating, err = part.texts()
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	if len(fits) == 0 {
+		return nil, e.fault(`say what the file observes, as in fit = ["%s"]`, p.Fields[0].Name)
+	}
+	for _, text := range fits {
+		value, err := p.quantity(text)
+		if err != nil {
+			return nil, e.get("fit").blame(err)
+		}
+		d.Fit = append(d.Fit, Named{text, value})
+	}
+	for _, name := range d.Floating {
+		if !slices.Contains(fits, name) {
+			return nil, e.get("up_to_constant").fault("%q is not in fit; %s", name, faults.Suggest(name, fits))
+		}
+	}
+	return d, d.readColumns(append(fits, p.CoordinateNames()...))
+}
+
+func (d *Data) readColumns(names []string) (err error) {
+	columns := d.entry.get("columns")
+	if columns == nil {
+		return nil
+	}
+	if !columns.isTable() {
+		return columns.fault(`expected a table, as in columns = { u = "U (m/s)" }`)
+	}
+	for _, column := range columns.children {
+		if !hasName(names, column.key) {
+			return column.fault("%q is neither in fit nor a coordinate; %s", column.key, faults.Suggest(column.key, names))
+		}
+		if d.columns[syntax.Fold(column.key)], err = column.text(); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,134 @@
+package problems
+
+import (
+	"errors"
+	"io"
+	"io/fs"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/texts"
+)
+
+// MaxFileSize is the size in bytes of the largest problem file.
+const MaxFileSize = 1 << 20
+
+// SettingPrefix marks the keys of Options.Set that name a setting, not a constant.
+const SettingPrefix = "train."
+
+// Options change a problem as it is read. The zero value changes nothing.
+type Options struct {
+	Preset string
+	Set    map[string]string // new values of constants, and of settings under SettingPrefix
+}
+
+var tableNames = []string{"domain", "holes", "constants", "curves", "unknowns", "fields", "define", "equations", "conditions",
+	"constraints", "data", "reference", "exact", "predict", "train", "presets"}
+
+// Load reads the problem file at path or, if there is none, the built-in example of that name.
+// It does not read the data files.
+func Load(path string, options Options) (*Problem, error) {
+	info, err := os.Stat(path)
+	if err != nil || info.IsDir() {
+		if text, err := ExampleText(path); err == nil {
+			return Parse(path, text, options)
+		}
+	}
+	if errors.Is(err, fs.ErrNotExist) {
+		neighbours, _ := filepath.Glob(filepath.Join(filepath.Dir(path), "*.toml"))
+		return nil, faults.At(path, 0, "no such problem file or built-in example; did you mean %q?",
+			faults.Nearest(path, append(neighbours, exampleNames()...)))
+	}
+	text, err := readText(path)
+	if err != nil {
+		return nil, faults.At(path, 0, "cannot read it (%v); name a problem file or a built-in example", err)
+	}
+	return Parse(path, text, options)
+}
+
+func readText(path string) (string, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return "", errors.Unwrap(err)
+	}
+	defer func() { _ = file.Close() }()
+	content, err := io.ReadAll(io.LimitReader(file, MaxFileSize+1))
+	if len(content) > MaxFileSize {
+		return string(content), nil // which Parse refuses
+	}
+	text, _ := texts.Decode(string(content))
+	return text, err
+}
+
+// Parse reads a problem from its text. The name of its file goes into messages, and locates its data.
+func Parse(file, text string, options Options) (*Problem, error) {
+	if len(text) > MaxFileSize {
+		return nil, faults.At(file, 0, "a problem file may hold %d bytes at most; put observations in a data file", MaxFileSize)
+	}
+	root, err := parseDocument(file, text)
+	if err != nil {
+		return nil, err
+	}
+	for _, table := range root.children {
+		if !slices.Contains(tableNames, table.key) {
+			return nil, table.fault("unknown table; %s", faults.Suggest(table.key, tableNames))
+		}
+		if !table.isTable() {
+			return nil, table.fault("expected a table: write [%s] on a line, and its keys below", table.key)
+		}
+	}
+	base := filepath.Base(file)
+	p := &Problem{Name: strings.TrimSuffix(base, filepath.Ext(base)), File: file, Source: text, Set: map[string]string{},
+		folder: filepath.Dir(file), symbols: map[string]*symbol{}, work: new(budget)}
+	var preset *entry
+	if options.Preset != "" {
+		if preset = root.get("presets").get(options.Preset); preset == nil {
+			return nil, p.Fault(0, "no preset %q; %s", options.Preset, faults.Suggest(options.Preset, root.get("presets").keys()))
+		}
+	}
+	for _, read := range []func(*entry) error{
+		func(root *entry) error { return p.replaceConstants(root, preset, options.Set) },
+		p.declare, p.readCurves, p.readDomain, p.readHoles, p.readUnknowns, p.readFields, p.readNamed, p.readTerms, p.readData,
+		p.checkSize, p.readExact, p.checkUse, p.readView,
+		func(root *entry) error { return p.readSettings(root, preset, options.Set) },
+	} {
+		if err := read(root); err != nil {
+			return nil, err
+		}
+	}
+	p.work = nil
+	return p, nil
+}
+
+// replaceConstants lays the constants of the train table, the preset and the user over those of the file.
+func (p *Problem) replaceConstants(root, preset *entry, set map[string]string) error {
+	replacements := slices.Concat(root.get("train").get("constants").list(), preset.get("constants").list())
+	for _, name := range slices.Sorted(maps.Keys(set)) {
+		if !strings.HasPrefix(name, SettingPrefix) {
+			replacements = append(replacements, &entry{key: name, path: "--set " + name, value: set[name]})
+		}
+	}
+	constants := root.get("constants")
+	for _, replacement := range replacements {
+		old := constants.named(replacement.key)
+		switch {
+		case old == nil && slices.Contains(SettingNames(), replacement.key):
+			return replacement.fault("this is a setting, not a constant; write %s%s", SettingPrefix, replacement.key)
+		case old == nil && root.get("unknowns").named(replacement.key) != nil:
+			return replacement.fault("this is an unknown, not a constant; to vary its start, give it a constant's name as its start")
+		case old == nil:
+			return replacement.fault("%s has no such constant; %s", p.File, faults.Suggest(replacement.key, constants.keys()))
+		}
+		text, err := expressionText(replacement.value)
+		if err != nil {
+			return replacement.blame(err)
+		}
+		replacement.key = old.key
+		*old, p.Set[old.key] = *replacement, text
+	}
+	return nil
+}

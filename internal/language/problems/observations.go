@@ -1,0 +1,178 @@
+package problems
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/syntax"
+	"github.com/dcpinn/dcpinn/internal/language/tables"
+)
+
+// Sources say where data comes from, beyond what the problem file says.
+type Sources struct {
+	Files map[string]string // replacements, by the name of the data or reference
+	// Columns stand in for files, likewise.
+	Columns map[string]map[string][]float64
+	// Simulate returns the file that a built-in simulation made. Without it such data stays unloaded.
+	Simulate func(name string) (string, error)
+}
+
+// LoadData reads the files of the problem's data and references.
+func (p *Problem) LoadData(sources Sources) error {
+	all := slices.Concat(p.Data, p.References)
+	names := namesOf(all, func(d *Data) string { return d.Name })
+	replaced := map[string]string{}
+	maps.Copy(replaced, sources.Files)
+	for name := range sources.Columns {
+		replaced[name] = "the columns of " + name
+	}
+	for _, name := range slices.Sorted(maps.Keys(replaced)) {
+		i := slices.Index(names, name)
+		if i < 0 {
+			return p.Fault(0, "no data is named %q; %s", name, faults.Suggest(name, names))
+		}
+		all[i].File = replaced[name]
+	}
+	// A simulated reference says nothing about a model that was fitted to other data.
+	if slices.ContainsFunc(p.Data, func(d *Data) bool { return d.File != "" }) {
+		p.References = slices.DeleteFunc(p.References, func(d *Data) bool { return d.File == "" && d.Simulate != "" })
+	}
+	for _, d := range slices.Concat(p.Data, p.References) {
+		if d.File == "" && d.Simulate != "" {
+			if sources.Simulate == nil {
+				continue
+			}
+			var err error
+			if d.File, err = sources.Simulate(d.Simulate); err != nil {
+				return err
+			}
+		}
+		if err := p.loadTable(d, sources); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *Data) readNumbers(sources Sources, headers []string) (*tables.Numbers, error) {
+	if columns, ok := sources.Columns[d.Name]; ok {
+		return tables.Memory{Name: d.File, Columns: columns}.Numbers(headers...)
+	}
+	if d.File == "" {
+		return nil, d.entry.fault(`no file is given; add file = "..." or pass --data %s=FILE`, d.Name)
+	}
+	file, _ := tables.SplitSheet(d.File)
+	if _, err := os.Stat(file); err != nil {
+		return nil, d.entry.fault("cannot find %s; mend the path, or pass --data %s=FILE", d.File, d.Name)
+	}
+	table, err := tables.Read(d.File)
+	if err != nil {
+		return nil, err
+	}
+	return table.Numbers(headers...)
+}
+
+func (p *Problem) loadTable(d *Data, sources Sources) error {
+	column := func(name string) string {
+		if renamed, ok := d.columns[syntax.Fold(name)]; ok {
+			return renamed
+		}
+		return name
+	}
+	headers := namesOf(d.Fit, func(fit Named) string { return column(fit.Name) })
+	if d.Weight != "" {
+		headers = append(headers, d.Weight)
+	}
+	var read []int
+	for c, coordinate := range p.Coordinates {
+		if slices.ContainsFunc(d.Fit, func(fit Named) bool { return expr.DependsOn(fit.Value, c) }) {
+			headers, read = append(headers, column(coordinate.Name)), append(read, c)
+		}
+	}
+	numbers, err := d.readNumbers(sources, headers)
+	if err != nil {
+		return err
+	}
+	if most := tables.MaxNumbers / (len(p.Coordinates) + len(d.Fit)); len(numbers.Lines) > most {
+		return faults.At(d.File, 0, "it has %d rows, and with so many coordinates the limit is %d; keep fewer", len(numbers.Lines), most)
+	}
+	if d.Weight != "" {
+		if row := slices.IndexFunc(numbers.Columns[len(d.Fit)], func(weight float64) bool { return weight <= 0 }); row >= 0 {
+			return faults.At(d.File, numbers.Lines[row], "the weight in column %q is not positive; mend it, or empty the cell to leave the row out", d.Weight)
+		}
+	}
+	return p.keepInside(d, numbers, read)
+}
+
+// keepInside stores the rows that lie in the domain. Numbers holds the observations, then the coordinates in read.
+func (p *Problem) keepInside(d *Data, numbers *tables.Numbers, read []int) error {
+	d.Coordinates, d.Observed = make([][]float64, len(p.Coordinates)), make([][]float64, len(numbers.Columns)-len(read))
+	d.Gaps, d.Outside = len(numbers.Skipped), 0
+	point := make([]float64, len(p.Coordinates))
+	for c, coordinate := range p.Coordinates {
+		point[c] = coordinate.Min + coordinate.Width()/2
+	}
+	var stray error
+	holeAt := p.HoleFinder(read)
+	for row, line := range numbers.Lines {
+		inside := true
+		for k, c := range read {
+			point[c] = numbers.Columns[len(d.Observed)+k][row]
+			if coordinate := p.Coordinates[c]; !coordinate.Holds(point[c]) {
+				inside = false
+				if stray == nil {
+					stray = faults.At(d.File, line, "most rows lie outside the domain, as here %s = %g is not in [%g, %g]; check the units, or widen the domain",
+						coordinate.Name, point[c], coordinate.Min, coordinate.Max)
+				}
+			}
+		}
+		if hole := holeAt(point); inside && hole != "" {
+			inside, stray = false, cmp.Or(stray, faults.At(d.File, line, "most rows lie outside the domain, as this one is in the hole %s; check the units and the hole's sign", hole))
+		}
+		if !inside {
+			d.Outside++
+			continue
+		}
+		for c, value := range point {
+			d.Coordinates[c] = append(d.Coordinates[c], value)
+		}
+		for k := range d.Observed {
+			d.Observed[k] = append(d.Observed[k], numbers.Columns[k][row])
+		}
+	}
+	if d.Outside > d.Rows() {
+		return stray
+	}
+	if d.Rows() == 0 {
+		return faults.At(d.File, 0, "no row has a number in every column that %s needs; fill them in", d.Name)
+	}
+	return nil
+}
+
+// DataNotes says which rows of the data were left out.
+func (p *Problem) DataNotes() []string {
+	var notes []string
+	for _, d := range slices.Concat(p.Data, p.References) {
+		if d.Gaps+d.Outside > 0 {
+			notes = append(notes, fmt.Sprintf("%s: rows left out: %d with a gap, %d outside the domain", d.File, d.Gaps, d.Outside))
+		}
+	}
+	return notes
+}
+
+// ShareData drops the problem's own copy of each table that another problem holds too.
+func (p *Problem) ShareData(other *Problem) {
+	same := func(a, b [][]float64) bool { return slices.EqualFunc(a, b, slices.Equal) }
+	for _, d := range slices.Concat(p.Data, p.References) {
+		for _, held := range slices.Concat(other.Data, other.References) {
+			if same(d.Coordinates, held.Coordinates) && same(d.Observed, held.Observed) {
+				d.Coordinates, d.Observed = held.Coordinates, held.Observed
+			}
+		}
+	}
+}

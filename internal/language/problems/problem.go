@@ -1,0 +1,186 @@
+// Package problems reads problem files: the domain, what is to be learnt, the terms that must hold, and settings.
+package problems
+
+import (
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/syntax"
+)
+
+// MaxOrder is the highest derivative that a problem may use.
+const MaxOrder = 4
+
+// Problem is a problem file, understood.
+type Problem struct {
+	Name   string            // the file's name without folder or ending
+	File   string            // for messages
+	Source string            // the file's text
+	Set    map[string]string // the constants that a preset or the user replaced
+
+	Coordinates []Coordinate
+	Holes       []Hole
+	Constants   []Named
+	Unknowns    []Unknown
+	Fields      []Field
+	Definitions []Named
+	Terms       []*Term
+	Data        []*Data
+	References  []*Data // like Data, but for error figures only
+	Exact       []Named
+	Settings    Settings
+	View        *View // nil unless predictions are asked for in other coordinates
+
+	folder  string
+	symbols map[string]*symbol
+	work    *budget     // of the whole file, while it is read
+	through []expr.Expr // within a view: each of the domain's coordinates in terms of the view's
+}
+
+// Coordinate is one axis of the domain's box. Each part of a vector is a Coordinate.
+type Coordinate struct {
+	Name     string
+	Min, Max float64
+	Periodic bool
+	Vector   string // the vector that this is a part of, if any
+}
+
+// Width is the length of the coordinate's range.
+func (c Coordinate) Width() float64 { return c.Max - c.Min }
+
+// IsTime tells whether the coordinate is time.
+func (c Coordinate) IsTime() bool { return syntax.SameName(c.Name, "t") }
+
+// Named is an expression with a name.
+type Named struct {
+	Name  string
+	Value expr.Expr
+}
+
+// Hole is a region cut out of the box. Level is negative inside it and zero on its edge.
+type Hole struct {
+	Name  string
+	Level expr.Expr
+}
+
+// Unknown is a number to learn. A bound that was not given is infinite.
+type Unknown struct {
+	Name            string
+	Start, Min, Max float64
+	line            int
+}
+
+// Field is a function to learn, of the coordinates in Of. A bound that was not given does not exist.
+type Field struct {
+	Name     string
+	Of       expr.Index
+	Min, Max expr.Expr
+	line     int
+}
+
+func (f Field) bounds() []expr.Expr {
+	return slices.DeleteFunc([]expr.Expr{f.Min, f.Max}, func(e expr.Expr) bool { return !e.Exists() })
+}
+
+// Kind is the table that a term came from.
+type Kind string
+
+// The kinds of term.
+const (
+	Equation   Kind = "equation"
+	Condition  Kind = "condition"
+	Constraint Kind = "constraint"
+	Observed   Kind = "data"
+)
+
+// Term is a named demand on the solution: at each point of Region, or of Data, every row is zero, or for an
+// inequality at most zero.
+type Term struct {
+	Name       string
+	Kind       Kind
+	Text       string
+	Line       int
+	Inequality bool
+	Rows       []expr.Expr
+	Region     *Region // terms over the same points share one
+	Data       *Data
+}
+
+// FieldValue is the expression for the k-th field.
+func (p *Problem) FieldValue(k int) expr.Expr { return expr.Field(k, p.Fields[k].Of) }
+
+// CoordinateNames lists the coordinates as files name their columns.
+func (p *Problem) CoordinateNames() []string {
+	return namesOf(p.Coordinates, func(c Coordinate) string { return c.Name })
+}
+
+// FieldNames lists the fields.
+func (p *Problem) FieldNames() []string {
+	return namesOf(p.Fields, func(f Field) string { return f.Name })
+}
+
+// TermNames lists the terms.
+func (p *Problem) TermNames() []string {
+	return namesOf(p.Terms, func(t *Term) string { return t.Name })
+}
+
+// Time is the number of the time coordinate, or -1.
+func (p *Problem) Time() int { return slices.IndexFunc(p.Coordinates, Coordinate.IsTime) }
+
+// Starts lists the unknowns' starting values.
+func (p *Problem) Starts() []float64 {
+	starts := make([]float64, len(p.Unknowns))
+	for i, u := range p.Unknowns {
+		starts[i] = u.Start
+	}
+	return starts
+}
+
+// LeafName writes a field's derivative as a user would.
+func (p *Problem) LeafName(leaf expr.Expr) string {
+	name, letters, list, short := p.Fields[leaf.ID()].Name, "", "", true
+	for _, c := range leaf.Index().Coordinates() {
+		coordinate := p.Coordinates[c].Name
+		letters, list, short = letters+coordinate, list+", "+coordinate, short && len([]rune(coordinate)) == 1
+	}
+	switch {
+	case letters == "":
+		return name
+	case short:
+		return name + "_" + letters
+	}
+	return "d(" + name + list + ")"
+}
+
+// Fault reports a mistake at a line of the problem file.
+func (p *Problem) Fault(line int, format string, args ...any) error {
+	return faults.At(p.File, line, format, args...)
+}
+
+// The columns that come with each point are the parts of the outward normal, then PieceColumn, then observations.
+
+// PieceColumn holds the number of the piece of its region that a point lies on.
+func (p *Problem) PieceColumn() int { return len(p.Coordinates) }
+
+// ObservedColumn holds the observations of the k-th quantity that a data file fits.
+func (p *Problem) ObservedColumn(k int) int { return len(p.Coordinates) + 1 + k }
+
+func namesOf[T any](items []T, name func(T) string) []string {
+	names := make([]string, len(items))
+	for i, item := range items {
+		names[i] = name(item)
+	}
+	return names
+}
+
+// ValueNames lists the fields and the definitions that depend on them: what a user most likely wants to see.
+func (p *Problem) ValueNames() []string {
+	names := p.FieldNames()
+	for _, d := range p.Definitions {
+		if expr.Uses(d.Value, expr.OpField) && !expr.Uses(d.Value, expr.OpColumn) {
+			names = append(names, d.Name)
+		}
+	}
+	return names
+}

@@ -1,0 +1,34 @@
+package tables
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/dcpinn/dcpinn/internal/base/texts"
+)
+
+// otherFormats tells by their first bytes the files that users mistake for text tables.
+var otherFormats = []struct{ start, name string }{
+	{"\xd0\xcf\x11\xe0", "an old or a locked Excel workbook"},
+	{"MATLAB 7.3 MAT-file", "a MAT file of version 7.3"},
+	{"\x89HDF", "an HDF5 file"},
+	{"PAR1\x15", "a Parquet file"},
+	{"\x1f\x8b", "compressed with gzip"},
+	{"%PDF-", "a PDF document"},
+	{`{\rtf`, "rich text"},
+	{"<?xml", "XML"},
+}
+
+// decode is texts.Decode for what should be a table.
+func decode(content string) (text string, legacy bool, err error) {
+	for _, format := range otherFormats {
+		if strings.HasPrefix(content, format.start) {
+			return "", false, fmt.Errorf("this file is %s, which is not read; save the columns as CSV, .xlsx, .npz, or MAT with -v7", format.name)
+		}
+	}
+	if text, legacy = texts.Decode(content); strings.Contains(text, "\x00") {
+		return "", false, errors.New("this file is binary or damaged, as it holds zero bytes; save the columns as CSV")
+	}
+	return text, legacy, nil
+}

@@ -1,0 +1,184 @@
+package tables
+
+import (
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+)
+
+// Sheet is a file as rows of text, for a reader that knows its header by the names in it and gives cells their meaning.
+type Sheet struct {
+	Path       string
+	Titles     []Row // the lines above the header, and remarks among or below the rows
+	Header     []string
+	HeaderLine int
+	Rows       []Row // each as wide as the header
+
+	delimiter byte
+	shown     evidence
+}
+
+// Row is a line of a Sheet.
+type Row struct {
+	Line  int
+	Cells []string
+}
+
+// ReadSheet reads delimited text, or JSON that holds a list of records. The header is the first of the top lines to
+// which rate gives the highest mark, under any delimiter. Every error is a faults.Input.
+func ReadSheet(path string, rate func(cells []string) int) (*Sheet, error) {
+	file, err := readFile(path, maxSheetBytes)
+	if err != nil {
+		return nil, err
+	}
+	text, _, err := decode(file.content)
+	if err != nil {
+		return nil, faults.At(path, 0, "%v", err)
+	}
+	if looksLikeJSON.MatchString(text[:min(len(text), 200)]) {
+		return readRecords(path, text)
+	}
+	s, body := findSheet(text, file.converted, rate)
+	if s.Path = path; s.Header == nil {
+		return nil, faults.At(path, 0, "the file is empty; it needs a line of names and then rows")
+	}
+	return s, s.readRows(body)
+}
+
+func findSheet(text string, converted bool, rate func([]string) int) (s *Sheet, body scanner) {
+	const topRows = 100
+	start, delimiters := startOf(text, converted)
+	s, best := &Sheet{}, math.MinInt
+	for _, start.delimiter = range delimiters {
+		var above []Row
+		for at := start; at.text != "" && len(above) < topRows; {
+			line := at.line
+			cells, _ := at.next(nil)
+			if filledWidth(cells) == 0 {
+				continue
+			}
+			cells[0] = strings.TrimLeft(cells[0], "# ")
+			// Of lines that rate alike, one that the delimiter splits is the likelier header.
+			mark := 2*rate(cells) + min(len(cells)-1, 1)
+			if at.delimiter == blanks && s.delimiter != blanks && len(s.Header) > 2 && best > 1 {
+				break // names that hold spaces must not pass for more names
+			}
+			if mark > best {
+				s, body, best = &Sheet{Titles: slices.Clone(above), Header: cells, HeaderLine: line, delimiter: at.delimiter}, at, mark
+			}
+			above = append(above, Row{line, cells})
+		}
+	}
+	return s, body
+}
+
+func (s *Sheet) readRows(body scanner) error {
+	if err := s.checkRows(strings.Count(body.text, "\n"), len(s.Header)); err != nil {
+		return err
+	}
+	for body.text != "" {
+		line := body.line
+		if comment, ok := cutComment(body.peekLine()); ok {
+			s.Titles = append(s.Titles, Row{line, []string{comment}})
+			body.skipLine()
+			continue
+		}
+		cells, err := body.next(nil)
+		switch width := filledWidth(cells); {
+		case err != nil:
+			return faults.At(s.Path, line, "%v", err)
+		case isRuler(cells), slices.Equal(cells, s.Header), len(s.Rows) == 0 && !strings.ContainsAny(strings.Join(cells, ""), "0123456789"): // units
+		case width == 1 && !isNumber(cells[0]):
+			s.Titles = append(s.Titles, Row{line, slices.Clone(cells[:1])})
+		case width > len(s.Header) || s.delimiter == blanks && width != len(s.Header):
+			return faults.At(s.Path, line, "the row has %d cells but the header on line %d has %d; name every column, write NaN for a gap, and quote a number or text that holds %q",
+				width, s.HeaderLine, len(s.Header), s.delimiter)
+		default:
+			s.add(Row{line, slices.Clone(cells[:width])})
+		}
+	}
+	return nil
+}
+
+func (s *Sheet) checkRows(rows, columns int) error {
+	if most := min(maxSheetRows, maxCells/columns); rows > most {
+		return faults.At(s.Path, 0, "with %d columns, the limit is %d rows; keep those of one day and one underlying", columns, most)
+	}
+	return nil
+}
+
+func (s *Sheet) add(r Row) {
+	r.Cells = append(r.Cells, make([]string, max(len(s.Header)-len(r.Cells), 0))...)
+	for i, cell := range r.Cells {
+		if isGap(cell) {
+			r.Cells[i] = ""
+		} else if len(s.Rows) < sampleRows {
+			_, shows, _ := parseNumber(bare(cell))
+			s.shown |= shows
+		}
+	}
+	s.Rows = append(s.Rows, r)
+}
+
+var signs = regexp.MustCompile(`^[$€£₹¥][\s\x{a0}]*|[\s\x{a0}\x{202f}]*[%$€£₹¥]$`)
+
+// bare drops a sign of currency or of percent.
+func bare(cell string) string {
+	if strings.ContainsAny(cell, "%$€£₹¥") {
+		return signs.ReplaceAllString(cell, "")
+	}
+	return cell
+}
+
+// IsNumber tells whether a cell holds a number, perhaps with a sign of currency or of percent.
+func IsNumber(cell string) bool { return isNumber(bare(cell)) }
+
+// Column lists the cells under the i-th name. A gap is "".
+func (s *Sheet) Column(i int) []string {
+	cells := make([]string, len(s.Rows))
+	for k, r := range s.Rows {
+		cells[k] = r.Cells[i]
+	}
+	return cells
+}
+
+// Numbers reads the i-th column, with NaN for a gap. It passes over signs of currency and of percent.
+func (s *Sheet) Numbers(i int) ([]float64, error) {
+	return s.Parse(s.Header[i], s.Column(i), func(k int) int { return s.Rows[k].Line })
+}
+
+// Parse is Numbers for any cells that belong together. A number such as 1,234 is read as the others among them show, or else
+// as the rest of the sheet does.
+func (s *Sheet) Parse(name string, cells []string, line func(k int) int) ([]float64, error) {
+	var c column
+	for k, cell := range cells {
+		x, shows, ok := parseNumber(bare(cell))
+		if isGap(cell) {
+			x = math.NaN()
+		} else if !ok || math.IsInf(x, 0) {
+			return nil, faults.At(s.Path, line(k), "%.40q in column %q is not a finite number; mend it, or leave the cell empty", cell, name)
+		}
+		c.add(x, shows, cell)
+	}
+	const decimals = pointDecimal | commaDecimal
+	decimal := c.shown & decimals
+	if decimal == 0 {
+		decimal = s.shown & decimals
+	}
+	for mark, d := range c.doubtful {
+		switch {
+		case len(d.rows) == 0, decimal == pointDecimal<<mark, decimal == 0 && mark == 0 && s.delimiter != ';':
+		case decimal == commaDecimal>>mark:
+			for _, row := range d.rows {
+				c.values[row] = math.Round(1000 * c.values[row])
+			}
+		default:
+			return nil, faults.At(s.Path, line(d.rows[0]), "%q in column %q is ambiguous: its %s may be a decimal mark or may separate thousands; save the file with decimal points and no separators of thousands",
+				d.first, name, [...]string{"point", "comma"}[mark])
+		}
+	}
+	return c.values, nil
+}

@@ -1,0 +1,26 @@
+package reports
+
+import (
+	"math"
+	"testing"
+
+	"github.com/janpfeifer/must"
+
+	"github.com/dcpinn/dcpinn/internal/core/proofs"
+	"github.com/dcpinn/dcpinn/internal/results/charts"
+)
+
+func TestProofIsReportedWithAMapOfTheRoom(t *testing.T) {
+	m := modelOf(parse(t, `domain = { x = [0, 1], y = [0, 1] }
+		fields.u = {}
+		constraints = { low = "u <= 2.01", high = "u >= 0.5", flat = "u_xx = 0" }`), "x + y")
+	o := outcomeOf(m, 1e-3)
+	o.Result.Certificate = must.M1(proofs.Certify(t.Context(), m, proofs.Options{}))
+	checkPage(t, runReport(t, o), "Proof", "low u <= 2.01 proved 0 -1.00e-02 at x=1,y=1 100", "high u >= 0.5 refuted 5.0", "at x=0,y=0",
+		"flat u_xx = 0 proved", "Room in low", "Room in high", "Solution")
+
+	room := newSurvey(m, runWork, violations).proofSection(o.Result.Certificate).Rows[0][0].(charts.Map).Values
+	if last := len(room) - 1; math.Abs(room[last][last]+2) > 1e-9 || math.Abs(room[0][0]-math.Log10(2.01)) > 1e-9 {
+		t.Errorf("the logarithm of the room runs from %g to %g", room[0][0], room[last][last])
+	}
+}

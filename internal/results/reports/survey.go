@@ -1,0 +1,164 @@
+package reports
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// runWork is the multiplications that the plots of one model may take: about a quarter of a second on one core.
+const runWork = 1e9
+
+// survey is the plots of one model.
+type survey struct {
+	model   *models.Model
+	problem *problems.Problem
+	work    float64
+	plots   []*plot
+	remarks map[topic][]string
+}
+
+// newSurvey chooses the plots on some topics, and evaluates them as finely as the work allows.
+func newSurvey(m *models.Model, work float64, topics ...topic) *survey {
+	s := &survey{model: m, problem: m.Problem, work: work, remarks: map[topic][]string{}}
+	s.planQuantities()
+	s.planTerms()
+	s.planFits()
+	s.plots = slices.DeleteFunc(s.plots, func(pl *plot) bool { return !slices.Contains(topics, pl.topic) })
+	s.evaluate()
+	return s
+}
+
+func (s *survey) on(t topic) []*plot {
+	return slices.DeleteFunc(slices.Clone(s.plots), func(pl *plot) bool { return pl.topic != t })
+}
+
+func (s *survey) remark(t topic, text string) { s.remarks[t] = append(s.remarks[t], text) }
+
+// add puts a copy of a plot on each view. Coordinates are those that its value depends on.
+func (s *survey) add(pl plot, coordinates []int, views ...*view) {
+	p := s.problem
+	if !s.affords(pl.value) {
+		s.remark(pl.topic, pl.name+" is left out, as it would take too long to evaluate.")
+		return
+	}
+	pl.problem = p
+	for _, hole := range p.Holes {
+		// A function of fewer coordinates is still defined beside the hole.
+		if !slices.ContainsFunc(s.coordinatesOf(hole.Level), func(c int) bool { return !slices.Contains(coordinates, c) }) {
+			pl.outside = either(pl.outside, expr.Neg(hole.Level))
+		}
+	}
+	for _, v := range views {
+		each := pl
+		each.view, each.where = v, pl.where+v.where(p, coordinates)
+		if v.scattered {
+			each.outside = expr.Expr{} // rounding would hide points on a hole's edge
+		}
+		s.plots = append(s.plots, &each)
+	}
+}
+
+// either is positive where a or b is. There may be no a.
+func either(a, b expr.Expr) expr.Expr {
+	if !a.Exists() {
+		return b
+	}
+	return expr.Apply(expr.OpMax, a, b)
+}
+
+func (s *survey) coordinatesOf(values ...expr.Expr) []int {
+	var coordinates []int
+	for _, leaf := range expr.Leaves(expr.OpCoord, values...) {
+		coordinates = append(coordinates, leaf.ID())
+	}
+	for _, leaf := range expr.Leaves(expr.OpField, values...) {
+		coordinates = append(coordinates, leaf.Of().Coordinates()...)
+	}
+	slices.Sort(coordinates)
+	return slices.Compact(coordinates)
+}
+
+// cost estimates the multiplications that expressions take at one point.
+func (s *survey) cost(values ...expr.Expr) float64 {
+	const perNeuron = 40 // an activation and its derivatives, in multiplications
+	indices := []expr.Index{""}
+	for _, leaf := range expr.Leaves(expr.OpField, values...) {
+		indices = append(indices, leaf.Index())
+	}
+	stream := 0
+	for _, l := range slices.Concat(s.model.Ansatz.Layers()...) {
+		stream += (l.In + perNeuron) * l.Out
+	}
+	return float64(len(networks.Streams(indices)) * stream)
+}
+
+// affords tells whether the coarsest map of some expressions leaves most of the work to the other plots.
+func (s *survey) affords(values ...expr.Expr) bool {
+	return s.cost(values...)*coarsest*coarsest <= runWork/5
+}
+
+// pass is the plots that one call of the model evaluates.
+type pass struct {
+	plots       []*plot
+	expressions []expr.Expr
+	cost        float64
+}
+
+func (s *survey) passes() []*pass {
+	var passes []*pass
+	for _, pl := range s.plots {
+		i := slices.IndexFunc(passes, func(ps *pass) bool {
+			// Slices are many, so cheap ones are not held to the resolution of a costly residual.
+			first := ps.plots[0]
+			return first.view.equal(pl.view) && (first.topic == pl.topic || len(s.problem.Coordinates) <= 2 || pl.view.scattered)
+		})
+		if i < 0 {
+			i, passes = len(passes), append(passes, &pass{})
+		}
+		passes[i].plots, passes[i].expressions = append(passes[i].plots, pl), append(passes[i].expressions, pl.expressions()...)
+	}
+	for _, ps := range passes {
+		ps.cost = s.cost(ps.expressions...)
+	}
+	return passes
+}
+
+// evaluate shares the work by the square root of each pass's cost, halfway between equal work and equal resolution.
+// The least needy go first, and leave the rest what they spare.
+func (s *survey) evaluate() {
+	passes, left := s.passes(), s.work
+	weights := 0.0
+	for _, ps := range passes {
+		weights += math.Sqrt(ps.cost)
+	}
+	need := func(ps *pass) float64 { return math.Sqrt(ps.cost) * float64(ps.plots[0].view.mostPoints()) }
+	slices.SortStableFunc(passes, func(a, b *pass) int { return cmp.Compare(need(a), need(b)) })
+	for _, ps := range passes {
+		v := *ps.plots[0].view
+		v.lay(s.problem, min(int(max(left, 0)/weights/math.Sqrt(ps.cost)), v.mostPoints()))
+		left, weights = left-ps.cost*float64(v.set.Len()), weights-math.Sqrt(ps.cost)
+		columns := map[expr.Expr][]float64{}
+		for k, column := range s.model.Evaluate(v.set, ps.expressions...) {
+			columns[ps.expressions[k]] = column
+		}
+		for _, pl := range ps.plots {
+			pl.view = &v
+			pl.fill(columns)
+		}
+	}
+}
+
+// atMost cuts a list short, and says so.
+func atMost[T any](items []T, most int, what string) (kept []T, remark string) {
+	if len(items) <= most {
+		return items, ""
+	}
+	return items[:most], fmt.Sprintf("The first %d of %d %s are drawn.", most, len(items), what)
+}

@@ -1,0 +1,195 @@
+// Package studies trains variants of a problem over several seeds, and sets them side by side by the paper's metrics.
+package studies
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/json"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+
+	"github.com/dcpinn/dcpinn/backends"
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/trainers"
+)
+
+// Plan says what to train.
+type Plan struct {
+	Kind     string // "compare" or "sweep"
+	Variants []Variant
+	Seeds    int // they count up from the problem's own
+	// Load reads the problem and its data, with more replacements as problems.Options.Set holds them.
+	Load    func(set map[string]string) (*problems.Problem, error)
+	Open    func(*problems.Problem) (*backends.Backend, error)
+	RunsDir string // keeps every run; one that is finished there is not trained again
+	// Shard, from 1 to Shards, takes only its turn of the runs. With Shards 0 the plan takes them all.
+	Shard, Shards int
+	// Merge lists folders of runs to take from. Nothing is then trained, and a missing run is an error.
+	Merge []string
+	// NoEstimate spares each run the estimate of its error.
+	NoEstimate bool
+	// Progress is optional. Done is the share of the whole study.
+	Progress func(done float64, doing string)
+}
+
+// Variant is a change to a problem.
+type Variant struct {
+	Name string
+	Set  map[string]string
+}
+
+// Study is the outcome of a plan.
+type Study struct {
+	Kind     string   `json:"kind"`
+	Problem  string   `json:"problem"`
+	Seeds    int      `json:"seeds"`
+	Baseline string   `json:"baseline"` // the entry that improvements are over: pinn, or else the first
+	Metrics  []Metric `json:"metrics"`
+	Entries  []*Entry `json:"entries"`
+	// Interrupted says that some runs are missing. The same plan goes on from there.
+	Interrupted bool `json:"interrupted,omitempty"`
+}
+
+// Entry is one variant's runs, and its figures by the name of the metric.
+type Entry struct {
+	Name        string                     `json:"name"`
+	Set         map[string]string          `json:"set"`
+	Runs        []Run                      `json:"runs"`
+	Figures     map[string]Spread          `json:"figures"`
+	Improvement map[string]trainers.Figure `json:"improvement"` // of the median, in percent
+	Ranks       map[string]float64         `json:"ranks"`       // for the ranked metrics; 1 is best
+	Borda       float64                    `json:"borda"`       // the sum of the ranks
+}
+
+// Run is one training.
+type Run struct {
+	Seed    int               `json:"seed"`
+	Dir     string            `json:"dir"`
+	Verdict trainers.Verdict  `json:"verdict"`
+	Reused  bool              `json:"reused"`
+	Outcome *trainers.Outcome `json:"-"`
+}
+
+type job struct {
+	entry   *Entry
+	problem *problems.Problem
+}
+
+// Run trains what is missing. When ctx ends, it returns the runs that are finished.
+func (plan Plan) Run(ctx context.Context) (*Study, error) {
+	jobs, err := plan.jobs()
+	if err != nil {
+		return nil, err
+	}
+	study := &Study{Kind: plan.Kind, Problem: jobs[0].problem.Name, Seeds: plan.Seeds}
+	if plan.Shards > 0 {
+		jobs = plan.turn(jobs)
+	}
+	for i, j := range jobs {
+		run, err := plan.train(ctx, j.problem, func(at trainers.Progress) {
+			if plan.Progress != nil {
+				plan.Progress((float64(i)+at.Done)/float64(len(jobs)), fmt.Sprintf("%s, seed %d", j.entry.Name, j.problem.Settings.Seed))
+			}
+		})
+		if ctx.Err() != nil && (err != nil || run.Outcome.Result.Interrupted) {
+			study.Interrupted = true
+			break
+		}
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", j.entry.Name, err)
+		}
+		if j.entry.Runs = append(j.entry.Runs, run); len(j.entry.Runs) == 1 {
+			study.Entries = append(study.Entries, j.entry)
+		}
+	}
+	if plan.Shards == 0 {
+		study.score()
+	}
+	return study, nil
+}
+
+// jobs reads every variant before any is trained, so that a mistake costs no time. Each seed goes through all the
+// variants before the next, so an interrupted study is still a fair one.
+func (plan Plan) jobs() ([]job, error) {
+	jobs := make([]job, plan.Seeds*len(plan.Variants))
+	for k, variant := range plan.Variants {
+		p, err := plan.Load(maps.Clone(variant.Set))
+		if err == nil {
+			err = trainers.Check(p)
+		}
+		if err != nil {
+			return nil, err
+		}
+		if k > 0 {
+			p.ShareData(jobs[k-1].problem)
+		}
+		entry := &Entry{Name: variant.Name, Set: variant.Set}
+		for seed := range plan.Seeds {
+			seeded := *p
+			seeded.Settings.Seed += seed
+			jobs[seed*len(plan.Variants)+k] = job{entry, &seeded}
+		}
+	}
+	return jobs, nil
+}
+
+// turn deals the jobs out like cards.
+func (plan Plan) turn(jobs []job) (own []job) {
+	for i := plan.Shard - 1; i < len(jobs); i += plan.Shards {
+		own = append(own, jobs[i])
+	}
+	return own
+}
+
+func (plan Plan) train(ctx context.Context, p *problems.Problem, progress func(trainers.Progress)) (Run, error) {
+	run := Run{Seed: p.Settings.Seed}
+	for _, dir := range append(slices.Clone(plan.Merge), plan.RunsDir) {
+		run.Dir = filepath.Join(dir, runName(p))
+		if outcome, err := trainers.LoadOutcome(run.Dir, p); err == nil {
+			run.Outcome, run.Verdict, run.Reused = outcome, outcome.Result.Verdict, true
+			return run, nil
+		}
+	}
+	if plan.Merge != nil {
+		return run, faults.New("its run with seed %d is in none of the folders; let every shard finish, or leave out --merge to train what is missing", run.Seed)
+	}
+	options := trainers.Options{Progress: progress, NoEstimate: plan.NoEstimate}
+	err := os.MkdirAll(run.Dir, 0o755)
+	if err != nil {
+		return run, err
+	}
+	if p.Settings.Seconds == 0 { // else a resumed run would have more time than the others
+		options.Checkpoint = filepath.Join(run.Dir, trainers.CheckpointFile)
+		options.Resume, _ = trainers.ReadCheckpoint(options.Checkpoint, p) // with none, the run starts afresh
+	}
+	if options.Backend, err = plan.Open(p); err != nil {
+		return run, err
+	}
+	defer options.Backend.Close()
+	if run.Outcome, err = trainers.Train(ctx, p, options); err != nil || run.Outcome.Result.Interrupted {
+		return run, err
+	}
+	run.Verdict = run.Outcome.Result.Verdict
+	if err = run.Outcome.Save(run.Dir); err == nil && options.Checkpoint != "" {
+		_ = os.Remove(options.Checkpoint) // it would only take up room
+	}
+	return run, err
+}
+
+// runName holds a hash of all that decides a run, so a changed problem never takes an old run for its own.
+func runName(p *problems.Problem) string {
+	hash := sha256.New()
+	encoder := json.NewEncoder(hash)
+	_ = encoder.Encode([]any{p.Source, p.Set, p.Settings})
+	for _, tables := range [][]*problems.Data{p.Data, p.References} {
+		for _, d := range tables {
+			_ = encoder.Encode([]any{d.Coordinates, d.Observed})
+		}
+	}
+	return p.Settings.Method + "-seed" + strconv.Itoa(p.Settings.Seed) + fmt.Sprintf("-%x", hash.Sum(nil)[:6])
+}
