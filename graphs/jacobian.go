@@ -9,13 +9,14 @@ import (
 	"github.com/gomlx/gomlx/pkg/core/shapes"
 	"github.com/gomlx/gomlx/pkg/core/tensors"
 
+	"github.com/dcpinn/dcpinn/internal/core/leastsquares"
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 )
 
 // JacobianWidth is the number of rows in a tile of a Jacobian.
-const JacobianWidth = 256
+const JacobianWidth = leastsquares.BlockRows
 
 // Jacobian differentiates by the weights, at each point on its own, a combination of the outputs' derivatives.
 //

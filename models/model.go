@@ -8,6 +8,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/core/solutions"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -29,13 +30,21 @@ func (m *Model) Unknowns() []float64 {
 	return values
 }
 
+// Solution gives the fields as functions, whatever made them.
+func (m *Model) Solution() solutions.Solution { return solutions.Of(m.Ansatz, m.Parameters) }
+
 // Evaluate gives expressions of the problem's fields at points, a column an expression.
 func (m *Model) Evaluate(set points.Set, values ...expr.Expr) [][]float64 {
+	return m.Evaluator(values...)(set)
+}
+
+// Evaluator prepares expressions that are to be evaluated again and again.
+func (m *Model) Evaluator(values ...expr.Expr) solutions.Evaluator {
 	unknowns, known := expr.Constants(m.Unknowns()), make([]expr.Expr, len(values))
 	for k, value := range values {
 		known[k] = expr.Substitute(value, nil, unknowns)
 	}
-	return m.Ansatz.Evaluate(m.Parameters, set, known...)
+	return m.Solution().Evaluator(known...)
 }
 
 // Residuals gives a term's rows at points drawn for it.

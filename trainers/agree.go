@@ -2,12 +2,12 @@ package trainers
 
 import (
 	"math"
-	"math/rand/v2"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/backends"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/trainers/internal/adam"
 )
 
 // Agreement gives the relative differences of a device's loss and gradient, in float32, from the CPU's in float64.
@@ -28,18 +28,16 @@ func Agree(p *problems.Problem, device, host *backends.Backend) (Agreement, erro
 	}
 	for k, backend := range []*backends.Backend{device, host} {
 		own := *p
-		own.Settings.Optimizer, own.Settings.Precision, own.Settings.Steps = lbfgsName, []string{"float32", "float64"}[k], 1
-		r, err := newRun(&own, backend)
+		own.Settings.Optimizer, own.Settings.Precision, own.Settings.Steps = adam.LBFGSKind.Optimizer, []string{"float32", "float64"}[k], 1
+		task, err := newTask(&own, backend)
 		if err != nil {
 			return Agreement{}, err
 		}
-		defer r.engine.Close()
-		o, err := r.newLBFGS(r.firstModel(rand.New(r.source)))
+		at[k].loss, at[k].gradient, err = adam.FirstGradient(task)
+		task.Engine.Close()
 		if err != nil {
 			return Agreement{}, err
 		}
-		defer o.close()
-		at[k].loss, at[k].gradient = o.at.F, o.at.Gradient
 	}
 	a := Agreement{Backend: device.Kind, Loss: Figure(math.Abs(at[0].loss/at[1].loss - 1)),
 		Gradient: Figure(floats.Distance(at[0].gradient, at[1].gradient, 2) / floats.Norm(at[1].gradient, 2))}

@@ -1,11 +1,8 @@
 package trainers
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
-	"maps"
-	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -15,137 +12,156 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/base/files"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/trainers/internal/format1"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
+	"github.com/dcpinn/dcpinn/trainers/internal/stored"
 )
 
 // CheckpointFile is what a run calls its checkpoint.
 const CheckpointFile = "checkpoint.dcpinn"
 
-var checkpointFormat = files.Format{Name: "checkpoint", Version: 1, MaxBytes: 16 << 30,
+var checkpointFormat = files.Format{Name: "checkpoint", Version: 2, MaxBytes: 16 << 30,
 	IfMissing: "name the folder of a run with --out, or leave out --resume", IfDamaged: "copy it again, or start afresh with --overwrite"}
+
+// savedRun is the body of a checkpoint. The tags are the format: docs/formats.md says how to change it.
+type savedRun[State any] struct {
+	Statement map[string]string    `cbor:"statement"`
+	Solver    string               `cbor:"solver"` // the name of a solver.Kind
+	State     State                `cbor:"state"`  // which only that solver reads
+	Scales    stored.Scales        `cbor:"scales"`
+	Last      stored.State         `cbor:"last"`
+	History   map[string][]float64 `cbor:"history"`
+	Seconds   float64              `cbor:"seconds"` // of training
+}
 
 // Checkpoint is the whole state of a run, as read from a file.
 type Checkpoint struct {
 	path string
-	savedRun
-}
-
-func writeCheckpoint(path string, saved savedRun) error {
-	// A number takes the fewest bytes that hold it exactly.
-	encoding, err := cbor.EncOptions{Sort: cbor.SortBytewiseLexical, ShortestFloat: cbor.ShortestFloat16}.UserBufferEncMode()
-	if err != nil {
-		return err
-	}
-	body := bytes.NewBuffer(make([]byte, 0, saved.Optimiser.bulk())) // growing would take twice the memory again
-	if err := encoding.MarshalToBuffer(saved, body); err != nil {
-		return err
-	}
-	return checkpointFormat.Write(path, body.Bytes())
-}
-
-// bulk bounds the bytes of the parts that grow with Adam's points.
-func (s *savedOptimiser) bulk() (size int) {
-	const ofNumber = 9
-	if s.Adam == nil {
-		return 0
-	}
-	columns := slices.Concat(s.Adam.M, s.Adam.Mu)
-	for _, set := range s.Loss.Points.Sets {
-		columns = slices.Concat(columns, set.Coordinates, set.Columns)
-	}
-	for _, column := range columns {
-		size += ofNumber * len(column)
-	}
-	return size
-}
-
-func (s *savedRun) decode(_ int, body []byte) error {
-	decoding, err := cbor.DecOptions{MaxArrayElements: math.MaxInt32, UTF8: cbor.UTF8DecodeInvalid, ExtraReturnErrors: cbor.ExtraDecErrorUnknownField}.DecMode()
-	if err != nil {
-		return err
-	}
-	return decoding.Unmarshal(body, s)
+	savedRun[cbor.RawMessage]
 }
 
 // ReadCheckpoint reads a checkpoint, and refuses it unless it is of this problem, whose data is loaded.
 func ReadCheckpoint(path string, p *problems.Problem) (*Checkpoint, error) {
 	c := &Checkpoint{path: path}
-	if err := checkpointFormat.Read(path, c.decode); err != nil {
+	var changes []string
+	err := checkpointFormat.Read(path, func(version int, body []byte) (err error) {
+		changes, err = c.decode(version, body, p)
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
-	if changes := changesBetween(c.Statement, p.Statement()); len(changes) > 0 {
+	if len(changes) > 0 {
 		return nil, faults.At(path, 0, "this is of another problem: %s; undo that, or start afresh in another --out folder", strings.Join(changes, ", and "))
 	}
-	if most := stepLimit(p); most > 0 && c.Last.Steps > most {
+	if most := stepLimit(p, c.kind()); most > 0 && c.Last.Steps > most {
 		return nil, faults.At(path, 0, "this run has taken %d steps already; ask for that many --steps or more", c.Last.Steps)
 	}
 	return c, nil
 }
 
-func changesBetween(was, now map[string]string) []string {
-	const mostShown = 4
-	all := maps.Clone(now)
-	maps.Copy(all, was)
-	var changes, ofOrder []string
-	for _, name := range slices.Sorted(maps.Keys(all)) {
-		before, old := was[name]
-		after, kept := now[name]
-		change := fmt.Sprintf("%s was %q and is now %q", name, before, after)
-		switch {
-		case before == after && old == kept, !old && strings.HasPrefix(name, problems.SettingPrefix): // a setting of a later release
-		case strings.HasPrefix(name, "the order"):
-			ofOrder = append(ofOrder, change)
-		case !old:
-			changes = append(changes, name+" is new")
-		case !kept:
-			changes = append(changes, name+" is gone")
-		default:
-			changes = append(changes, change)
+// decode lists what has changed in the problem since the checkpoint was written.
+func (c *Checkpoint) decode(version int, body []byte, p *problems.Problem) (changes []string, err error) {
+	statement := p.Statement()
+	if version == 1 {
+		was, err := format1.Statement(body)
+		if changes := changesBetween(was, statement); err != nil || len(changes) > 0 {
+			return changes, err
+		}
+		if body, err = format1.Migrate(body, p); err != nil {
+			return nil, err
 		}
 	}
-	if len(changes) == 0 {
-		changes = ofOrder
+	if err := stored.Decode(body, &c.savedRun); err != nil {
+		return nil, err
 	}
-	return changes[:min(len(changes), mostShown)]
+	if _, known := kindNamed(c.Solver); !known {
+		return nil, fmt.Errorf("there is no solver %q", c.Solver)
+	}
+	return changesBetween(c.Statement, statement), nil
+}
+
+func (c *Checkpoint) kind() solver.Kind {
+	kind, _ := kindNamed(c.Solver)
+	return kind
 }
 
 // resume goes on from a checkpoint. A run that ended for lack of steps or seconds goes on if it has more now.
-func (s *training) resume(c *Checkpoint) (state, error) {
-	last, err := s.restore(&c.savedRun)
-	switch {
-	case errors.Is(err, errUnfit):
-		return last, checkpointFormat.Damaged(c.path, err)
-	case errors.Is(err, errOtherOptimiser):
-		return last, faults.At(c.path, 0, "%v", err)
-	case last.stop == "" || last.stop == ranOutOfTime || last.stop == tookAllSteps:
-		last.stop = ""
-		if most := stepLimit(s.problem); most > 0 && last.steps >= most {
-			last.stop = tookAllSteps
+func (t *training) resume(c *Checkpoint) (solver.State, error) {
+	last, err := t.restore(c)
+	if errors.Is(err, stored.ErrUnfit) {
+		err = checkpointFormat.Damaged(c.path, err)
+	}
+	if last.Stop == "" || last.Stop == stops.RanOutOfTime || last.Stop == stops.TookAllSteps {
+		last.Stop = ""
+		if most := stepLimit(t.task.Problem, t.kind); most > 0 && last.Steps >= most {
+			last.Stop = stops.TookAllSteps
 		}
 	}
 	return last, err
 }
 
+// restore makes the solver, and puts it and the run where they stood.
+func (t *training) restore(c *Checkpoint) (solver.State, error) {
+	r, history := &stored.Reader{Problem: t.task.Problem}, t.outcome.History
+	last := r.State(c.Last)
+	r.Require(last.Model != nil && last.Steps >= 0 && numbers.IsFinite(c.Seconds), "last step")
+	r.Scales(c.Scales, t.task.Profile)
+	header := history.header()
+	for k, column := range history.columns() {
+		*column = slices.Clone(c.History[header[k]])
+		r.Require(len(*column) > 0 && len(*column) == len(history.Steps), "history")
+	}
+	if r.Err != nil {
+		return last, r.Err
+	}
+	s, err := t.kind.Resume(t.task, c.State)
+	if err != nil {
+		return last, err
+	}
+	t.solver, t.stepper, t.outcome.Result.Seconds.Train = s, s, c.Seconds
+	return last, nil
+}
+
+// writeCheckpoint keeps the whole state of the run between two advances.
+func (t *training) writeCheckpoint(path string, last solver.State, statement map[string]string) (err error) {
+	saved := savedRun[any]{Statement: statement, Scales: stored.OfScales(t.task.Profile), Last: stored.OfState(last),
+		History: map[string][]float64{}, Seconds: t.outcome.Result.Seconds.Train}
+	header := t.outcome.History.header()
+	for k, column := range t.outcome.History.columns() {
+		saved.History[header[k]] = *column
+	}
+	if saved.Solver, saved.State, err = t.solver.Save(); err != nil {
+		return err
+	}
+	body, err := stored.Encode(saved)
+	if err != nil {
+		return err
+	}
+	return checkpointFormat.Write(path, body)
+}
+
 // keeper writes a checkpoint at once, and more in no more than a twentieth of the time. A failure does not end the run,
 // whose model may yet be saved.
-func (s *training) keeper() func(state, bool) {
+func (t *training) keeper() func(solver.State, bool) {
 	const checkpointEvery = 3 * time.Second
-	if s.options.Checkpoint != "" {
-		files.RemovePartial(s.options.Checkpoint)
+	path := t.options.Checkpoint
+	if path != "" {
+		files.RemovePartial(path)
 	}
-	statement := sync.OnceValue(s.problem.Statement)
+	statement := sync.OnceValue(t.task.Problem.Statement)
 	due, failed := time.Now(), false
-	return func(at state, final bool) {
+	return func(at solver.State, final bool) {
 		began := time.Now()
-		if s.options.Checkpoint == "" || !final && began.Before(due) {
+		if path == "" || !final && began.Before(due) {
 			return
 		}
-		saved, err := s.snapshot(at, statement())
-		if err == nil {
-			err = writeCheckpoint(s.options.Checkpoint, saved)
-		}
+		err := t.writeCheckpoint(path, at, statement())
 		if err != nil && !failed {
-			s.note(fmt.Sprintf("the checkpoint of step %d is missing: %v", at.steps, err))
+			t.note(fmt.Sprintf("the checkpoint of step %d is missing: %v", at.Steps, err))
 		}
 		due, failed = time.Now().Add(max(checkpointEvery, 20*time.Since(began))), failed || err != nil
 	}

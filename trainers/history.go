@@ -11,6 +11,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/language/tables"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
 // History holds a run's figures over time, a column each. What is not known at some step is NaN.
@@ -31,17 +32,16 @@ func newHistory(p *problems.Problem) *History {
 		Unknowns: make([][]float64, len(p.Unknowns))}
 }
 
-func (h *History) add(s state, seconds float64, sizes scales, modelError float64) {
-	h.Steps, h.Seconds, h.Error = append(h.Steps, float64(s.steps)), append(h.Seconds, seconds), append(h.Error, modelError)
+func (h *History) add(s solver.State, seconds float64, modelError float64) {
+	h.Steps, h.Seconds, h.Error = append(h.Steps, float64(s.Steps)), append(h.Seconds, seconds), append(h.Error, modelError)
 	for k, term := range h.problem.Terms {
-		residual, trained := s.residuals[term]
-		lambda := s.lambdas[term]
+		own, trained := s.Terms[term]
 		if !trained {
-			residual, lambda = math.NaN(), math.NaN()
+			own = solver.TermState{RMSE: math.NaN(), Lambda: math.NaN()}
 		}
-		h.Residuals[k], h.Lambdas[k] = append(h.Residuals[k], residual*sizes.terms[term]), append(h.Lambdas[k], lambda)
+		h.Residuals[k], h.Lambdas[k] = append(h.Residuals[k], own.RMSE), append(h.Lambdas[k], own.Lambda)
 	}
-	for k, value := range s.model.Unknowns() {
+	for k, value := range s.Model.Unknowns() {
 		h.Unknowns[k] = append(h.Unknowns[k], value)
 	}
 }

@@ -6,8 +6,12 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/proofs"
+	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
 const (
@@ -21,27 +25,28 @@ const (
 
 // prove tries to prove the constraints. While one is refuted, the points that break it join the training set, and the
 // model is mended.
-func (s *training) prove(trained state) (state, error) {
-	if used := time.Since(s.options.Started); s.problem.Settings.Seconds == 0 {
-		s.budget = used + max(leastProofTime, used)
+func (t *training) prove(trained solver.State) (solver.State, error) {
+	if used := time.Since(t.options.Started); t.task.Problem.Settings.Seconds == 0 {
+		t.budget = used + max(leastProofTime, used)
 	}
-	last, wanted := trained, demands{}
+	last, wanted := trained, solver.Demands{}
 	for round := 0; ; round++ {
-		certificate, err := s.certify(last, witnessesEach)
-		if s.ctx.Err() != nil {
-			last.stop = interrupted
+		certificate, err := t.certify(last, witnessesEach)
+		if t.ctx.Err() != nil {
+			last.Stop = stops.Interrupted
 		}
-		if err != nil || last.stop == interrupted || certificate.Status() != proofs.Refuted || time.Now().After(s.proofDeadline(last)) {
+		if err != nil || last.Stop == stops.Interrupted || certificate.Status() != proofs.Refuted || time.Now().After(t.proofDeadline(last)) {
 			return last, err
 		}
 		mended := false
-		if round < mostMendings && s.demand(wanted, last, certificate) {
-			if mended, err = s.mend(&last, wanted); err != nil {
+		if refuted := t.trainedAndRefuted(certificate); round < mostMendings && len(refuted) > 0 {
+			t.raise(wanted, refuted, last.Model, certificate)
+			if mended, err = t.mend(&last, wanted); err != nil {
 				return last, err
 			}
 		}
 		if !mended {
-			_, err = s.certify(last, 0)
+			_, err = t.certify(last, 0)
 			return last, err
 		}
 	}
@@ -49,50 +54,52 @@ func (s *training) prove(trained state) (state, error) {
 
 // mend trains on what is wanted, and tells whether that gave last another model. The verdict still speaks of how the
 // training itself ended.
-func (s *training) mend(last *state, wanted demands) (bool, error) {
-	next, err := mender(s.current, *last, wanted)
+func (t *training) mend(last *solver.State, wanted solver.Demands) (bool, error) {
+	next, err := t.stepper.Mend(*last, wanted)
 	if err != nil {
 		return false, err
 	}
 	if next == nil {
-		s.note("a model that was marched through time is not trained further on the points that break its constraints")
+		t.note("a model that was marched through time is not trained further on the points that break its constraints")
 		return false, nil
 	}
-	s.current.close()
-	s.current = next
-	end, err := s.loop(state{model: last.model}, func(state, bool) {})
-	if err != nil || end.stop == brokeDown {
+	t.stepper.Close()
+	t.stepper = next
+	end, err := t.loop(solver.State{Model: last.Model}, func(solver.State, bool) {})
+	if err != nil || end.Stop == stops.BrokeDown {
 		return false, err
 	}
-	last.model, last.steps, last.estimate = end.model, end.steps, nil
+	last.Model, last.Steps, last.Estimate = end.Model, end.Steps, nil
 	return true, nil
 }
 
-func (s *training) proofDeadline(at state) time.Time {
-	return s.deadline(at.model).Add(-concludingSteps * s.pace.mean)
+func (t *training) proofDeadline(at solver.State) time.Time {
+	return t.deadline(at.Model).Add(-solver.ConcludingSteps * t.advanceTime.Duration)
 }
 
 // certify stops at the first refutation if it is to find witnesses.
-func (s *training) certify(at state, witnesses int) (certificate *proofs.Certificate, err error) {
+func (t *training) certify(at solver.State, witnesses int) (certificate *proofs.Certificate, err error) {
 	began := time.Now()
-	certificate, err = proofs.Certify(s.ctx, at.model, proofs.Options{Slack: s.problem.Settings.Slack, Deadline: s.proofDeadline(at),
+	certificate, err = proofs.Certify(t.ctx, at.Model, proofs.Options{Slack: t.task.Problem.Settings.Slack, Deadline: t.proofDeadline(at),
 		Witnesses: witnesses, UntilRefuted: witnesses > 0,
-		Progress: func(share float64) { s.options.Progress(Progress{Step: at.steps, Done: share, Proving: true}) }})
-	s.outcome.Result.Certificate = certificate
-	s.outcome.Result.Seconds.Prove += time.Since(began).Seconds()
+		Progress: func(share float64) { t.options.Progress(Progress{Step: at.Steps, Done: share, Proving: true}) }})
+	t.outcome.Result.Certificate = certificate
+	t.outcome.Result.Seconds.Prove += time.Since(began).Seconds()
 	return certificate, err
 }
 
-// demand takes in the refutations of terms that are trained on, and tells whether there were any.
-func (s *training) demand(wanted demands, at state, certificate *proofs.Certificate) bool {
-	refuted := slices.DeleteFunc(slices.Clone(s.trained), func(term *problems.Term) bool {
-		return certificate.Constraints[term.Name].Witnesses.Len() == 0
+func (t *training) trainedAndRefuted(certificate *proofs.Certificate) []*problems.Term {
+	return slices.DeleteFunc(slices.Clone(t.task.Problem.Terms), func(term *problems.Term) bool {
+		return !t.task.Trains(term) || certificate.Constraints[term.Name].Witnesses.Len() == 0
 	})
-	slack, sizes := s.problem.Settings.Slack, measureSizes(at.model, s.probe, s.scales)
+}
+
+// raise adds the points that refute some constraints to what is wanted.
+func (t *training) raise(wanted solver.Demands, refuted []*problems.Term, m *models.Model, certificate *proofs.Certificate) {
+	slack, sizes := t.task.Problem.Settings.Slack, t.task.MeasureSizes(m)
 	for _, term := range refuted {
 		witnesses := certificate.Constraints[term.Name].Witnesses
-		worst := floats.Max(slices.Concat(at.model.Residuals(term, witnesses)...))
-		wanted.raise(term, witnesses, slack, min(worst-slack, margin*sizes.terms[term]))
+		worst := floats.Max(slices.Concat(m.Residuals(term, witnesses)...))
+		wanted.Raise(term, witnesses, slack, min(worst-slack, estimates.Margin*sizes.Terms[term]))
 	}
-	return len(refuted) > 0
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/files"
 	"github.com/dcpinn/dcpinn/internal/core/proofs"
+	"github.com/dcpinn/dcpinn/internal/core/verdicts"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -20,15 +21,15 @@ type Outcome struct {
 }
 
 // Verdict says whether a model can be trusted.
-type Verdict string
+type Verdict = verdicts.Verdict
 
 // The verdicts.
 const (
-	Solved    Verdict = "solved"
-	Unsolved  Verdict = "unsolved"
-	Conflict  Verdict = "conflict"  // the terms cannot all hold
-	Collapsed Verdict = "collapsed" // the model is a trivial function
-	Diverged  Verdict = "diverged"
+	Solved    = verdicts.Solved
+	Unsolved  = verdicts.Unsolved
+	Conflict  = verdicts.Conflict  // the terms cannot all hold
+	Collapsed = verdicts.Collapsed // the model is a trivial function
+	Diverged  = verdicts.Diverged
 )
 
 // Result is what result.json holds.
@@ -80,8 +81,6 @@ type TermFigures struct {
 	Points        int           `json:"points"`
 	// OnTrainingPoints marks data of which no share was set aside.
 	OnTrainingPoints bool `json:"on_training_points,omitempty"`
-
-	typical float64 // the relative miss that nine points in ten are within
 }
 
 // ErrorFigures compare a quantity with its exact value or its reference.

@@ -1,6 +1,10 @@
 // Package trainers trains a model for a problem, and judges it.
 //
-// Its API may change in any release. Other modules should use [github.com/dcpinn/dcpinn].
+// It takes a problem whose data is loaded, and gives an [Outcome]. It is the one training loop: it chooses a solver,
+// advances it, keeps the clock and the checkpoint, and asks for the verdict. It knows nothing of any solver's insides.
+//
+// Its exported names are kept from release to release; the members of the internal types that they mention are not.
+// Most programs are better served by [github.com/dcpinn/dcpinn].
 package trainers
 
 import (
@@ -8,8 +12,8 @@ import (
 	"time"
 
 	"github.com/dcpinn/dcpinn/backends"
+	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
-	"github.com/dcpinn/dcpinn/models"
 )
 
 // Options say where a run takes place and who hears of it. The rest is in the problem's settings.
@@ -30,68 +34,23 @@ type Progress struct {
 	Proving  bool    // Done is then the share of the constraints' regions that is proved
 }
 
-// optimiser lowers the loss a short stretch at a time.
-type optimiser interface {
-	advance(deadline time.Time) (state, error)
-	save(into *savedOptimiser) error
-	load(from *savedOptimiser) error
-	close()
-}
-
-// state is where an optimiser stands.
-type state struct {
-	model              *models.Model
-	steps              int
-	done               float64
-	record             bool                       // belongs in the history
-	residuals, lambdas map[*problems.Term]float64 // the residuals are RMSEs in units of each term's scale
-	stop               stop
-	broken             string    // where, if it broke down
-	stalled            bool      // it is time to grow or stop
-	settled            bool      // the last steps gained little
-	plateau            bool      // and a larger network gained next to nothing
-	estimate           *estimate // if the optimiser has a better one than the model alone gives
-}
-
-// stop says why a run ended.
-type stop string
-
-const (
-	tookAllSteps    stop = "took all its steps"
-	ranOutOfTime    stop = "ran out of time"
-	interrupted     stop = "was interrupted"
-	converged       stop = "reached the limit of its precision"
-	accurateEnough  stop = "reached the accuracy asked for"
-	levelledOff     stop = "gained no more from a larger network"
-	cannotGrow      stop = "stalled with the largest network that it could use"
-	marchedToTheEnd stop = "marched through time to the end"
-	foundNoStep     stop = "found no step that lowers the loss"
-	brokeDown       stop = "broke down"
-)
-
-// isFinal tells the reasons that leave nothing else to try.
-func (s stop) isFinal() bool { return s == tookAllSteps || s == ranOutOfTime || s == brokeDown }
-
 // Train trains a problem whose data is loaded. When ctx ends, it stops and still returns the model so far.
 func Train(ctx context.Context, p *problems.Problem, options Options) (*Outcome, error) {
-	if err := Check(p); err != nil {
-		return nil, err
-	}
-	s, err := newTraining(ctx, p, options)
+	t, err := newTraining(ctx, p, options)
 	if err != nil {
 		return nil, err
 	}
-	defer s.close()
-	last, err := s.train()
-	if err == nil && p.Settings.Certify && last.stop != brokeDown && last.stop != interrupted {
-		last, err = s.prove(last)
+	defer t.close()
+	last, err := t.train()
+	if err == nil && p.Settings.Certify && last.Stop != stops.BrokeDown && last.Stop != stops.Interrupted {
+		last, err = t.prove(last)
 	}
 	if err == nil {
-		err = s.conclude(last, s.outcome, !options.NoEstimate)
+		err = t.conclude(last)
 	}
 	if err != nil {
 		return nil, err
 	}
-	s.outcome.Result.Seconds.Total = time.Since(s.options.Started).Seconds()
-	return s.outcome, nil
+	t.outcome.Result.Seconds.Total = time.Since(t.options.Started).Seconds()
+	return t.outcome, nil
 }

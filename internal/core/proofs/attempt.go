@@ -8,6 +8,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -32,25 +33,37 @@ type attempt struct {
 	abandoned bool
 }
 
-func newAttempt(ctx context.Context, m *models.Model, term *problems.Term, layers [][]layer, o Options) *attempt {
+func newAttempt(ctx context.Context, m *models.Model, term *problems.Term, parts []part, o Options) *attempt {
 	started := time.Now()
-	a := &attempt{search: newSearch(m, term, o), crude: crudeBound(ctx, m, term, layers)}
+	a := &attempt{search: newSearch(m, term, o)}
+	for _, p := range parts {
+		a.crude = max(a.crude, crudeBound(ctx, p, term))
+	}
 	a.explore(ctx)
 	var claims []*claim
-	for k := range term.Region.Pieces {
-		c := newClaim(m, term, k, layers)
-		if a.tooWide = c == nil; a.tooWide || ctx.Err() != nil {
-			break
-		}
-		claims = append(claims, c)
-	}
-	if len(claims) == len(term.Region.Pieces) {
+	claims, a.tooWide = claimsOf(ctx, term, parts)
+	if claims != nil {
 		a.prover = newProver(a.search, claims, o.Slack)
 	}
-	if a.spent = time.Since(started); a.search.isRefuted() {
+	a.spent = time.Since(started)
+	if a.search.isRefuted() {
 		a.allowMore(0)
 	}
 	return a
+}
+
+// claimsOf gives none if one would involve too many coordinates, or if ctx ends first.
+func claimsOf(ctx context.Context, term *problems.Term, parts []part) (claims []*claim, tooWide bool) {
+	for k := range term.Region.Pieces {
+		for _, p := range parts {
+			c := newClaim(p, term, k)
+			if c == nil || ctx.Err() != nil {
+				return nil, c == nil
+			}
+			claims = append(claims, c)
+		}
+	}
+	return claims, false
 }
 
 // allowMore sets the time that a term gets from its refutation on.
@@ -69,7 +82,8 @@ func (a *attempt) explore(ctx context.Context) {
 	const fewestMoves, mostPoints, mostNumbers = 16, 2048, 1 << 15
 	coordinates := len(a.search.model.Problem.Coordinates)
 	moves := fewestMoves
-	if a.searches++; coordinates > MaxCoordinates {
+	a.searches++
+	if coordinates > MaxCoordinates {
 		moves = min(8*coordinates, 200)
 	}
 	a.search.explore(ctx, min(mostPoints, mostNumbers/coordinates), moves)
@@ -99,7 +113,8 @@ func (a *attempt) advance(ctx context.Context) {
 	} else {
 		a.prover.run(ctx, started.Add(turn))
 	}
-	if a.spent += time.Since(started); s.isRefuted() && !refuted {
+	a.spent += time.Since(started)
+	if s.isRefuted() && !refuted {
 		// What the sample missed once, it may have missed elsewhere, and witnesses are dear: go on for as long again.
 		a.allowMore(a.spent)
 	}
@@ -142,7 +157,8 @@ func (a *attempt) finding(ctx context.Context) Finding {
 	case s.undefined != nil:
 		f.Status, f.At, f.Reason = Refuted, a.named(s.undefined.at), "it is not a finite number there"
 	case a.isProved():
-		if f.Status, f.ProvedShare = Proved, 1; s.sample.Len() == 0 {
+		f.Status, f.ProvedShare = Proved, 1
+		if s.sample.Len() == 0 {
 			f.Reason = "no point of its region was found, so the proof may be of nothing; check its place"
 		}
 	default:
@@ -163,7 +179,7 @@ func (a *attempt) whyUndecided(ctx context.Context) string {
 	switch done := a.prover != nil && a.prover.isDone(); {
 	case a.tooWide:
 		return fmt.Sprintf("it depends on over %d coordinates, where a proof is out of reach; a search found no point that breaks it", MaxCoordinates)
-	case done && !isFinite(a.bound()):
+	case done && !numbers.IsFinite(a.bound()):
 		return "somewhere it may be infinite or not a number; keep divisors, and arguments of log and sqrt, away from 0"
 	case done:
 		return "somewhere it is too tight to tell from rounding, or jumps; a slack above its bound would prove it"

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"github.com/dcpinn/dcpinn/internal/base/files"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
@@ -108,7 +109,7 @@ func Point(p *problems.Problem, at map[string]float64, digits int) string {
 func RoundedUp(f Figure) string {
 	bound := float64(f)
 	switch {
-	case !isFinite(bound):
+	case !numbers.IsFinite(bound):
 		return "no bound"
 	case bound == 0:
 		return "0"
@@ -119,5 +120,3 @@ func RoundedUp(f Figure) string {
 	}
 	return text
 }
-
-func isFinite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }

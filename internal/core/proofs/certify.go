@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -23,16 +24,17 @@ func Certify(ctx context.Context, m *models.Model, o Options) (*Certificate, err
 		ctx, cancel = context.WithDeadline(ctx, o.Deadline)
 		defer cancel()
 	}
-	layers, attempts := layersOf(m), make([]*attempt, len(terms))
+	parts, attempts := partsOf(m), make([]*attempt, len(terms))
 	for k, term := range terms {
-		attempts[k] = newAttempt(ctx, m, term, layers, o)
+		attempts[k] = newAttempt(ctx, m, term, parts, o)
 	}
 	// Terms take turns, so that a hard one cannot use up the time of the others.
 	for slices.ContainsFunc(attempts, (*attempt).isOpen) && ctx.Err() == nil {
 		refuted := o.UntilRefuted && slices.ContainsFunc(attempts, func(a *attempt) bool { return a.search.isRefuted() })
 		share := 0.0
 		for _, a := range attempts {
-			if a.abandoned = refuted && !a.search.isRefuted(); a.isOpen() {
+			a.abandoned = refuted && !a.search.isRefuted()
+			if a.isOpen() {
 				a.advance(ctx)
 			}
 			share += a.progress() / float64(len(attempts))
@@ -79,7 +81,7 @@ func NamedTerms(p *problems.Problem, names []string) ([]*problems.Term, error) {
 }
 
 func (o Options) termsOf(p *problems.Problem) ([]*problems.Term, error) {
-	if o.Slack < 0 || !isFinite(o.Slack) {
+	if o.Slack < 0 || !numbers.IsFinite(o.Slack) {
 		return nil, faults.New("the slack is %g; give the violation to allow, 0 or more, as in --slack 1e-4", o.Slack)
 	}
 	var terms []*problems.Term

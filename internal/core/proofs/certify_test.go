@@ -13,6 +13,7 @@ import (
 	"github.com/janpfeifer/must"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/models"
@@ -130,7 +131,7 @@ func TestWhatIsNotANumberOrTooTightIsNeverProved(t *testing.T) {
 		if f.Status != want || f.Reason == "" || strings.Contains(f.Reason, "time") || f.ProvedShare == 1 {
 			t.Errorf("%s: %s (%s), want %s", field, f.Status, f.Reason, want)
 		}
-		if want == Refuted && (!math.IsNaN(predictAt(m, f.At, "u")) || isFinite(float64(f.Bound))) {
+		if want == Refuted && (!math.IsNaN(predictAt(m, f.At, "u")) || numbers.IsFinite(float64(f.Bound))) {
 			t.Errorf("%s: it is a number at %v, or has the bound %g", field, f.At, f.Bound)
 		}
 	}

@@ -1,24 +1,21 @@
 package proofs
 
 import (
-	"math"
 	"slices"
 
-	"github.com/dcpinn/dcpinn/internal/base/linear"
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
-	"github.com/dcpinn/dcpinn/models"
 )
 
-// claim is a term on one piece of its region: wherever the region's assumptions hold, no excess is above the slack.
+// claim is a term on one piece of its region and one part of the model: wherever the region's assumptions hold, no excess is above the slack.
 type claim struct {
 	piece    int
+	part     part
 	tape     *tape
 	excesses []int
 	region   []assumption
-	ansatz   *networks.Ansatz
 	networks []*network // nil where one plays no part
 
 	*basis
@@ -29,7 +26,7 @@ type claim struct {
 }
 
 // lower writes an expression in terms of coordinates, columns and the networks' outputs, as prediction does.
-func lower(m *models.Model, e expr.Expr) expr.Expr {
+func lower(m part, e expr.Expr) expr.Expr {
 	lowered := m.Ansatz.Lower(expr.Substitute(e, nil, expr.Constants(m.Unknowns())))
 	return expr.Substitute(lowered, nil, expr.Constants(m.Parameters[m.Ansatz.Weights():]))
 }
@@ -74,9 +71,9 @@ func coordinatesOf(a *networks.Ansatz, lowered ...expr.Expr) []int {
 }
 
 // newClaim returns nil if the piece involves too many coordinates.
-func newClaim(m *models.Model, term *problems.Term, k int, layers [][]layer) *claim {
+func newClaim(m part, term *problems.Term, k int) *claim {
 	p, piece := m.Problem, term.Region.Pieces[k]
-	c := &claim{piece: k, tape: newTape(), ansatz: m.Ansatz, networks: make([]*network, len(layers))}
+	c := &claim{piece: k, part: m, tape: newTape(), networks: make([]*network, len(m.layers)), ranges: slices.Clone(m.ranges)}
 	columns := append(points.Normal(p, piece), expr.Const(float64(k)))
 	var all []expr.Expr
 	prepare := func(e expr.Expr) expr.Expr {
@@ -91,9 +88,6 @@ func newClaim(m *models.Model, term *problems.Term, k int, layers [][]layer) *cl
 	require := func(e expr.Expr, s signs) { c.region = append(c.region, assume(c.tape.condition(prepare(e)), s)) }
 	for _, excess := range excessesOf(term) {
 		c.excesses = append(c.excesses, c.tape.add(prepare(excess)))
-	}
-	for _, coordinate := range p.Coordinates {
-		c.ranges = append(c.ranges, interval{coordinate.Min, coordinate.Max})
 	}
 	for _, pin := range piece.Pins {
 		if value, fixed := lower(m, pin.Value).Number(); fixed && c.ranges[pin.Coordinate].holds(value) {
@@ -116,7 +110,7 @@ func newClaim(m *models.Model, term *problems.Term, k int, layers [][]layer) *cl
 	}
 	for n, wanted := range m.Ansatz.Wanted(all...) {
 		if len(wanted) > 0 {
-			c.networks[n] = newNetwork(m.Ansatz.Networks[n], layers[n], c.tape)
+			c.networks[n] = newNetwork(m.Ansatz.Networks[n], m.layers[n], c.tape)
 		}
 	}
 	c.chooseAxes(expr.Leaves(expr.OpOutput, all...))
@@ -160,19 +154,4 @@ func newNetwork(shape networks.Network, layers []layer, t *tape) *network {
 		n.inputs = append(n.inputs, t.add(input))
 	}
 	return n
-}
-
-func layersOf(m *models.Model) [][]layer {
-	all := make([][]layer, len(m.Ansatz.Networks))
-	for k, layers := range m.Ansatz.Layers() {
-		for _, l := range layers {
-			weights := m.Parameters[l.Start:l.Biases()]
-			sizes := make([]float64, len(weights))
-			for i, weight := range weights {
-				sizes[i] = math.Abs(weight)
-			}
-			all[k] = append(all[k], layer{linear.Dense(l.Out, l.In, weights), linear.Dense(l.Out, l.In, sizes), m.Parameters[l.Biases():l.End()]})
-		}
-	}
-	return all
 }

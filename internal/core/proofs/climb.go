@@ -3,6 +3,8 @@ package proofs
 import (
 	"context"
 	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 )
 
 const (
@@ -38,7 +40,7 @@ func (s *search) climb(ctx context.Context, moves int) {
 		set, origins := s.settle(tries)
 		before := slices.Clone(climbing)
 		for i, excess := range s.measure(set) {
-			if p := &climbing[origins[i]/triesEachMove]; excess > p.excess && isFinite(excess) {
+			if p := &climbing[origins[i]/triesEachMove]; excess > p.excess && numbers.IsFinite(excess) {
 				p.at, p.excess = set.Point(i), excess
 			}
 		}

@@ -8,7 +8,6 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
-	"github.com/dcpinn/dcpinn/models"
 )
 
 // plain encloses expressions in plain intervals. That is loose, but quick in any number of coordinates.
@@ -35,19 +34,19 @@ func (p *plain) spans() []interval {
 	return spans
 }
 
-// crudeBound bounds a term's excess over the domain's whole box in one pass.
-func crudeBound(ctx context.Context, m *models.Model, term *problems.Term, layers [][]layer) float64 {
+// crudeBound bounds a term's excess over a part's whole box in one pass.
+func crudeBound(ctx context.Context, m part, term *problems.Term) float64 {
 	p := m.Problem
 	var excesses []expr.Expr
 	for _, excess := range excessesOf(term) {
 		excesses = append(excesses, lower(m, excess))
 	}
 	curved := slices.ContainsFunc(term.Region.Pieces, func(piece problems.Piece) bool { return piece.OnHole })
-	wanted, outputs := m.Ansatz.Wanted(excesses...), make([]map[expr.Index][]interval, len(layers))
+	wanted, outputs := m.Ansatz.Wanted(excesses...), make([]map[expr.Index][]interval, len(m.layers))
 	leaf := func(leaf expr.Expr) interval {
 		switch id := leaf.ID(); {
 		case leaf.Op() == expr.OpCoord:
-			return interval{p.Coordinates[id].Min, p.Coordinates[id].Max}
+			return m.ranges[id]
 		case leaf.Op() == expr.OpOutput:
 			if network, output := m.Ansatz.Locate(id); outputs[network] != nil {
 				return outputs[network][leaf.Index()][output]
@@ -61,7 +60,7 @@ func crudeBound(ctx context.Context, m *models.Model, term *problems.Term, layer
 	}
 	for k, shape := range m.Ansatz.Networks {
 		if len(wanted[k]) > 0 {
-			outputs[k] = crudeOutputs(ctx, shape, layers[k], networks.Streams(wanted[k]), leaf)
+			outputs[k] = crudeOutputs(ctx, shape, m.layers[k], networks.Streams(wanted[k]), leaf)
 		}
 	}
 	bound := 0.0

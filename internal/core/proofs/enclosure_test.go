@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
@@ -52,7 +53,7 @@ func cube(t *testing.T, dimensions int) *problems.Problem {
 func checkEnclosure(t *testing.T, m *models.Model, row expr.Expr, random *rand.Rand) float64 {
 	t.Helper()
 	term := &problems.Term{Inequality: true, Rows: []expr.Expr{expr.Neg(row)}, Region: points.Whole()}
-	claim := newClaim(m, term, 0, layersOf(m))
+	claim := newClaim(newPart(m), term, 0)
 	c, x, radius := claim.whole(), newExaminer(claim), magnitude(random, -3, 0)
 	for axis := range claim.axes {
 		middle, radius := between(random, -1, 1), radius*between(random, 0.2, 1)
@@ -88,7 +89,7 @@ func checkEnclosure(t *testing.T, m *models.Model, row expr.Expr, random *rand.R
 	for i, value := range parts[len(parts)-1] {
 		rounding := 1e-300
 		for _, part := range parts {
-			if isFinite(part[i]) {
+			if numbers.IsFinite(part[i]) {
 				rounding += 1e-13 * math.Abs(part[i])
 			}
 		}
@@ -191,9 +192,9 @@ func TestCellsCoverTheRegionAndHoldItsValues(t *testing.T) {
 				excesses[i] = math.Abs(excess)
 			}
 		}
-		crude, goal := crudeBound(t.Context(), m, term, layersOf(m)), oneOf(random, excesses...)
+		crude, goal := crudeBound(t.Context(), newPart(m), term), oneOf(random, excesses...)
 		for k := range term.Region.Pieces {
-			cells := cover(newClaim(m, term, k, layersOf(m)), goal, 300)
+			cells := cover(newClaim(newPart(m), term, k), goal, 300)
 			for i, excess := range excesses {
 				if math.IsNaN(excess) {
 					excess = math.Inf(1)

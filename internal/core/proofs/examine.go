@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
@@ -63,7 +64,7 @@ func (x *examiner) leafOverBox(out *enclosure, leaf expr.Expr) {
 		x.coordinate(x.values, out, leaf, &x.around)
 		return
 	}
-	network, output := x.claim.ansatz.Locate(leaf.ID())
+	network, output := x.claim.part.Ansatz.Locate(leaf.ID())
 	e := x.expansionOf(network)
 	if e.outputs == nil {
 		x.values.flatten(out, unknown, e.blame)
@@ -186,7 +187,7 @@ func (x *examiner) readClosely(excess *taylor, goal float64) reading {
 			}
 		}
 	}
-	if !isFinite(r.bound) {
+	if !numbers.IsFinite(r.bound) {
 		r.bound = math.Inf(1)
 	}
 	r.value, r.doubt = x.polynomialAt(excess, r.at), excess.doubt

@@ -1,6 +1,10 @@
 package proofs
 
-import "math"
+import (
+	"math"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+)
 
 const (
 	roundoff = 0x1p-53
@@ -76,7 +80,7 @@ func exactRoot(a float64) interval {
 	return rounded(root, math.FMA(-root, root, a))
 }
 
-func (a interval) known() bool          { return isFinite(a.lo) && isFinite(a.hi) }
+func (a interval) known() bool          { return numbers.IsFinite(a.lo) && numbers.IsFinite(a.hi) }
 func (a interval) size() float64        { return max(-a.lo, a.hi) }
 func (a interval) holds(v float64) bool { return a.lo <= v && v <= a.hi }
 

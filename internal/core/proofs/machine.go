@@ -3,6 +3,7 @@ package proofs
 import (
 	"cmp"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
@@ -171,7 +172,7 @@ func spanOf(s *step, a, b interval) interval {
 
 func (m *machine) setConstant(out *enclosure, value float64) {
 	m.reset(&out.taylor, 0)
-	if out.c[0], out.span = value, point(value); !isFinite(value) {
+	if out.c[0], out.span = value, point(value); !numbers.IsFinite(value) {
 		m.flatten(out, unknown, doubt{})
 	}
 }
@@ -185,7 +186,7 @@ func (m *machine) setAxis(out *enclosure, axis int, around ball, span interval) 
 // flatten makes out no more than an interval.
 func (m *machine) flatten(out *enclosure, span interval, blame doubt) {
 	m.reset(&out.taylor, 0)
-	if around := span.ball(); !m.isAnalytic() && isFinite(around.size()) {
+	if around := span.ball(); !m.isAnalytic() && numbers.IsFinite(around.size()) {
 		out.c[0], out.span = around.mid, span
 		out.doubt.charge(around.radius+tiny, &blame)
 	} else {

@@ -41,8 +41,10 @@ func newProver(s *search, claims []*claim, slack float64) *prover {
 		p.open.push(wholes[k])
 	}
 	for i := range p.unproved {
-		whole := wholes[s.pieceOf(s.sample, i)]
-		whole.samples, p.unproved[i] = append(whole.samples, int32(i)), 1
+		piece, at := s.pieceOf(s.sample, i), s.sample.Point(i)
+		if k := slices.IndexFunc(claims, func(c *claim) bool { return c.piece == piece && c.part.holds(at) }); k >= 0 {
+			wholes[k].samples, p.unproved[i] = append(wholes[k].samples, int32(i)), 1
+		}
 	}
 	return p
 }

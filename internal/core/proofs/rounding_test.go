@@ -50,7 +50,7 @@ func TestRoundingIsCoveredWhereWeightsCancel(t *testing.T) {
 		w, order := m.Parameters, trial%3
 		w[1], w[3], w[4], w[5] = w[0]*(1+1e-6), w[2], 1e6*w[4], -1e6*w[4] // twin neurons, and their difference
 		row := expr.Derive(p.FieldValue(0), expr.IndexOf(make([]int, order)...))
-		claim := newClaim(m, &problems.Term{Inequality: true, Rows: []expr.Expr{row}, Region: points.Whole()}, 0, layersOf(m))
+		claim := newClaim(newPart(m), &problems.Term{Inequality: true, Rows: []expr.Expr{row}, Region: points.Whole()}, 0)
 		c, x, middle := claim.whole(), newExaminer(claim), between(random, -0.9, 0.9)
 		c.box[0], c.floor[0] = interval{middle - 1e-3, middle + 1e-3}, 0
 		x.enter(c)

@@ -9,8 +9,8 @@ import (
 	"sync"
 	"sync/atomic"
 
-	"github.com/dcpinn/dcpinn/internal/core/networks"
-	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/solutions"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
@@ -23,7 +23,7 @@ type search struct {
 	slack     float64
 	wanted    int // witnesses
 	sampler   points.Sampler
-	evaluator *networks.Evaluator
+	evaluator solutions.Evaluator
 
 	sample points.Set // spread evenly over the region
 
@@ -46,11 +46,7 @@ type peak struct {
 func newSearch(m *models.Model, term *problems.Term, o Options) *search {
 	s := &search{model: m, term: term, slack: o.Slack, wanted: o.Witnesses,
 		sampler: points.Sampler{Problem: m.Problem, Random: rand.New(rand.NewPCG(1, 2))}}
-	rows := make([]expr.Expr, len(term.Rows))
-	for k, row := range term.Rows {
-		rows[k] = m.Ansatz.Lower(expr.Substitute(row, nil, expr.Constants(m.Unknowns())))
-	}
-	s.evaluator = m.Ansatz.NewEvaluator(rows...)
+	s.evaluator = m.Evaluator(term.Rows...)
 	s.highest.Store(math.Float64bits(math.Inf(-1)))
 	return s
 }
@@ -92,7 +88,7 @@ func (s *search) settle(peaks []peak) (set points.Set, origins []int) {
 // measure gives the excess at each point, and takes note of the worst.
 func (s *search) measure(set points.Set) []float64 {
 	excesses := slices.Repeat([]float64{math.Inf(-1)}, set.Len())
-	for _, row := range s.evaluator.Run(s.model.Parameters, set) {
+	for _, row := range s.evaluator(set) {
 		for i, value := range row {
 			if !s.term.Inequality {
 				value = math.Abs(value)
@@ -104,7 +100,7 @@ func (s *search) measure(set points.Set) []float64 {
 	defer s.mutex.Unlock()
 	best := -1
 	for i, excess := range excesses {
-		if excess > s.worst() && isFinite(excess) {
+		if excess > s.worst() && numbers.IsFinite(excess) {
 			best = i
 			s.highest.Store(math.Float64bits(excess))
 		} else if !(excess <= math.MaxFloat64) && s.undefined == nil {
@@ -129,7 +125,7 @@ func (s *search) try(piece int, at []float64) bool {
 		return false
 	}
 	excess := s.measure(set)[0]
-	if excess > s.slack && isFinite(excess) && s.wanted > 0 {
+	if excess > s.slack && numbers.IsFinite(excess) && s.wanted > 0 {
 		s.mutex.Lock()
 		defer s.mutex.Unlock()
 		s.peaks = append(s.peaks, s.peakAt(set, 0, excess))
@@ -170,7 +166,7 @@ func (s *search) explore(ctx context.Context, n, moves int) {
 	both := points.Join(even, edged)
 	s.sample = even
 	for i, excess := range s.measure(both) {
-		if isFinite(excess) {
+		if numbers.IsFinite(excess) {
 			s.peaks = append(s.peaks, s.peakAt(both, i, excess))
 		}
 	}

@@ -3,6 +3,7 @@ package proofs
 import (
 	"math"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
@@ -48,7 +49,7 @@ func (s *series) expand(op expr.Op, exponent, z, reach float64) {
 	case expr.OpErfc:
 		s.integral(valueAt(op, z), func(slope *series) { slope.gaussian(z, -2/math.SqrtPi) })
 	}
-	if !isFinite(s.c[0].mid) {
+	if !numbers.IsFinite(s.c[0].mid) {
 		s.lead = math.NaN()
 	}
 }
@@ -186,4 +187,6 @@ func (s *series) steepest(reach float64) float64 {
 }
 
 // converges tells whether tail and steepest hold, with room to spare for their own rounding.
-func (s *series) converges(reach float64) bool { return isFinite(s.lead) && reach <= 0.9*s.radius }
+func (s *series) converges(reach float64) bool {
+	return numbers.IsFinite(s.lead) && reach <= 0.9*s.radius
+}

@@ -1,6 +1,10 @@
 package proofs
 
-import "math"
+import (
+	"math"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+)
 
 // doubt bounds an error by the sum of its parts. The parts only say where it came from, and so what to refine: the
 // box along each axis, the networks' expansions along each axis, and rounding.
@@ -30,7 +34,7 @@ func (d *doubt) add(factor float64, other *doubt) {
 // charge adds an amount, in the proportions of blame.
 func (d *doubt) charge(amount float64, blame *doubt) {
 	whole := total(blame[:])
-	if !(whole > tiny && isFinite(whole)) {
+	if !(whole > tiny && numbers.IsFinite(whole)) {
 		d[fromRounding] += amount * safety
 		return
 	}
@@ -76,7 +80,7 @@ func (g *algebra) trim(a *taylor) {
 	}
 }
 
-func (a *taylor) isFinite() bool { return isFinite(total(a.c) + a.doubt.total()) }
+func (a *taylor) isFinite() bool { return numbers.IsFinite(total(a.c) + a.doubt.total()) }
 
 // enclose bounds the values.
 func (g *algebra) enclose(a *taylor) interval {

@@ -1,6 +1,7 @@
 package problems
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -193,3 +194,6 @@ func (p *Problem) WithDefaultPoints() *Problem {
 	s.Sampling, s.ConstraintSampling, s.Points, s.ConstraintPoints, s.InitialPoints, s.EdgePoints = "auto", "auto", 0, 0, 0, 0
 	return &plain
 }
+
+// Tolerance is the largest estimated relative error of a solved problem.
+func (p *Problem) Tolerance() float64 { return cmp.Or(p.Settings.Tolerance, 1e-2) }

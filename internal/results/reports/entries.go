@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/results/charts"
 	"github.com/dcpinn/dcpinn/internal/results/studies"
 	"github.com/dcpinn/dcpinn/trainers"
@@ -104,7 +105,7 @@ func errorSeries(e *studies.Entry, axis func(*trainers.History) []float64) chart
 	for _, run := range e.Runs {
 		h := run.Outcome.History
 		for i, x := range s.X {
-			if y := interpolate(axis(h), h.Error, x); isFinite(y) {
+			if y := interpolate(axis(h), h.Error, x); numbers.IsFinite(y) {
 				s.Low[i], s.High[i] = min(s.Low[i], y), max(s.High[i], y)
 			}
 		}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/results/charts"
@@ -84,7 +85,7 @@ func (pl *plot) centre() {
 	}
 	for _, group := range groups {
 		counted := slices.DeleteFunc(slices.Clone(group), func(i int) bool {
-			return !isFinite(pl.values[i]) || pl.truths != nil && !isFinite(pl.truths[i])
+			return !numbers.IsFinite(pl.values[i]) || pl.truths != nil && !numbers.IsFinite(pl.truths[i])
 		})
 		for _, column := range [][]float64{pl.values, pl.truths} {
 			if column == nil {
@@ -113,5 +114,3 @@ func (pl *plot) label() string {
 	}
 	return pl.name
 }
-
-func isFinite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }

@@ -92,11 +92,15 @@ func (s *survey) cost(values ...expr.Expr) float64 {
 	for _, leaf := range expr.Leaves(expr.OpField, values...) {
 		indices = append(indices, leaf.Index())
 	}
-	stream := 0
-	for _, l := range slices.Concat(s.model.Ansatz.Layers()...) {
-		stream += (l.In + perNeuron) * l.Out
+	costliest := 0
+	for _, cell := range s.model.Solution().Cells() {
+		stream := 0
+		for _, l := range slices.Concat(cell.Ansatz.Layers()...) {
+			stream += (l.In + perNeuron) * l.Out
+		}
+		costliest = max(costliest, stream)
 	}
-	return float64(len(networks.Streams(indices)) * stream)
+	return float64(len(networks.Streams(indices)) * costliest)
 }
 
 // affords tells whether the coarsest map of some expressions leaves most of the work to the other plots.

@@ -1,0 +1,97 @@
+package analysis
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// NewAnsatz gives the fields that have the same arguments one network, with an output each.
+func NewAnsatz(p *problems.Problem, hidden []int, s Scales, hard HardForms) *networks.Ansatz {
+	a := &networks.Ansatz{Fields: make([]expr.Expr, len(p.Fields)), UnknownScales: s.Unknowns}
+	output := 0
+	for first, f := range p.Fields {
+		if a.Fields[first].Exists() {
+			continue
+		}
+		network := networks.Network{Inputs: Inputs(p, f.Of), Hidden: slices.Clone(hidden), Activation: p.Settings.Activation}
+		for k, other := range p.Fields {
+			if other.Of == f.Of {
+				a.Fields[k] = fieldForm(p, k, expr.Output(output, f.Of), s.Fields[k], hard)
+				output, network.Outputs = output+1, network.Outputs+1
+			}
+		}
+		a.Networks = append(a.Networks, network)
+	}
+	return a
+}
+
+// PlainAnsatz has the shape that NewAnsatz gives, with no scales and no hard forms. It serves to count parameters.
+func PlainAnsatz(p *problems.Problem, hidden []int) *networks.Ansatz {
+	return NewAnsatz(p, hidden, UnitScales(p), HardForms{})
+}
+
+// Inputs maps each coordinate onto [-1, 1], or a periodic one onto a circle, which makes every field periodic.
+func Inputs(p *problems.Problem, of expr.Index) []expr.Expr {
+	var features []expr.Expr
+	for _, i := range of.Coordinates() {
+		c, x := p.Coordinates[i], expr.Coord(i)
+		centred := expr.Scale(2/c.Width(), expr.Sub(x, expr.Const(c.Min+c.Width()/2)))
+		switch {
+		case c.Periodic:
+			angle := expr.Scale(math.Pi, centred)
+			features = append(features, expr.Apply(expr.OpCos, angle), expr.Apply(expr.OpSin, angle))
+		case p.Settings.Scale == "none":
+			features = append(features, x)
+		default:
+			features = append(features, centred)
+		}
+	}
+	return features
+}
+
+// fieldForm makes a field of a network's output. A field's bounds come before the output setting.
+func fieldForm(p *problems.Problem, k int, output expr.Expr, s FieldScale, hard HardForms) expr.Expr {
+	low, high := p.Fields[k].Min, p.Fields[k].Max
+	if form, ok := hard.fields[k]; ok {
+		if form.distance.Exists() {
+			return expr.Add(form.onEdges, expr.Mul(form.distance, expr.Scale(s.Spread, output)))
+		}
+		low, high = form.low, form.high
+	}
+	positive := func(bound expr.Expr) expr.Expr {
+		// The output 0 gives the field's offset, if that is within the bound.
+		room, size := 1.0, s.Spread
+		if value, ok := bound.Number(); ok && (value < s.Offset) == low.Exists() {
+			room = max(math.Abs(s.Offset-value)/size, room)
+		}
+		return expr.Scale(size, expr.Apply(expr.OpSoftplus, expr.Affine(room+math.Log(-math.Expm1(-room)), 1, output)))
+	}
+	switch {
+	case low.Exists() && high.Exists():
+		inside := expr.Add(low, expr.Mul(expr.Sub(high, low), expr.Apply(expr.OpSigmoid, expr.Affine(s.logit(low, high), 1, output))))
+		return expr.Apply(expr.OpMin, inside, high) // rounding could pass it
+	case low.Exists():
+		return expr.Add(low, positive(low))
+	case high.Exists():
+		return expr.Sub(high, positive(high))
+	case p.Settings.Output == "abs":
+		return expr.Apply(expr.OpAbs, expr.Affine(s.Offset, s.Spread, output))
+	case p.Settings.Output == "softplus":
+		return expr.Scale(s.Spread, expr.Apply(expr.OpSoftplus, expr.Affine(s.Offset/s.Spread, 1, output)))
+	}
+	return expr.Affine(s.Offset, s.Spread, output)
+}
+
+// logit is the output at which a field with two bounds has its offset, if that lies between them.
+func (s FieldScale) logit(low, high expr.Expr) float64 {
+	a, lowIsNumber := low.Number()
+	b, highIsNumber := high.Number()
+	if !lowIsNumber || !highIsNumber || s.Offset <= a || s.Offset >= b {
+		return 0
+	}
+	return math.Log((s.Offset - a) / (b - s.Offset))
+}

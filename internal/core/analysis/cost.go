@@ -1,0 +1,33 @@
+package analysis
+
+import (
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// CountStreams counts the derivatives that the terms need a network to carry.
+func CountStreams(p *problems.Problem) int {
+	var rows []expr.Expr
+	for _, term := range p.Terms {
+		rows = append(rows, term.Rows...)
+	}
+	var indices []expr.Index
+	for _, leaf := range expr.Leaves(expr.OpField, rows...) {
+		indices = append(indices, leaf.Index())
+	}
+	return len(networks.Streams(indices))
+}
+
+// WorkPerPoint counts the multiplications that evaluating every term at one point takes.
+func WorkPerPoint(m *models.Model) float64 {
+	return float64(CountStreams(m.Problem) * m.Solution().Work())
+}
+
+// CheckPoints is the number of interior points at which a model is judged: the paper's 101 × 101, unless that
+// would take many seconds.
+func CheckPoints(m *models.Model) int {
+	const most, fewest, work = 101 * 101, 500, 1e9
+	return max(min(int(work/WorkPerPoint(m)), most), fewest)
+}

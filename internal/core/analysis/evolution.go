@@ -1,0 +1,78 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// IsInitial tells whether all of a term lies at the start of time, and whether some of it lies at any fixed time.
+func IsInitial(p *problems.Problem, term *problems.Term) (all, some bool) {
+	all = true
+	for _, piece := range term.Region.Pieces {
+		pin, fixed := piece.Pinned(p.Time())
+		all, some = all && fixed && pin.Value.Is(p.Coordinates[p.Time()].Min), some || fixed
+	}
+	return all, some
+}
+
+// CanMarch tells whether all that is given at a fixed time is given at the start.
+func CanMarch(p *problems.Problem) bool {
+	if t := p.Time(); t < 0 || p.Coordinates[t].Periodic || len(p.Unknowns)+len(p.Data) > 0 ||
+		slices.ContainsFunc(p.Fields, func(f problems.Field) bool { return !f.Of.Has(t) }) {
+		return false
+	}
+	started := false
+	for _, term := range p.Terms {
+		all, some := IsInitial(p, term)
+		varies := func(piece problems.Piece) bool {
+			return piece.Filter.Test.Exists() && expr.DependsOn(piece.Filter.Test, p.Time())
+		}
+		if some && !all || slices.ContainsFunc(term.Region.Pieces, varies) {
+			return false
+		}
+		started = started || all
+	}
+	return started
+}
+
+// LacksStart tells an evolution whose state nothing fixes at any time. What it leaves free may die away too fast for
+// a network to show it. Two conditions on one face, a surface or data may stand in for a start.
+func LacksStart(p *problems.Problem) bool {
+	t := p.Time()
+	if t < 0 || p.Coordinates[t].Periodic || len(p.Data) > 0 {
+		return false
+	}
+	evolves, faces := false, map[problems.Pin]bool{}
+	for _, term := range p.Terms {
+		if term.Inequality {
+			continue
+		}
+		for _, piece := range term.Region.Pieces {
+			_, fixed := piece.Pinned(t)
+			switch {
+			case piece.IsInterior() && OrderAlong(t, expr.Leaves(expr.OpField, term.Rows...)...) > 0:
+				evolves = true
+			case len(piece.Pins) == 0 || fixed || faces[piece.Pins[0]] && len(p.Fields) == 1:
+				return false
+			default:
+				faces[piece.Pins[0]] = true
+			}
+		}
+	}
+	return evolves
+}
+
+// OrdersInTime gives each field's highest derivative by time in the equations.
+func OrdersInTime(p *problems.Problem) []int {
+	orders := make([]int, len(p.Fields))
+	for _, term := range p.Terms {
+		if term.Kind == problems.Equation {
+			for _, leaf := range expr.Leaves(expr.OpField, term.Rows...) {
+				orders[leaf.ID()] = max(orders[leaf.ID()], OrderAlong(p.Time(), leaf))
+			}
+		}
+	}
+	return orders
+}

@@ -1,0 +1,195 @@
+package analysis
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// Scales are the typical sizes of a problem's quantities. They change with the problem's units just as the
+// quantities do, so training sees the same numbers in any units.
+type Scales struct {
+	Fields   []FieldScale
+	Unknowns []float64
+	Terms    map[*problems.Term]float64
+	Sides    map[*problems.Term][2]float64 // of the a and b of an equation min(a, b) = 0, or with max
+}
+
+// FieldScale says that a field is about Offset ± Spread.
+type FieldScale struct{ Offset, Spread float64 }
+
+// UnitScales leave every quantity as it is.
+func UnitScales(p *problems.Problem) Scales {
+	s := Scales{slices.Repeat([]FieldScale{{0, 1}}, len(p.Fields)), slices.Repeat([]float64{1}, len(p.Unknowns)), map[*problems.Term]float64{}, map[*problems.Term][2]float64{}}
+	for _, term := range p.Terms {
+		s.Terms[term] = 1
+	}
+	return s
+}
+
+// scaler works scales out from a problem's statement. A spread or an unknown's scale of 0 is not known yet.
+type scaler struct {
+	Scales
+	problem *problems.Problem
+	probe   residuals.Sample
+	random  *rand.Rand
+}
+
+// GuessScales sizes each field by the first kind of term that drives it away from a constant, or else by what it
+// must balance in an equation.
+func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
+	s := &scaler{UnitScales(p), p, probe, residuals.NewRandom(p, residuals.ScaleStream)}
+	for k := range p.Fields {
+		s.Fields[k] = FieldScale{Offset: s.offset(k)}
+	}
+	for k, u := range p.Unknowns {
+		s.Unknowns[k] = math.Abs(u.Start)
+	}
+	givesValue := func(t *problems.Term) bool { _, _, ok := givenValue(t); return ok && t.Kind != problems.Equation }
+	notEquation := func(t *problems.Term) bool { return !t.Inequality && t.Kind != problems.Equation }
+	equality := func(t *problems.Term) bool { return !t.Inequality }
+	for _, trusted := range []func(*problems.Term) bool{givesValue, notEquation, equality, equality, func(*problems.Term) bool { return true }} {
+		for k := range p.Fields {
+			if s.Fields[k].Spread == 0 {
+				s.Fields[k].Spread = s.balance(expr.OpField, k, trusted)
+			}
+		}
+	}
+	for k := range p.Fields {
+		s.Fields[k].Spread = s.withinBounds(k)
+	}
+	for k := range p.Unknowns {
+		if s.Unknowns[k] == 0 {
+			s.Unknowns[k] = numbers.PositiveOr(s.balance(expr.OpUnknown, k, equality), 1)
+		}
+	}
+	for _, term := range p.Terms {
+		size := func(rows ...expr.Expr) float64 {
+			return numbers.PositiveOr(s.pull(term, rows, func(expr.Expr) bool { return true }), 1)
+		}
+		s.Terms[term] = size(term.Rows...)
+		if row := term.Rows[0]; IsLaw(term) && len(term.Rows) == 1 && (row.Op() == expr.OpMin || row.Op() == expr.OpMax) {
+			s.Sides[term] = [2]float64{size(row.Args()[0]), size(row.Args()[1])}
+		}
+	}
+	return s.Scales
+}
+
+// offset is the mean of the values that conditions and data give a field, or else a value within its bounds.
+func (s *scaler) offset(field int) float64 {
+	var means []float64
+	for _, term := range s.problem.Terms {
+		if k, value, ok := givenValue(term); ok && k == field && term.Kind != problems.Equation {
+			values := s.probe[term].Evaluate(expr.Substitute(value, nil, expr.Constants(s.problem.Starts())))[0]
+			if mean := stat.Mean(values, nil); numbers.IsFinite(mean) {
+				means = append(means, mean)
+			}
+		}
+	}
+	low, high := s.bounds(field)
+	switch {
+	case len(means) > 0:
+		return stat.Mean(means, nil)
+	case numbers.IsFinite(low + high):
+		return (low + high) / 2
+	}
+	return min(max(0, low), high)
+}
+
+func (s *scaler) bounds(field int) (low, high float64) {
+	number := func(bound expr.Expr, otherwise float64) float64 {
+		if bound.Exists() && bound.Op() == expr.OpConst {
+			otherwise, _ = bound.Number()
+		}
+		return otherwise
+	}
+	return number(s.problem.Fields[field].Min, math.Inf(-1)), number(s.problem.Fields[field].Max, math.Inf(1))
+}
+
+func (s *scaler) withinBounds(field int) float64 {
+	low, high := s.bounds(field)
+	return min(numbers.PositiveOr(s.Fields[field].Spread, numbers.PositiveOr(math.Abs(s.Fields[field].Offset), numbers.PositiveOr(high-low, 1))), (high-low)/2)
+}
+
+// UnitSize is the size of a derivative of a function that changes by about 1 over half the domain.
+func UnitSize(p *problems.Problem, index expr.Index) float64 {
+	size := 1.0
+	for _, c := range index.Coordinates() {
+		size *= 2 / p.Coordinates[c].Width()
+		if p.Coordinates[c].Periodic {
+			size *= math.Pi
+		}
+	}
+	return size
+}
+
+// typical evaluates expressions with every field and unknown at a random value of its size.
+func (s *scaler) typical(set points.Set, values ...expr.Expr) [][]float64 {
+	return expr.Compile(values...).Run(set.Len(), func(leaf expr.Expr) []float64 {
+		if leaf.Op() == expr.OpUnknown {
+			u := s.problem.Unknowns[leaf.ID()]
+			return slices.Repeat([]float64{math.Copysign(s.Unknowns[leaf.ID()], u.Start)}, set.Len())
+		}
+		if leaf.Op() != expr.OpField {
+			return set.Leaf(leaf)
+		}
+		f, column := s.Fields[leaf.ID()], make([]float64, set.Len())
+		low, high := s.bounds(leaf.ID())
+		for i := range column {
+			column[i] = f.Spread * UnitSize(s.problem, leaf.Index()) * (2*s.random.Float64() - 1)
+			if leaf.Index() == "" {
+				column[i] = min(max(f.Offset+column[i], low), high)
+			}
+		}
+		return column
+	})
+}
+
+// pull is how much rows move, at a term's points, when the chosen fields and unknowns change by their scales, or by 1 where
+// that is not known yet.
+func (s *scaler) pull(term *problems.Term, rows []expr.Expr, chosen func(leaf expr.Expr) bool) float64 {
+	total := 0.0
+	for _, row := range rows {
+		for _, each := range expr.Sensitivities(row, expr.OpField, expr.OpUnknown) {
+			if !chosen(each.Leaf) {
+				continue
+			}
+			size := 0.0
+			if each.Leaf.Op() == expr.OpField {
+				size = numbers.PositiveOr(s.Fields[each.Leaf.ID()].Spread, 1) * UnitSize(s.problem, each.Leaf.Index())
+			} else {
+				size = numbers.PositiveOr(s.Unknowns[each.Leaf.ID()], 1)
+			}
+			total += size * numbers.FiniteRMS(s.typical(*s.probe[term], each.Slope)[0])
+		}
+	}
+	return total / float64(len(rows))
+}
+
+// balance is the size that a field or unknown needs in order to cancel the rest of the trusted terms that it is in.
+func (s *scaler) balance(kind expr.Op, id int, trusted func(*problems.Term) bool) float64 {
+	var sizes []float64
+	for _, term := range s.problem.Terms {
+		if !trusted(term) {
+			continue
+		}
+		pull := s.pull(term, term.Rows, func(leaf expr.Expr) bool { return leaf.Op() == kind && leaf.ID() == id })
+		size := numbers.FiniteRMS(slices.Concat(s.typical(*s.probe[term], term.Rows...)...)) / pull
+		const rounding = 1e-12
+		if size > 0 && numbers.IsFinite(size) && (kind != expr.OpField || size > rounding*math.Abs(s.Fields[id].Offset)) {
+			sizes = append(sizes, size)
+		}
+	}
+	if len(sizes) == 0 {
+		return 0
+	}
+	return slices.Max(sizes)
+}

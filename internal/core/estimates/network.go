@@ -1,0 +1,121 @@
+package estimates
+
+import (
+	"cmp"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// The most columns that a Jacobian has unless every parameter is asked for, and the fewest points inside the domain.
+const MostColumns, FewestPoints = 1000, 2000
+
+// MostStreams is the number of derivatives past which a Jacobian takes too long to build.
+const MostStreams = 40
+
+// NoisyEmphasis is the weight, beside the laws, of observations whose misfit is mostly noise.
+const NoisyEmphasis = 0.05
+
+// Margin is how far inside its bound an inequality is kept when there is only data to fit, relative to its size.
+// That keeps it between the points too.
+const Margin = 1e-3
+
+// CanEstimate tells whether the Jacobian is within reach. One block of it has a column for every parameter.
+func CanEstimate(m *models.Model) bool {
+	const mostParameters = 200_000
+	return analysis.CountStreams(m.Problem) <= MostStreams && m.Ansatz.Size() <= mostParameters
+}
+
+// Training is what an estimate needs to know of how networks were trained.
+type Training struct {
+	Profile *analysis.Profile
+	// Trained lists the terms in the loss. A condition that is not among them holds by construction.
+	Trained []*problems.Term
+	Sizes   analysis.Sizes
+	// Emphasis multiplies the weights of the data terms that training has weighed.
+	Emphasis map[*problems.Term]float64
+	// EveryParameter asks for a column for each, however many they are.
+	EveryParameter bool
+	Tilers         residuals.Tilers
+}
+
+// Estimate returns nil where the Jacobian is out of reach or not finite.
+func (t Training) Estimate(m *models.Model) (*Estimate, error) {
+	if !CanEstimate(m) {
+		return nil, nil
+	}
+	random := residuals.NewRandom(m.Problem, residuals.EstimateStream)
+	_, l, err := t.Linearise(m, random)
+	if err != nil {
+		return nil, err
+	}
+	posterior := NewPosterior(l, m, t.Profile.Scales)
+	if posterior == nil {
+		return nil, nil
+	}
+	return posterior.Estimate(random)
+}
+
+// Linearise takes the terms about a model on fresh points.
+func (t Training) Linearise(m *models.Model, random *rand.Rand) (*residuals.System, *residuals.Linearisation, error) {
+	const rowsPerColumn = 2
+	p := t.Profile.Problem
+	var only []int
+	if len(m.Parameters) > MostColumns && !t.EveryParameter {
+		only = someColumns(m, MostColumns, random) // which span nearly the same functions
+	}
+	drawn, err := residuals.DrawTraining(p.WithDefaultPoints(), max(rowsPerColumn*cmp.Or(len(only), len(m.Parameters)), FewestPoints), points.Even, random)
+	if err != nil {
+		return nil, nil, err
+	}
+	terms := slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool {
+		return term.Kind == problems.Condition && !term.Inequality && !slices.Contains(t.Trained, term)
+	})
+	s := residuals.NewSystem(residuals.NewObjective(p, m.Ansatz, terms, drawn.Thinned(), t.Profile.Scales.Smoothed), t.Tilers)
+	values := s.Evaluate(m.Parameters)
+	t.weigh(s, values)
+	l, err := s.LineariseIn(only, m.Parameters, values)
+	return s, l, err
+}
+
+// weigh gives each term one over its size, but observations that are mostly noise less, as training does.
+func (t Training) weigh(s *residuals.System, values residuals.Values) {
+	hasLaws := slices.ContainsFunc(s.Problem.Terms, analysis.IsLaw)
+	for k, own := range s.ByTerm(values) {
+		term := s.Terms[k]
+		if term.Inequality && !hasLaws {
+			s.Slacks[k] = -2 * Margin * t.Sizes.Terms[term.Term] // what rests on the margin is pressing, though not broken
+		}
+		s.Weights[k] = 1 / t.Sizes.Terms[term.Term]
+		if emphasis := t.Emphasis[term.Term]; emphasis > 0 {
+			s.Weights[k] *= emphasis
+		} else if term.Data != nil && hasLaws && analysis.FindNeighbours(s.Problem, s.Batches[term.Batch].Points).LooksLikeNoise(own) {
+			s.Weights[k] *= NoisyEmphasis
+		}
+	}
+}
+
+// someColumns picks n parameters: every unknown, much of each last layer, and others at random.
+func someColumns(m *models.Model, n int, random *rand.Rand) []int {
+	chances := make([]float64, len(m.Parameters))
+	for i := range chances {
+		if chances[i] = random.Float64(); i >= m.Ansatz.Weights() {
+			chances[i] = -1
+		}
+	}
+	for _, layers := range m.Ansatz.Layers() {
+		last := layers[len(layers)-1]
+		floats.Scale(0.05, chances[last.Start:last.End()])
+		chances[last.End()-1] = 0
+	}
+	order := make([]int, len(chances))
+	floats.Argsort(chances, order)
+	return slices.Sorted(slices.Values(order[:n]))
+}

@@ -1,0 +1,109 @@
+package estimates
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/leastsquares"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// Linearisation is a problem's terms about a model, weighted, with a column for each parameter. The unknowns come last.
+type Linearisation interface {
+	leastsquares.Linearisation
+	// TermOf is the term that a row belongs to.
+	TermOf(row int) *problems.Term
+	// Sensitivity is the Jacobian of quantities at points, one quantity after another.
+	Sensitivity(quantities []expr.Expr, set points.Set) (leastsquares.Operator, error)
+	// Without gives the linearisation that no longer tries to cancel some rows.
+	Without(rows []int) (leastsquares.Linearisation, error)
+}
+
+// Posterior is the Laplace approximation about a model.
+//
+// A small residual does not make a small error: the terms may hardly feel some change of the solution. So two things
+// are asked of the linearised problem. The correction is the step that would cancel the residual. The doubts are random
+// steps that the residual is too large to rule out: draws from a Gaussian in which the residuals are the noise, and each
+// parameter is free to change by about its freedom.
+type Posterior struct {
+	Linearisation
+	model    *models.Model
+	scales   analysis.Scales
+	freedoms []float64
+	factored
+}
+
+// factored is a linearisation's normal matrix with the prior on its diagonal.
+type factored struct {
+	noise    float64 // the variance of a row
+	dampings []float64
+	descent  leastsquares.Descent
+}
+
+// NewPosterior returns nil if the linearisation is empty or not finite.
+func NewPosterior(l Linearisation, m *models.Model, scales analysis.Scales) *Posterior {
+	values := l.Residuals()
+	gradient := l.TransposedTimes(values)
+	if !numbers.IsFinite(floats.Sum(gradient)) || len(values) == 0 {
+		return nil
+	}
+	p := &Posterior{Linearisation: l, model: m, scales: scales, freedoms: slices.Repeat([]float64{1}, len(gradient))}
+	// The unknowns are all but free: nothing but the terms should settle them.
+	for back := 1; back <= len(m.Problem.Unknowns); back++ {
+		p.freedoms[len(gradient)-back] = 10 * max(1, math.Abs(m.Parameters[len(m.Parameters)-back]))
+	}
+	p.factored = p.factor(l, max(floats.Dot(values, values)/float64(len(values)), 1e-16*leastsquares.Largest(l), math.SmallestNonzeroFloat32))
+	return p
+}
+
+// factor raises the noise until rounding allows a factor.
+func (p *Posterior) factor(l leastsquares.Linearisation, noise float64) factored {
+	diagonal := l.Diagonal()
+	for ; ; noise *= 4 {
+		dampings := slices.Repeat([]float64{noise}, len(diagonal))
+		for i, freedom := range p.freedoms {
+			if freedom > 1 {
+				// It stays above rounding, which would else settle an unknown that the terms leave free.
+				dampings[i] = max(noise/numbers.Square(freedom), 1e-13*diagonal[i])
+			}
+		}
+		if descent, ok := l.Damped(dampings); ok || !numbers.IsFinite(noise) {
+			return factored{noise, dampings, descent}
+		}
+	}
+}
+
+// Correction is the step that would cancel the residual.
+func (p *Posterior) Correction() []float64 { return p.descent(p.TransposedTimes(p.Residuals())) }
+
+// DoubtDraws is the number of doubts.
+const DoubtDraws = 24
+
+// Doubts gives the residuals random signs, so that each keeps its own size. If there are pushes, each draw also has its
+// rows pushed by one of them.
+func (p *Posterior) Doubts(pushes [][]float64, random *rand.Rand) [][]float64 {
+	draws := make([][]float64, DoubtDraws)
+	for d := range draws {
+		noise := slices.Clone(p.Residuals())
+		for i := range noise {
+			noise[i] *= float64(2*random.IntN(2) - 1)
+		}
+		if pushes != nil {
+			floats.Add(noise, pushes[d])
+		}
+		pull := p.TransposedTimes(noise)
+		for i := range pull {
+			pull[i] += p.dampings[i] * p.freedoms[i] * random.NormFloat64()
+		}
+		draws[d] = p.descent(pull)
+	}
+	return draws
+}

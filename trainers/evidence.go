@@ -1,0 +1,96 @@
+package trainers
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/core/stops"
+	"github.com/dcpinn/dcpinn/internal/core/verdicts"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
+)
+
+// examine gathers what the verdict rests on, and each term's figures for the result.
+func (t *training) examine(last solver.State) (verdicts.Evidence, map[string]TermFigures, error) {
+	p, m := t.task.Problem, last.Model
+	e := verdicts.Evidence{Tolerance: p.Tolerance(), HasTimeLimit: p.Settings.Seconds > 0, OwnOptimizer: p.Settings.Optimizer != "auto",
+		Fields: p.FieldNames(), HasKink: analysis.HasKink(p), ShortOfConditions: analysis.ShortOfConditions(p),
+		Stop: last.Stop, Steps: last.Steps, Broken: last.Broken, Settled: last.Settled, Plateau: last.Plateau, Estimate: last.Estimate}
+	if analysis.LacksStart(p) {
+		e.MissingStart = new(p.Coordinates[p.Time()].Min)
+	}
+	fresh, err := residuals.DrawFresh(p, analysis.CheckPoints(m), points.Even, residuals.NewRandom(p, residuals.FreshStream))
+	if err != nil {
+		return e, nil, err
+	}
+	sizes, figures := t.task.MeasureSizes(m), map[string]TermFigures{}
+	for k, misses := range fresh.Misses(m) {
+		term, size := p.Terms[k], sizes.Terms[p.Terms[k]]
+		figures[term.Name] = measureTerm(p, term, misses, fresh[term].Len(), size)
+		e.Terms = append(e.Terms, verdicts.Term{Name: term.Name, Kind: term.Kind, RMS: numbers.RMS(misses) / size, Typical: typical(misses) / size,
+			Noisy: isNoisy(m, term)})
+	}
+	e.Zero = zeroMeetsEveryTerm(m, t.task.Probe)
+	for k, f := range analysis.GuessScales(p, t.task.Probe).Fields {
+		e.Flatness = max(e.Flatness, sizes.Spreads[k]/f.Spread)
+		e.Zero = e.Zero && numbers.RMS(m.Evaluate(residuals.InsidePoints(p), p.FieldValue(k))[0]) < verdicts.Flat*f.Spread
+	}
+	if !t.options.NoEstimate && e.Estimate == nil && last.Stop != stops.BrokeDown && last.Stop != stops.Interrupted {
+		e.Estimate, err = t.stepper.Estimate(m, sizes)
+	}
+	return e, figures, err
+}
+
+// measureTerm takes a term's misses at so many points, and its size.
+func measureTerm(p *problems.Problem, term *problems.Term, misses []float64, count int, size float64) TermFigures {
+	f := TermFigures{Kind: term.Kind, RMSE: Figure(numbers.RMS(misses)), Max: Figure(floats.Norm(misses, math.Inf(1))),
+		Relative: Figure(numbers.RMS(misses) / size), Points: count, OnTrainingPoints: term.Data != nil && count == term.Data.Rows()}
+	if term.Kind == problems.Constraint {
+		// An equality is never met to the last digit, so it counts as broken only past the tolerance.
+		allowed := 0.0
+		if !term.Inequality {
+			allowed = p.Tolerance() * size
+		}
+		broken := floats.Count(func(miss float64) bool { return !(math.Abs(miss) <= allowed) }, misses)
+		f.ViolationRate = new(Figure(float64(broken) / float64(len(misses))))
+		f.MeanViolation = new(Figure(floats.Norm(misses, 1) / float64(len(misses))))
+	}
+	return f
+}
+
+// typical is the size that nine misses in ten are within.
+func typical(misses []float64) float64 {
+	sorted := make([]float64, len(misses))
+	for i, miss := range misses {
+		sorted[i] = math.Abs(miss)
+	}
+	slices.Sort(sorted)
+	return sorted[len(sorted)*9/10]
+}
+
+func zeroMeetsEveryTerm(m *models.Model, probe residuals.Sample) bool {
+	p := m.Problem
+	nothing := slices.Repeat([]expr.Expr{expr.Const(0)}, len(p.Fields))
+	return !slices.ContainsFunc(p.Terms, func(term *problems.Term) bool {
+		return slices.ContainsFunc(term.Rows, func(row expr.Expr) bool {
+			return numbers.RMS(residuals.MissesOf(term, probe[term].Evaluate(expr.Substitute(row, nothing, expr.Constants(m.Unknowns())))[0])) != 0
+		})
+	})
+}
+
+// isNoisy tells data whose misfit looks like noise.
+func isNoisy(m *models.Model, term *problems.Term) bool {
+	if term.Data == nil {
+		return false
+	}
+	all := residuals.Thinned(points.OfData(m.Problem, term.Data))
+	return analysis.FindNeighbours(m.Problem, all).LooksLikeNoise(m.Residuals(term, all)[0])
+}

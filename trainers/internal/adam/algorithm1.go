@@ -1,0 +1,162 @@
+package adam
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/graphs"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// This file is the paper's Algorithm 1, in the paper's order: the loss, the loop, the update of m, the update of λ.
+
+// The loss is Σ λ·L̂ over the terms, where L̂ = (1/N)·Σ (m·r)² over a term's N residuals r. The residual of an
+// inequality is its hinge. The baselines add (1/N)·Σ μ·r.
+
+// termWeights are the λ of one term, and the m and μ of each of its residuals.
+type termWeights struct {
+	term   *problems.Term
+	lambda float64
+	m, mu  []float64
+}
+
+// newTermWeights starts λ and every m at 1.
+func newTermWeights(term *problems.Term, n int) *termWeights {
+	return &termWeights{term, 1, slices.Repeat([]float64{1}, n), make([]float64, n)}
+}
+
+const wholeLoss = -1
+
+// coefficients gives those of r² and of r in the whole loss, or in only one term's L̂, which has m but not λ.
+func (a *Adam) coefficients(only int) graphs.Weights {
+	w := graphs.Weights{Quadratic: graphs.NewValues(a.objective.Batches), Linear: graphs.NewValues(a.objective.Batches)}
+	for k, t := range a.objective.Terms {
+		if only != wholeLoss && only != k {
+			continue
+		}
+		own, j := a.weights[k], 0
+		n := float64(len(own.m))
+		for r, quadratic := range t.In(w.Quadratic) {
+			linear := t.In(w.Linear)[r]
+			for i := range quadratic {
+				quadratic[i] = own.m[j] * own.m[j] / n
+				if only == wholeLoss {
+					quadratic[i], linear[i] = own.lambda*quadratic[i], own.mu[j]/n
+				}
+				j++
+			}
+		}
+	}
+	return w
+}
+
+// iterate is the loop's body, for up to so many steps. The gradient steps between two changes of the weights run as one
+// compiled call; the weights that are then due change, from the residuals and gradients at the last of those steps.
+func (a *Adam) iterate(steps int) (graphs.Stretch, error) {
+	stretch, err := a.compiled.Run(a.untilUpdate(a.step, steps))
+	if err != nil {
+		return stretch, err
+	}
+	a.step, a.parameters = a.step+stretch.Steps, stretch.Parameters
+	if stretch.Broken {
+		return stretch, nil
+	}
+	residuals := a.objective.ByTerm(stretch.Residuals)
+	changed, err := a.update(a.step, residuals, func() ([]float64, error) { return a.alphas(stretch.Before, residuals) })
+	if err != nil || !changed {
+		return stretch, err
+	}
+	return stretch, a.compiled.SetWeights(a.coefficients(wholeLoss))
+}
+
+// balancer changes a method's weights on their schedules.
+type balancer struct {
+	method   Method
+	settings problems.Settings
+	weights  []*termWeights
+}
+
+// untilUpdate counts the steps from step to the next at which a weight may change, up to limit.
+func (b *balancer) untilUpdate(step, limit int) int {
+	for _, schedule := range []struct {
+		on    bool
+		every int
+	}{{b.method.adaptsM, b.settings.MEvery}, {b.method.adaptsLambda, b.settings.LambdaEvery}, {b.method.penalises, b.outerEvery()}} {
+		if schedule.on {
+			limit = min(limit, schedule.every-step%schedule.every)
+		}
+	}
+	return limit
+}
+
+// update changes m every p_m steps and λ every p_λ, and tells whether any weight was due.
+func (b *balancer) update(step int, residuals [][]float64, measureAlphas func() ([]float64, error)) (changed bool, err error) {
+	due := func(every int) bool { return step%every == 0 && (!b.method.once || step == every) }
+	mDue, lambdaDue := b.method.adaptsM && due(b.settings.MEvery), b.method.adaptsLambda && due(b.settings.LambdaEvery)
+	outerDue := b.method.penalises && due(b.outerEvery())
+	var alphas []float64
+	if lambdaDue {
+		// The gradients are those of the step that was taken, so they come before m changes.
+		if alphas, err = measureAlphas(); err != nil {
+			return false, err
+		}
+	}
+	if mDue {
+		for k, w := range b.weights {
+			w.ascendM(b.settings.MRate, residuals[k])
+		}
+	}
+	if lambdaDue {
+		balanceLambdas(b.weights, alphas)
+	}
+	if outerDue {
+		for k, w := range b.weights {
+			w.outerStep(b.settings.Beta, b.method.multipliers, residuals[k])
+		}
+	}
+	return mDue || lambdaDue || outerDue, nil
+}
+
+// ascendM is the individual loss balancing: m ← m + η·∂L̂/∂m.
+func (w *termWeights) ascendM(rate float64, residuals []float64) {
+	for j, r := range residuals {
+		w.m[j] += rate * 2 * w.m[j] * r * r / float64(len(residuals))
+	}
+}
+
+// alphas gives each term's α, the mean absolute gradient of its L̂ by the parameters.
+func (a *Adam) alphas(parameters []float64, residuals [][]float64) ([]float64, error) {
+	alphas := make([]float64, len(residuals))
+	for k := range alphas {
+		if floats.Norm(residuals[k], 1) == 0 {
+			continue
+		}
+		gradient, _, err := a.compiled.Gradient(parameters, a.coefficients(k))
+		if err != nil {
+			return nil, err
+		}
+		alphas[k] = numbers.PositiveOr(floats.Norm(gradient, 1)/float64(len(gradient)), 0)
+	}
+	return alphas, nil
+}
+
+// balanceLambdas is the categorised loss balancing: λ ← λ + Σα/α, or 1 where α is 0.
+//
+// The gain is capped. Otherwise the λ of an inequality that is broken by a hair would leap by many powers of ten,
+// and the next real violation would wreck the network.
+func balanceLambdas(terms []*termWeights, alphas []float64) {
+	const mostGain = 1e4
+	total := 0.0
+	for _, alpha := range alphas {
+		total += alpha
+	}
+	for k, w := range terms {
+		if alphas[k] == 0 {
+			w.lambda = 1
+		} else {
+			w.lambda += min(total/alphas[k], mostGain)
+		}
+	}
+}

@@ -1,0 +1,79 @@
+package adam
+
+import (
+	"github.com/dcpinn/dcpinn/graphs"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/estimates"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
+)
+
+const defaultPoints = 2000
+
+// loss is what Adam and L-BFGS lower, but for its weights. It is settled at the start, and checkpoints keep it.
+type loss struct {
+	task    solver.Task
+	trained []*problems.Term
+	points  residuals.Sample
+	notes   []string // why some conditions stay soft
+}
+
+func hiddenLayers(p *problems.Problem) []int {
+	if p.Settings.Layers != nil {
+		return p.Settings.Layers
+	}
+	return []int{40, 40, 40}
+}
+
+// newLoss also gives the first model, by Glorot's rule.
+func newLoss(task solver.Task) (loss, *models.Model, error) {
+	p := task.Problem
+	var hard analysis.HardForms
+	if Methods[p.Settings.Method].hard {
+		hard = task.HardForms()
+	}
+	trained, err := task.TermsToTrain(hard)
+	if err != nil {
+		return loss{}, nil, err
+	}
+	l, err := lossOf(task, trained)
+	l.notes = hard.Notes
+	ansatz := analysis.NewAnsatz(p, hiddenLayers(p), task.Scales, hard)
+	return l, &models.Model{Problem: p, Ansatz: ansatz, Parameters: ansatz.Glorot(residuals.NewRandom(p, residuals.WeightStream), p.Starts())}, err
+}
+
+func lossOf(task solver.Task, trained []*problems.Term) (loss, error) {
+	drawn, err := residuals.DrawTraining(task.Problem, defaultPoints, points.Even, residuals.NewRandom(task.Problem, residuals.TrainingStream))
+	return loss{task: task, trained: trained, points: drawn}, err
+}
+
+// newObjective scales each row, and gives an inequality its hinge. Demands add points, and lower bounds.
+func (l loss) newObjective(ansatz *networks.Ansatz, demands solver.Demands) *residuals.Objective {
+	p := l.task.Problem
+	return residuals.NewObjective(p, ansatz, l.trained, demands.Joined(p, l.points), func(term *problems.Term, row expr.Expr) expr.Expr {
+		if demands[term] != nil && term.Inequality {
+			row = expr.Sub(row, expr.Const(demands[term].Ceiling()))
+		}
+		row = expr.Scale(1/l.task.Scales.Terms[term], row)
+		if term.Inequality {
+			return graphs.Hinge(p.Settings.Hinge, p.Settings.HingeWidth, row)
+		}
+		return row
+	})
+}
+
+// Trained lists the terms in the loss.
+func (l loss) Trained() []*problems.Term { return l.trained }
+
+// Notes say why some conditions stay soft under a method of hard constraints.
+func (l loss) Notes() []string { return l.notes }
+
+// Estimate linearises in a part of the parameters, if they are many.
+func (l loss) Estimate(m *models.Model, sizes analysis.Sizes) (*estimates.Estimate, error) {
+	return estimates.Training{Profile: l.task.Profile, Trained: l.trained, Sizes: sizes, Tilers: l.task.Tilers()}.Estimate(m)
+}

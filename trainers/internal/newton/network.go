@@ -1,0 +1,174 @@
+package newton
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/estimates"
+	"github.com/dcpinn/dcpinn/internal/core/leastsquares"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/core/stops"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
+)
+
+// network trains one network by Gauss-Newton, in rounds. After each it looks at points that it has not trained on,
+// and from them keeps the best model, weighs the terms, moves the points, and grows or stops.
+type network struct {
+	leastsquares.LevenbergMarquardt[residuals.Values]
+	task    solver.Task
+	shared  *shared
+	random  *rand.Rand
+	design  design
+	trained []*problems.Term
+	system  *residuals.System
+	points  movingPoints
+	check   residuals.Sample // fixed, so that scores can be compared
+	sizes   analysis.Sizes
+
+	emphasis   []float64 // of each trained term, over 1/size
+	misfits    []float64 // of each data term, at the last weighing
+	neighbours map[*problems.Data]analysis.Neighbours
+
+	steps    int
+	stepTime solver.MeanTime
+	best     *models.Model
+	scores   []float64 // the best so far, after each round
+	lawsMiss float64   // the equations' and conditions' part of the latest score
+	grownAt  int       // the round at which the network last grew
+}
+
+func startNetwork(task solver.Task, shared *shared, hard analysis.HardForms, d design) (*network, error) {
+	trained, err := task.TermsToTrain(hard)
+	if err != nil {
+		return nil, err
+	}
+	return newNetwork(task, shared, newModel(task.Profile, hard, d, shared.random), trained, d)
+}
+
+func newNetwork(task solver.Task, shared *shared, first *models.Model, trained []*problems.Term, d design) (_ *network, err error) {
+	const checkPoints, firstDamping = 3000, 1e-2
+	n := &network{task: task, shared: shared, random: shared.random, design: d, trained: trained, best: first,
+		emphasis: slices.Repeat([]float64{1}, len(trained)), misfits: make([]float64, len(trained))}
+	n.Damping = firstDamping
+	if n.check, err = n.drawUnseen(checkPoints); err != nil {
+		return nil, err
+	}
+	weights, slacks := make([]float64, len(trained)), make([]float64, len(trained))
+	for k, term := range trained {
+		weights[k] = 1 / task.Scales.Terms[term]
+		if term.Inequality && n.hasLaws() {
+			slacks[k] = math.Inf(1) // the first round is left to the laws
+		}
+	}
+	if err := n.adopt(first, weights, slacks); err != nil {
+		return nil, err
+	}
+	n.findNeighbours()
+	return n, nil
+}
+
+func (n *network) hasLaws() bool { return slices.ContainsFunc(n.trained, analysis.IsLaw) }
+
+// adopt goes on from a model, with points to suit its size.
+func (n *network) adopt(m *models.Model, weights, slacks []float64) error {
+	if err := n.drawBase(max(interiorPoints(n.trained, len(m.Parameters)), n.points.interior)); err != nil {
+		return err
+	}
+	n.standAt(m, n.points.all(), weights, slacks)
+	return nil
+}
+
+// standAt sets up the least-squares problem for a model.
+func (n *network) standAt(m *models.Model, drawn residuals.Sample, weights, slacks []float64) {
+	n.system = residuals.NewSystem(residuals.NewObjective(n.task.Problem, m.Ansatz, n.trained, drawn, n.task.Scales.Smoothed), n.task.Tilers())
+	n.system.Weights, n.system.Slacks = weights, slacks
+	n.Parameters, n.Bounds, n.Current = m.Parameters, n.system.Bounds(), n.system.Evaluate(m.Parameters)
+}
+
+func (n *network) model() *models.Model {
+	return &models.Model{Problem: n.task.Problem, Ansatz: n.system.Ansatz, Parameters: n.Parameters}
+}
+
+// takeStep leaves the choice of the model, and of when to stop, to its caller, unless the step breaks down.
+func (n *network) takeStep() (_ solver.State, outcome leastsquares.Outcome, err error) {
+	n.stepTime.Add(n.task.Timed(func() { outcome, err = n.Step(n.system) }))
+	if err != nil {
+		return solver.State{}, outcome, err
+	}
+	if outcome == leastsquares.NotFinite {
+		return solver.State{Model: n.best, Steps: n.shared.steps, Stop: stops.BrokeDown, Broken: n.system.Blame(n.Parameters, n.Current)}, outcome, nil
+	}
+	n.steps++
+	n.shared.steps++
+	s := solver.State{Steps: n.shared.steps, Terms: map[*problems.Term]solver.TermState{}}
+	for k, rmse := range n.system.RMSEs(n.Current) {
+		term := n.trained[k]
+		s.Terms[term] = solver.TermState{RMSE: rmse, Lambda: numbers.Square(n.system.Weights[k] * n.task.Scales.Terms[term])}
+	}
+	return s, outcome, nil
+}
+
+func (n *network) advance(deadline time.Time) (_ solver.State, stalled bool, _ error) {
+	s, outcome, err := n.takeStep()
+	if err != nil || s.Stop != "" {
+		return s, false, err
+	}
+	settings := n.task.Problem.Settings
+	if time.Until(deadline) < solver.ConcludingSteps*n.stepTime.Duration {
+		s.Stop = stops.RanOutOfTime
+	}
+	if settings.Steps > 0 && n.shared.steps >= settings.Steps {
+		s.Stop = stops.TookAllSteps
+	}
+	s.Record = n.steps%stepsInRound == 0 || outcome == leastsquares.Stuck
+	if s.Stop != "" {
+		n.review()
+	} else if s.Record {
+		grownAt := n.grownAt
+		if s.Stop, s.Estimate, err = n.endRound(deadline); err != nil {
+			return solver.State{}, false, err
+		}
+		stalled = n.grownAt != grownAt || n.gainedLessThan(worthwhileGain)
+	}
+	s.Plateau, s.Settled = n.grownAt > 0 && n.score() > 0.9*n.scores[n.grownAt], n.isSettled()
+	s.Model = n.best
+	if len(n.scores) == 0 {
+		s.Model = n.model()
+	}
+	s.Done = min(max(math.Log(n.score())/math.Log(max(finestScore, settings.Accuracy)), 0), 1)
+	return s, stalled, nil
+}
+
+// training tells an estimate how the terms were weighed.
+func (n *network) training(sizes analysis.Sizes) estimates.Training {
+	t := estimates.Training{Profile: n.task.Profile, Trained: n.trained, Sizes: sizes, Emphasis: map[*problems.Term]float64{}, EveryParameter: true,
+		Tilers: n.task.Tilers()}
+	for k, term := range n.trained {
+		if n.misfits[k] != 0 {
+			t.Emphasis[term] = n.emphasis[k]
+		}
+	}
+	return t
+}
+
+func (n *network) estimate(m *models.Model, sizes analysis.Sizes) (*estimates.Estimate, error) {
+	return n.training(sizes).Estimate(m)
+}
+
+func (n *network) assess(s solver.State) (_ float64, e *estimates.Estimate, err error) {
+	e = s.Estimate
+	if e == nil && s.Stop != stops.BrokeDown {
+		e, err = n.estimate(s.Model, n.sizes)
+	}
+	if e == nil {
+		return math.Inf(1), nil, err
+	}
+	// A large residual is beyond what linearising can tell.
+	return max(numbers.PositiveOr(slices.Max(e.Fields), math.Inf(1)), n.lawsMiss), e, err
+}

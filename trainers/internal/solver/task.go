@@ -1,0 +1,60 @@
+package solver
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/dcpinn/dcpinn/graphs"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// Task is what a solver is given.
+type Task struct {
+	*analysis.Profile
+	Engine *graphs.Engine
+	// DropsInequalities leaves them out of the loss, as a plain PINN does.
+	DropsInequalities bool
+}
+
+// Trains tells whether the method lets a term into the loss.
+func (t Task) Trains(term *problems.Term) bool { return !term.Inequality || !t.DropsInequalities }
+
+// TermsToTrain lists the terms of the loss, which leaves out the conditions that hard forms meet.
+func (t Task) TermsToTrain(hard analysis.HardForms) ([]*problems.Term, error) {
+	trained := slices.DeleteFunc(slices.Clone(t.Problem.Terms), func(term *problems.Term) bool {
+		return !t.Trains(term) || slices.Contains(hard.Met, term)
+	})
+	if len(trained) == 0 {
+		return nil, t.Problem.Fault(0, "the method %s leaves no term to train on; choose another", t.Problem.Settings.Method)
+	}
+	return trained, nil
+}
+
+// Tilers builds Jacobians on an accelerator that has fast float64, or else on the host, whose own loops outrun XLA's and
+// need no compiling.
+func (t Task) Tilers() residuals.Tilers {
+	if b := t.Engine.Backend; b.Kind == "cpu" || !b.FastFloat64() {
+		return residuals.OnHost
+	}
+	return func(ansatz *networks.Ansatz, leaves []expr.Expr) (residuals.Tiler, error) {
+		return t.Engine.NewJacobian(ansatz, leaves)
+	}
+}
+
+// Timed does some work, and returns how long that took, less compiling.
+func (t Task) Timed(work func()) time.Duration {
+	began, compiling := time.Now(), t.Engine.Compiling
+	work()
+	return time.Since(began) - (t.Engine.Compiling - compiling)
+}
+
+// MeanTime is a running mean of the time that some work takes.
+type MeanTime struct{ time.Duration }
+
+// Add takes in the latest time.
+func (m *MeanTime) Add(took time.Duration) { m.Duration = (3*cmp.Or(m.Duration, took) + took) / 4 }

@@ -1,0 +1,69 @@
+package trainers
+
+import (
+	"cmp"
+
+	"github.com/dcpinn/dcpinn/backends"
+	"github.com/dcpinn/dcpinn/graphs"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/estimates"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/trainers/internal/adam"
+	"github.com/dcpinn/dcpinn/trainers/internal/newton"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
+)
+
+// kinds lists the solvers. This file and warmup.go are the only ones that know any by name.
+func kinds() []solver.Kind {
+	return []solver.Kind{adam.Kind, adam.LBFGSKind, newton.Kind, warmUpKind()}
+}
+
+func kindNamed(name string) (solver.Kind, bool) {
+	for _, kind := range kinds() {
+		if kind.Name == name {
+			return kind, true
+		}
+	}
+	return solver.Kind{}, false
+}
+
+// chooseKind takes Gauss-Newton wherever it can serve.
+func chooseKind(p *problems.Problem) (solver.Kind, error) {
+	s, needsAdam, size := p.Settings, adam.Methods[p.Settings.Method].NeedsAdam(), newton.StartingSize(p)
+	kind, _ := kindNamed(s.Optimizer)
+	switch {
+	case s.Optimizer == "auto" && (needsAdam || size > newton.MostParameters || analysis.CountStreams(p) > estimates.MostStreams ||
+		s.Derivatives == "nested" || s.Precision == "float32"):
+		return adam.Kind, nil
+	case s.Optimizer == "auto":
+		return newton.Kind, nil
+	case kind.Name != adam.Kind.Name && needsAdam:
+		return kind, p.Fault(0, "the method %s changes its weights on a schedule of Adam's steps; use --optimizer adam", s.Method)
+	case kind.Name == newton.Kind.Name && size > 3*newton.MostParameters:
+		return kind, p.Fault(0, "the network has %d parameters, and Gauss-Newton takes %d at most; make the layers smaller, or use --optimizer adam",
+			size, 3*newton.MostParameters)
+	}
+	return kind, nil
+}
+
+// chooseKindOn lets Adam take the first steps on a device that has no fast float64.
+func chooseKindOn(backend *backends.Backend, p *problems.Problem) (solver.Kind, error) {
+	kind, err := chooseKind(p)
+	if kind.Name == newton.Kind.Name && !backend.FastFloat64() {
+		kind = warmUpKind()
+	}
+	return kind, err
+}
+
+// stepLimit is 0 for a run that stops by itself.
+func stepLimit(p *problems.Problem, kind solver.Kind) int {
+	return cmp.Or(p.Settings.Steps, kind.DefaultSteps)
+}
+
+func newTask(p *problems.Problem, backend *backends.Backend) (solver.Task, error) {
+	s := p.Settings
+	engine := &graphs.Engine{Backend: backend, Nested: s.Derivatives == "nested",
+		Float64: s.Precision == "float64" || s.Precision == "auto" && s.Optimizer == adam.LBFGSKind.Optimizer && backend.FastFloat64()}
+	profile, err := analysis.NewProfile(p)
+	return solver.Task{Profile: profile, Engine: engine, DropsInequalities: adam.Methods[s.Method].DropsInequalities}, err
+}
