@@ -1,8 +1,9 @@
 // Package backends finds, fetches and opens the XLA plugin of a TPU, a CUDA GPU or the CPU.
 //
-// It never falls back: a device that is present but cannot be used is an error.
+// It never falls back: a device that is present but cannot be used is an error. A build without cgo has no XLA, and
+// gives only a CPU that is opened on demand, for work that compiles nothing.
 //
-// Its API may change in any release. Other modules should use [github.com/dcpinn/dcpinn].
+// Its exported names are kept from release to release. Most programs are better served by [github.com/dcpinn/dcpinn].
 package backends
 
 import (
@@ -14,6 +15,7 @@ import (
 	"runtime"
 	"slices"
 	"strings"
+	"sync"
 
 	gomlx "github.com/gomlx/gomlx/backends"
 
@@ -33,6 +35,9 @@ const (
 	defaultCPUDevices = 8
 )
 
+var errNoXLA = faults.New("this dcpinn was built without cgo, so it has no XLA, which Adam, L-BFGS, the paper's presets, very large " +
+	"problems and the accelerators need; install a C compiler, and build it again with CGO_ENABLED=1")
+
 // kinds stands in the order of preference.
 var kinds = []string{tpu, cuda, cpu}
 
@@ -51,15 +56,43 @@ type Options struct {
 	FastProducts bool
 	// Notify, if not nil, is told in a line of anything slow or surprising, such as a download.
 	Notify func(string)
+	// OnDemand puts off finding, fetching and opening the CPU's plugin until [Backend.Load] asks for it. An accelerator,
+	// or a plugin that is named, is still opened at once, so that a fault in it shows early.
+	OnDemand bool
 }
 
 // Backend is an open plugin. Its float32 matrix products are true float32, unless FastProducts was asked for.
+// One that is opened on demand has only its Kind and Devices until it is loaded.
 type Backend struct {
 	Kind    string // "cpu", "cuda" or "tpu"
 	Plugin  string // the plugin's path
 	Devices int    // how many devices share the points
 	Tuned   bool   // XLA compiles plain matrix products for their sizes; see cpuFlags
 	XLA     gomlx.Backend
+
+	demand *demand
+}
+
+// demand is a plugin that is not open yet.
+type demand struct {
+	once sync.Once
+	open func() (*Backend, error)
+	err  error
+}
+
+// Load opens the plugin of a backend that was opened on demand. Whoever is about to compile calls it.
+func (b *Backend) Load() error {
+	d := b.demand
+	if d == nil {
+		return nil
+	}
+	d.once.Do(func() {
+		var opened *Backend
+		if opened, d.err = d.open(); d.err == nil {
+			b.Plugin, b.Tuned, b.XLA = opened.Plugin, opened.Tuned, opened.XLA
+		}
+	})
+	return d.err
 }
 
 // Open finds or fetches a plugin and opens it. A mistyped kind, an absent device or a bad plugin path is a faults.Input.
@@ -71,8 +104,10 @@ func Open(ctx context.Context, o Options) (*Backend, error) {
 
 // Close frees the devices. Nothing compiled for them may be used afterwards.
 func (b *Backend) Close() {
-	b.XLA.Finalize()
-	returnFreedMemory()
+	if b.XLA != nil {
+		b.XLA.Finalize()
+		returnFreedMemory()
+	}
 }
 
 // FastFloat64 tells whether the device has float64 in hardware. A TPU emulates it.
@@ -100,6 +135,13 @@ func (m machine) open(ctx context.Context, o Options) (*Backend, error) {
 			o.Devices = min(runtime.GOMAXPROCS(0), defaultCPUDevices)
 		}
 	}
+	if o.FastProducts && kind == cpu {
+		o.Notify("the CPU has no faster products, so they stay true float32")
+	}
+	if o.OnDemand && kind == cpu && o.Plugin == "" && (named == "" || m.lacksXLA) {
+		later := &demand{open: func() (*Backend, error) { return m.openKind(ctx, kind, named, o) }}
+		return &Backend{Kind: kind, Devices: o.Devices, demand: later}, nil
+	}
 	b, err := m.openKind(ctx, kind, named, o)
 	if err != nil && kind != cpu && ctx.Err() == nil {
 		err = fmt.Errorf("the %s device cannot be used: %w; or pass --backend cpu to run on the CPU", kind, err)
@@ -124,6 +166,10 @@ func (m machine) choose(o Options) (kind, named string, err error) {
 		}
 	case kind == auto:
 		kind = kinds[slices.IndexFunc(kinds, m.hasDevice)]
+		if kind != cpu && m.lacksXLA {
+			o.Notify(fmt.Sprintf("running on the CPU: the %s device needs the full build of dcpinn, and this one has no XLA", kind))
+			kind = cpu
+		}
 	case !m.hasDevice(kind):
 		return "", "", faults.New("cannot use the %s backend: %s", kind, noDevice[kind])
 	case shown == "" || shown == kind:
@@ -138,6 +184,9 @@ func (m machine) choose(o Options) (kind, named string, err error) {
 }
 
 func (m machine) openKind(ctx context.Context, kind, named string, o Options) (*Backend, error) {
+	if m.lacksXLA {
+		return nil, errNoXLA
+	}
 	found, err := m.find(ctx, kind, named)
 	if err == nil && found.path == "" {
 		found, err = m.fetch(ctx, kind, o.Notify)

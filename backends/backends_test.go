@@ -138,7 +138,7 @@ func TestSurveyFetchesNothing(t *testing.T) {
 	f.addPip("pip", "")
 	f.load = nil
 	text := f.survey(t.Context()).String()
-	for _, want := range []string{"auto chooses cuda", "tpu: there is no TPU", "cuda: the first run fetches cuda-plugin 1"} {
+	for _, want := range []string{"auto chooses cuda", "tpu: there is no TPU", "cuda: the first run that needs XLA fetches cuda-plugin 1"} {
 		if !strings.Contains(text, want) {
 			t.Errorf("no %q in\n%s", want, text)
 		}
@@ -149,5 +149,42 @@ func TestSurveyFetchesNothing(t *testing.T) {
 	t.Setenv(pluginVariable, f.path("absent.so"))
 	if report := f.survey(t.Context()); report.Auto != "" || !strings.Contains(report.Problem, "absent.so") {
 		t.Errorf("got %+v", report)
+	}
+}
+
+func TestCPUOnDemandIsFetchedOnlyWhenLoaded(t *testing.T) {
+	f := newFake(t)
+	f.addPip("pip", "")
+	b, err := f.open(t.Context(), Options{OnDemand: true, Devices: 2})
+	if err != nil || b.Kind != cpu || b.Devices != 2 || b.XLA != nil || f.downloads() != 0 {
+		t.Fatalf("opened %+v, with %d downloads and the error %v", b, f.downloads(), err)
+	}
+	if err := errors.Join(b.Load(), b.Load()); err != nil || b.XLA.NumDevices() != 2 || f.downloads() != 1 {
+		t.Errorf("loaded %+v, with %d downloads and the error %v", b, f.downloads(), err)
+	}
+	_, err = f.open(t.Context(), Options{OnDemand: true, Plugin: f.path("absent.so")})
+	wantError(t, err, "absent.so")
+	f.addDevice(cuda)
+	if b, err := f.open(t.Context(), Options{OnDemand: true}); err != nil || b.XLA == nil {
+		t.Errorf("an accelerator was left unopened: %+v, %v", b, err)
+	}
+}
+
+func TestBuildWithoutXLASaysWhatNeedsIt(t *testing.T) {
+	f := newFake(t)
+	f.lacksXLA = true
+	f.addPip("pip", "")
+	f.addDevice(cuda)
+	var told string
+	b, err := f.open(t.Context(), Options{OnDemand: true, Notify: func(line string) { told = line }})
+	if err != nil || b.Kind != cpu || !strings.Contains(told, "the cuda device needs the full build") {
+		t.Fatalf("opened %+v, saying %q, with the error %v", b, told, err)
+	}
+	wantError(t, b.Load(), "Adam", "CGO_ENABLED=1")
+	b.Close()
+	_, err = f.open(t.Context(), Options{Kind: cuda, OnDemand: true})
+	wantError(t, err, "CGO_ENABLED=1", "--backend cpu")
+	if report := f.survey(t.Context()); f.downloads() > 0 || !strings.Contains(report.String(), "cpu: this dcpinn was built without cgo") {
+		t.Errorf("after %d downloads:\n%s", f.downloads(), report)
 	}
 }

@@ -1,3 +1,5 @@
+//go:build cgo
+
 package backends
 
 import (
@@ -13,6 +15,8 @@ import (
 	gomlx "github.com/gomlx/gomlx/backends"
 	"github.com/gomlx/gomlx/backends/xla"
 )
+
+const builtWithXLA = true
 
 // load opens the plugin at an absolute path, which keeps GoMLX from searching or installing.
 func load(kind, path string, devices int) (gomlx.Backend, error) {
@@ -55,9 +59,6 @@ func (b *Backend) setProducts(o Options) {
 	}
 	if opened, ok := b.XLA.(*xla.Backend); ok {
 		opened.DotGeneralUseTF32 = false
-	}
-	if b.Kind == cpu {
-		o.Notify("the CPU has no faster products, so they stay true float32")
 	}
 }
 

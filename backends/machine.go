@@ -17,10 +17,11 @@ type machine struct {
 	releases map[string]release // by kind; a kind with no wheel for this platform is absent
 	install  func(kind, dir string) error
 	load     func(kind, path string, devices int) (gomlx.Backend, error)
+	lacksXLA bool // this build has none
 }
 
 func thisMachine() machine {
-	m := machine{root: "/", install: installWithGoXLA, load: load}
+	m := machine{root: "/", install: installWithGoXLA, load: load, lacksXLA: !builtWithXLA}
 	if runtime.GOOS == "linux" && runtime.GOARCH == "amd64" {
 		m.releases = linuxReleases
 	}

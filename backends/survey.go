@@ -31,7 +31,7 @@ func Survey(ctx context.Context) Report {
 }
 
 func (m machine) survey(ctx context.Context) Report {
-	chosen, _, err := m.choose(Options{})
+	chosen, _, err := m.choose(Options{Notify: func(string) {}})
 	report := Report{Auto: chosen}
 	if err != nil {
 		report.Problem = err.Error()
@@ -46,6 +46,8 @@ func (m machine) survey(ctx context.Context) Report {
 		switch {
 		case !status.Device:
 			status.Remedy = noDevice[kind]
+		case m.lacksXLA:
+			status.Remedy = errNoXLA.Error()
 		case err != nil:
 			status.Remedy = err.Error()
 			if kind == chosen {
@@ -64,11 +66,11 @@ func (m machine) howToFetch(ctx context.Context, kind string) string {
 	r, ok := m.releases[kind]
 	switch {
 	case !ok:
-		return "the first run tries go-xla's installer" + or
+		return "the first run that needs XLA tries go-xla's installer" + or
 	case findPip(ctx) == nil:
-		return "install pip, or the first run tries go-xla's installer" + or
+		return "install pip, or the first run that needs XLA tries go-xla's installer" + or
 	}
-	return fmt.Sprintf("the first run fetches %v (%d MB) with pip%s", r[0], r.megabytes(), or)
+	return fmt.Sprintf("the first run that needs XLA fetches %v (%d MB) with pip%s", r[0], r.megabytes(), or)
 }
 
 // String lays the report out for a terminal. It ends with a line end.

@@ -48,6 +48,9 @@ const (
 
 // NewAdam prepares the training step for the batches, and starts at the given parameters.
 func (e *Engine) NewAdam(ansatz *networks.Ansatz, batches []Batch, schedule Schedule, parameters []float64) (*Adam, error) {
+	if err := e.Backend.Load(); err != nil {
+		return nil, err
+	}
 	a := &Adam{loss: e.newLoss(ansatz, batches), schedule: schedule, graphs: map[aim]*graph.Graph{}}
 	a.later = a.loss.aimFor(schedule.Plan)
 	err := guard("preparing the training step", func() {

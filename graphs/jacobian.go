@@ -30,6 +30,9 @@ type Jacobian struct {
 
 // NewJacobian prepares the Jacobian of Σ seed·leaf over the given output leaves.
 func (e *Engine) NewJacobian(ansatz *networks.Ansatz, leaves []expr.Expr) (*Jacobian, error) {
+	if err := e.Backend.Load(); err != nil {
+		return nil, err
+	}
 	j, key := &Jacobian{}, fmt.Sprint(ansatz.Layers())
 	streams := ansatz.Wanted(leaves...)
 	for k, network := range ansatz.Networks {

@@ -4,7 +4,8 @@
 // All reverse passes are written here, as matrix products: GoMLX's own gradient of a product is many times slower,
 // and mending it would change a table that the whole process shares.
 //
-// Its API may change in any release. Other modules should use [github.com/dcpinn/dcpinn].
+// Its exported names are kept from release to release; the members of the internal types that they mention are not.
+// Most programs are better served by [github.com/dcpinn/dcpinn].
 package graphs
 
 import (

@@ -1,6 +1,7 @@
 // Package models holds trained models: their file, and prediction, which needs no XLA plugin.
 //
-// Its API may change in any release. Other modules should use [github.com/dcpinn/dcpinn].
+// Its exported names are kept from release to release; the members of the internal types that they mention are not.
+// Most programs are better served by [github.com/dcpinn/dcpinn].
 package models
 
 import (

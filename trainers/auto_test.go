@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -12,6 +11,8 @@ import (
 	"github.com/janpfeifer/must"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -56,15 +57,6 @@ func TestUnitsDoNotMatter(t *testing.T) {
 	other := train(t, rod+"constants = { L = 2e-3, T = 3600, base = 273, size = 500, weight = 4e6 }", "steps=11")
 	want := float64(plain.Result.Errors["u"].RMSE)
 	near(t, "the error in other units", float64(other.Result.Errors["u"].RMSE)/500, want, want/100)
-}
-
-func noisy(n int, sigma float64, truth func(x float64) float64) (x, y []float64) {
-	random := rand.New(rand.NewPCG(1, 1))
-	for range n {
-		x = append(x, random.Float64())
-		y = append(y, truth(x[len(x)-1])+sigma*random.NormFloat64())
-	}
-	return x, y
 }
 
 func TestUnknownsFromNoisyDataHaveHonestStandardErrors(t *testing.T) {
@@ -204,20 +196,8 @@ func TestPeriodicFieldsAndBoundsHoldByConstruction(t *testing.T) {
 	for _, pair := range ends {
 		near(t, "a value at the far end", pair[1], pair[0], 1e-9*(1+math.Abs(pair[0])))
 	}
-	if most := slices.Max(m.Evaluate(insidePoints(m.Problem), m.Problem.FieldValue(0))[0]); most > 0.5 || most < 0.45 {
+	if most := slices.Max(m.Evaluate(residuals.InsidePoints(m.Problem), m.Problem.FieldValue(0))[0]); most > 0.5 || most < 0.45 {
 		t.Errorf("the largest value is %g; want just under the bound 0.5", most)
-	}
-}
-
-func TestStartThatDoesNotWrapStaysSoft(t *testing.T) {
-	for start, hard := range map[string]bool{"cos(pi*x)": true, "x^2": false} {
-		p := read(t, `domain = { x = { range = [-1, 1], periodic = true }, t = [0, 1] }
-			fields.u = {}
-			equations.heat = "u_t = u_xx"
-			conditions.start = "u = `+start+` at t = 0"`)
-		if r := must.M1(newRun(p, openCPU(t))); (len(r.hard.met) == 1) != hard {
-			t.Errorf("the start %s: hard conditions %v", start, r.hard.met)
-		}
 	}
 }
 
@@ -239,7 +219,7 @@ func TestDeviceWithoutFloat64FinishesOnTheHost(t *testing.T) {
 func TestTrainingStopsAtTheAccuracyAskedFor(t *testing.T) {
 	for _, accuracy := range []float64{0.1, 1e-4, 1e-6} {
 		o := train(t, "heat", fmt.Sprint("accuracy=", accuracy), "steps=100")
-		wantVerdict(t, o, Solved, string(accurateEnough))
+		wantVerdict(t, o, Solved, string(stops.AccurateEnough))
 		near(t, "the estimate", float64(o.Result.EstimatedErrors["u"]), 0, accuracy)
 		near(t, "the error", relativeError(o, "u"), 0, accuracy)
 	}
@@ -254,4 +234,12 @@ func TestADevicesJacobianTakesTheHostsSteps(t *testing.T) {
 		t.Errorf("only the device should compile, but the seconds are %v and %v", device.Result.Seconds, host.Result.Seconds)
 	}
 	near(t, "the distance", floats.Distance(device.Model.Parameters, host.Model.Parameters, 2), 0, 1e-8)
+}
+
+func TestDefaultRunOnTheCPUOpensNoXLA(t *testing.T) {
+	backend := openCPU(t)
+	o := must.M1(Train(context.Background(), read(t, "heat", "steps=30", "certify=true", "slack=1e-3"), Options{Backend: backend}))
+	if wantVerdict(t, o, Solved); backend.XLA != nil {
+		t.Error("a plugin was opened")
+	}
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/fxamacker/cbor/v2"
 	"github.com/janpfeifer/must"
 
 	"github.com/dcpinn/dcpinn/backends"
@@ -40,6 +41,15 @@ const fastPendulum = `domain.t = [0, 60]
 	equations.swing = "a_tt = -sin(a)"
 	conditions = { start = "a = 3 at t = 0", rest = "a_t = 0 at t = 0" }`
 
+func isInMidMarch(c *Checkpoint) bool {
+	var search struct {
+		Tried    int
+		Attempts []struct{ March struct{ From float64 } }
+	}
+	must.M(cbor.Unmarshal(c.State, &search))
+	return search.Tried == 1 && search.Attempts[1].March.From > 0
+}
+
 func TestResumedRunEndsAsAnUnbrokenOne(t *testing.T) {
 	small := []string{"layers=[6]", "points=100", "steps=90", "m_every=7", "lambda_every=11"}
 	for name, c := range map[string]struct {
@@ -61,7 +71,7 @@ func TestResumedRunEndsAsAnUnbrokenOne(t *testing.T) {
 					t.Fatalf("the run ended before step %d", step)
 				}
 			}
-			if search := must.M1(ReadCheckpoint(path, p)).Optimiser.Search; name == "marching" && (search.Tried != 1 || search.Attempts[1].Optimiser.Marcher.From == 0) {
+			if name == "marching" && !isInMidMarch(must.M1(ReadCheckpoint(path, p))) {
 				t.Error("the run was not broken in mid-march")
 			}
 			for range 2 { // the second finds the run at its end
@@ -103,7 +113,7 @@ func TestCheckpointOfAnotherProblemIsRefused(t *testing.T) {
 	}
 	whole := must.M1(os.ReadFile(path))
 	for want, content := range map[string]string{"damaged": string(whole[:len(whole)/2]), "not a checkpoint": "x,t\n",
-		"newer dcpinn": strings.Replace(string(whole), "checkpoint 1 ", "checkpoint 2 ", 1)} {
+		"newer dcpinn": strings.Replace(string(whole), "checkpoint 2 ", "checkpoint 3 ", 1)} {
 		must.M(os.WriteFile(path, []byte(content), 0o644))
 		if _, err := ReadCheckpoint(path, read(t, text)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v; want %q", err, want)

@@ -1,11 +1,11 @@
 package trainers
 
 import (
-	"bytes"
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
-	"os"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -17,14 +17,17 @@ import (
 
 	"github.com/dcpinn/dcpinn/backends"
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
 // storedCheckpoints were written by the first release, each as testdata/format1/PRESET.dcpinn. They are never rewritten.
 var storedCheckpoints = []storedCheckpoint{{"decay", "gauss-newton", 26}, {"swing", "march", 481}, {"decay", "adam", 30},
 	{"decay", "multipliers", 30}, {"decay", "lbfgs", 8}, {"arch", "gauss-newton-hard", 16}, {"arch", "gauss-newton-soft", 16},
 	{"arch", "gauss-newton-pinn", 16}, {"arch", "adam-soft", 150}, {"arch", "adam-hard", 150}, {"arch", "adam-box", 150}, {"arch", "lbfgs-soft", 7},
-	{"hunt", "first-window", 183}, {"hunt", "later-window", 543}, {"chirp", "second-attempt", 243}}
+	{"hunt", "first-window", 183}, {"hunt", "later-window", 543}, {"chirp", "second-attempt", 243}, {"hunt", "marched", 1728},
+	{"arch", "warm-up", 75}, {"arch", "after-warm-up", 154}, {"ramp", "mending-gauss-newton", 30}, {"ramp", "mending-adam", 300}}
 
 type storedCheckpoint struct {
 	problem, preset string
@@ -34,9 +37,9 @@ type storedCheckpoint struct {
 func (c storedCheckpoint) path() string { return "testdata/format1/" + c.preset + ".dcpinn" }
 
 // withMoreSteps is the problem, with steps left to take.
-func (c storedCheckpoint) withMoreSteps() *problems.Problem {
+func (c storedCheckpoint) withMoreSteps(more int) *problems.Problem {
 	p := must.M1(problems.Load("testdata/format1/"+c.problem+".toml",
-		problems.Options{Preset: c.preset, Set: map[string]string{"train.steps": fmt.Sprint(c.steps + 2)}}))
+		problems.Options{Preset: c.preset, Set: map[string]string{"train.steps": fmt.Sprint(c.steps + more)}}))
 	must.M(p.LoadData(problems.Sources{}))
 	return p
 }
@@ -51,27 +54,91 @@ func restored(t *testing.T, backend *backends.Backend, p *problems.Problem, path
 	return s, c, nil
 }
 
+// decoded is the body of a checkpoint, as maps and lists.
+func decoded(path string) (body any) {
+	must.M(checkpointFormat.Read(path, func(_ int, content []byte) error { return cbor.Unmarshal(content, &body) }))
+	return body
+}
+
+// collectFloats notes every floating-point number of a decoded checkpoint.
+func collectFloats(value any, into map[uint64]bool) {
+	switch inside := value.(type) {
+	case float64:
+		into[math.Float64bits(inside)] = true
+	case []any:
+		for _, item := range inside {
+			collectFloats(item, into)
+		}
+	case map[any]any:
+		for _, item := range inside {
+			collectFloats(item, into)
+		}
+	}
+}
+
 func TestStoredCheckpointsOpenWholeAndGoOn(t *testing.T) {
 	for _, stored := range storedCheckpoints {
 		t.Run(stored.preset, func(t *testing.T) {
-			s, c := must.M2(restored(t, openCPU(t), stored.withMoreSteps(), stored.path()))
-			last, again := must.M1(s.restore(&c.savedRun)), filepath.Join(t.TempDir(), CheckpointFile)
-			must.M(writeCheckpoint(again, must.M1(s.snapshot(last, c.Statement))))
-			if !bytes.Equal(must.M1(os.ReadFile(again)), must.M1(os.ReadFile(stored.path()))) {
-				t.Error("the state that was restored is not the one that is stored")
+			s, c := must.M2(restored(t, openCPU(t), stored.withMoreSteps(stored.steps+4), stored.path()))
+			last, again := must.M1(s.resume(c)), filepath.Join(t.TempDir(), CheckpointFile)
+			must.M(s.writeCheckpoint(again, last, c.Statement))
+			was, now := map[uint64]bool{}, map[uint64]bool{}
+			collectFloats(decoded(stored.path()), was)
+			collectFloats(decoded(again), now)
+			if maps.DeleteFunc(was, func(bits uint64, _ bool) bool { return now[bits] }); len(was) > 0 {
+				t.Errorf("%d of the stored numbers are not in the state that was restored", len(was))
 			}
-			next := must.M1(s.current.advance(time.Now().Add(time.Hour)))
-			if last.steps != stored.steps || next.steps != stored.steps+1 || next.stop != "" {
-				t.Errorf("it went from step %d to %d (%s)", last.steps, next.steps, next.stop)
+			if last.Steps != stored.steps {
+				t.Errorf("it stands at step %d", last.Steps)
+			}
+			if last.Stop == stops.MarchedToTheEnd {
+				must.M(s.conclude(last))
+				wantVerdict(t, s.outcome, Solved, "marched")
+				return
+			}
+			next := must.M1(s.solver.Advance(time.Now().Add(time.Hour)))
+			if next.Steps != stored.steps+1 || next.Stop != "" {
+				t.Errorf("it went on to step %d (%s)", next.Steps, next.Stop)
 			}
 			// One step moves a residual by far less than a wrong weight or point would.
-			law := s.problem.Terms[0]
-			history := c.History["rmse:"+law.Name]
-			if now, was := next.residuals[law]*s.scales.terms[law], history[len(history)-1]; !(now > 0 && now < 2*was) {
-				t.Errorf("the residual of %s went from %g to %g", law.Name, was, now)
+			law := s.task.Problem.Terms[0]
+			history := slices.DeleteFunc(c.History["rmse:"+law.Name], math.IsNaN)
+			if now := next.Terms[law].RMSE; len(history) > 0 && !(now > 0 && now < 2*history[len(history)-1]) {
+				t.Errorf("the residual of %s went from %v to %g", law.Name, history, now)
 			}
 		})
 	}
+}
+
+// A later release may guess other scales, and draw other points and weights. A checkpoint holds all of those.
+func TestResumingDoesNotDependOnTheGuesses(t *testing.T) {
+	for _, stored := range storedCheckpoints {
+		t.Run(stored.preset, func(t *testing.T) {
+			migrated := filepath.Join(t.TempDir(), CheckpointFile)
+			stepFrom := func(path string, change func(*training)) solver.State {
+				s, c := must.M2(restored(t, openCPU(t), stored.withMoreSteps(stored.steps+4), path))
+				change(s)
+				last := must.M1(s.resume(c))
+				must.M(s.writeCheckpoint(migrated, last, c.Statement))
+				return must.M1(s.solver.Advance(time.Now().Add(time.Hour)))
+			}
+			want := stepFrom(stored.path(), func(*training) {})
+			got := stepFrom(migrated, func(s *training) {
+				s.task.Problem.Settings.Seed++
+				for term := range s.task.Scales.Terms {
+					s.task.Scales.Terms[term] *= 7
+				}
+				clear(s.task.Scales.Fields)
+			})
+			if !slices.Equal(slices.SortedFunc(maps.Values(got.Terms), byRMSE), slices.SortedFunc(maps.Values(want.Terms), byRMSE)) {
+				t.Errorf("the next step gives %v; want %v", got.Terms, want.Terms)
+			}
+		})
+	}
+}
+
+func byRMSE(a, b solver.TermState) int {
+	return cmp.Or(cmp.Compare(a.RMSE, b.RMSE), cmp.Compare(a.Lambda, b.Lambda))
 }
 
 // spoil changes the part of a decoded checkpoint that is so many into it, and counts down. Of a list of numbers it
@@ -108,18 +175,23 @@ func spoil(value any, countdown *int, how uint8) any {
 func FuzzCheckpoint(f *testing.F) {
 	for part := range uint16(4) {
 		f.Add(uint8(0), 30*part, uint8(part))
+		f.Add(uint8(128), 30*part, uint8(part))
 	}
 	backend := openCPU(f)
 	f.Fuzz(func(t *testing.T, which uint8, part uint16, how uint8) {
 		stored, path := storedCheckpoints[int(which)%len(storedCheckpoints)], filepath.Join(t.TempDir(), CheckpointFile)
-		var body any
-		must.M(checkpointFormat.Read(stored.path(), func(_ int, content []byte) error { return cbor.Unmarshal(content, &body) }))
-		countdown := int(part)
+		format, body, countdown := checkpointFormat, decoded(stored.path()), int(part)
+		format.Version = 1
+		if migrated := which >= 128; migrated {
+			s, c := must.M2(restored(t, backend, stored.withMoreSteps(2), stored.path()))
+			must.M(s.writeCheckpoint(path, must.M1(s.resume(c)), c.Statement))
+			format, body = checkpointFormat, decoded(path)
+		}
 		if body = spoil(body, &countdown, how); countdown >= 0 {
 			t.Skip("there is no such part")
 		}
-		must.M(checkpointFormat.Write(path, must.M1(cbor.Marshal(body))))
-		s, c, err := restored(t, backend, stored.withMoreSteps(), path)
+		must.M(format.Write(path, must.M1(cbor.Marshal(body))))
+		s, c, err := restored(t, backend, stored.withMoreSteps(2), path)
 		if err == nil {
 			s.options.Resume = c
 			_, err = s.train()

@@ -28,7 +28,7 @@ func TestRunsThatAreTooLargeAreRefused(t *testing.T) {
 			options.Set[name] = value
 		}
 		p := must.M1(problems.Load(c.problem, options))
-		err := checkSize(p, must.M1(chooseOptimiser(p)), limit)
+		err := checkSize(p, must.M1(chooseKind(p)), limit)
 		if (err == nil) != (c.want == "") || err != nil && (!faults.IsInput(err) || !strings.Contains(err.Error(), c.want)) {
 			t.Errorf("%s: got %v; want %q", c.set, err, c.want)
 		}

@@ -6,7 +6,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/proofs"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 )
 
@@ -52,8 +54,8 @@ func TestShapeOfAFitIsProved(t *testing.T) {
 }
 
 func TestRisingFitInTwoCoordinatesIsProved(t *testing.T) {
-	random := newRandom(read(t, "heat"), 0)
-	columns := zeros(3, 300)
+	random := residuals.NewRandom(read(t, "heat"), 0)
+	columns := numbers.Zeros(3, 300)
 	for i := range columns[0] {
 		a, b := random.Float64(), random.Float64()
 		columns[0][i], columns[1][i], columns[2][i] = a, b, max(a+b-0.7, 0)+0.05*random.NormFloat64()

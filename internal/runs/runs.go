@@ -17,10 +17,10 @@ type Host struct {
 	Notify func(string) // likewise
 }
 
-// Open opens the devices that the problem's settings ask for.
+// Open opens the devices that the problem's settings ask for. The CPU's plugin waits until something is compiled.
 func (h Host) Open(ctx context.Context, p *problems.Problem) (*backends.Backend, error) {
 	return backends.Open(ctx, backends.Options{Kind: p.Settings.Backend, Devices: p.Settings.Devices, FastProducts: p.Settings.Products == "fast",
-		Plugin: h.Plugin, Notify: h.Notify})
+		Plugin: h.Plugin, Notify: h.Notify, OnDemand: true})
 }
 
 // Train is trainers.Train on devices that are opened for it, and freed after it.
