@@ -49,7 +49,7 @@ func restored(t *testing.T, backend *backends.Backend, p *problems.Problem, path
 	if err != nil {
 		return nil, nil, err
 	}
-	s := must.M1(newTraining(context.Background(), p, Options{Backend: backend}))
+	s := must.M1(newTraining(context.Background(), p, Options{Backend: backend, Resume: c}))
 	t.Cleanup(s.close)
 	return s, c, nil
 }
@@ -100,10 +100,11 @@ func TestStoredCheckpointsOpenWholeAndGoOn(t *testing.T) {
 			if next.Steps != stored.steps+1 || next.Stop != "" {
 				t.Errorf("it went on to step %d (%s)", next.Steps, next.Stop)
 			}
-			// One step moves a residual by far less than a wrong weight or point would.
+			// One step moves a residual by far less than a wrong weight or point would. The first release gave a
+			// window's residuals in the scale of the whole problem, which is up to a few times too small.
 			law := s.task.Problem.Terms[0]
 			history := slices.DeleteFunc(c.History["rmse:"+law.Name], math.IsNaN)
-			if now := next.Terms[law].RMSE; len(history) > 0 && !(now > 0 && now < 2*history[len(history)-1]) {
+			if now := next.Terms[law].RMSE; len(history) > 0 && !(now > 0 && now < 3*history[len(history)-1]) {
 				t.Errorf("the residual of %s went from %v to %g", law.Name, history, now)
 			}
 		})
@@ -191,9 +192,8 @@ func FuzzCheckpoint(f *testing.F) {
 			t.Skip("there is no such part")
 		}
 		must.M(format.Write(path, must.M1(cbor.Marshal(body))))
-		s, c, err := restored(t, backend, stored.withMoreSteps(2), path)
+		s, _, err := restored(t, backend, stored.withMoreSteps(2), path)
 		if err == nil {
-			s.options.Resume = c
 			_, err = s.train()
 		}
 		if err != nil && !faults.IsInput(err) {
