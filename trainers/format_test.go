@@ -22,19 +22,26 @@ import (
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
-// storedCheckpoints were written by the first release, each as testdata/format1/PRESET.dcpinn. They are never rewritten.
-var storedCheckpoints = []storedCheckpoint{{"decay", "gauss-newton", 26}, {"swing", "march", 481}, {"decay", "adam", 30},
-	{"decay", "multipliers", 30}, {"decay", "lbfgs", 8}, {"arch", "gauss-newton-hard", 16}, {"arch", "gauss-newton-soft", 16},
-	{"arch", "gauss-newton-pinn", 16}, {"arch", "adam-soft", 150}, {"arch", "adam-hard", 150}, {"arch", "adam-box", 150}, {"arch", "lbfgs-soft", 7},
-	{"hunt", "first-window", 183}, {"hunt", "later-window", 543}, {"chirp", "second-attempt", 243}, {"hunt", "marched", 1728},
-	{"arch", "warm-up", 75}, {"arch", "after-warm-up", 154}, {"ramp", "mending-gauss-newton", 30}, {"ramp", "mending-adam", 300}}
+// storedCheckpoints are each in testdata/formatVERSION/PRESET.dcpinn, and their problems in format1. Those of a release are
+// never rewritten.
+var storedCheckpoints = []storedCheckpoint{
+	{1, "decay", "gauss-newton", 26}, {1, "swing", "march", 481}, {1, "decay", "adam", 30}, {1, "decay", "multipliers", 30},
+	{1, "decay", "lbfgs", 8}, {1, "arch", "gauss-newton-hard", 16}, {1, "arch", "gauss-newton-soft", 16}, {1, "arch", "gauss-newton-pinn", 16},
+	{1, "arch", "adam-soft", 150}, {1, "arch", "adam-hard", 150}, {1, "arch", "adam-box", 150}, {1, "arch", "lbfgs-soft", 7},
+	{1, "hunt", "first-window", 183}, {1, "hunt", "later-window", 543}, {1, "chirp", "second-attempt", 243}, {1, "hunt", "marched", 1728},
+	{1, "arch", "warm-up", 75}, {1, "arch", "after-warm-up", 154}, {1, "ramp", "mending-gauss-newton", 30}, {1, "ramp", "mending-adam", 300},
+	{2, "decay", "gauss-newton", 26}, {2, "decay", "multipliers", 30}, {2, "arch", "adam-hard", 150}, {2, "decay", "lbfgs", 8}, {2, "hunt", "later-window", 543},
+}
 
 type storedCheckpoint struct {
+	version         int
 	problem, preset string
 	steps           int
 }
 
-func (c storedCheckpoint) path() string { return "testdata/format1/" + c.preset + ".dcpinn" }
+func (c storedCheckpoint) name() string { return fmt.Sprintf("format%d/%s", c.version, c.preset) }
+
+func (c storedCheckpoint) path() string { return "testdata/" + c.name() + ".dcpinn" }
 
 // withMoreSteps is the problem, with steps left to take.
 func (c storedCheckpoint) withMoreSteps(more int) *problems.Problem {
@@ -78,7 +85,7 @@ func collectFloats(value any, into map[uint64]bool) {
 
 func TestStoredCheckpointsOpenWholeAndGoOn(t *testing.T) {
 	for _, stored := range storedCheckpoints {
-		t.Run(stored.preset, func(t *testing.T) {
+		t.Run(stored.name(), func(t *testing.T) {
 			s, c := must.M2(restored(t, openCPU(t), stored.withMoreSteps(stored.steps+4), stored.path()))
 			last, again := must.M1(s.resume(c)), filepath.Join(t.TempDir(), CheckpointFile)
 			must.M(s.writeCheckpoint(again, last, c.Statement))
@@ -114,7 +121,7 @@ func TestStoredCheckpointsOpenWholeAndGoOn(t *testing.T) {
 // A later release may guess other scales, and draw other points and weights. A checkpoint holds all of those.
 func TestResumingDoesNotDependOnTheGuesses(t *testing.T) {
 	for _, stored := range storedCheckpoints {
-		t.Run(stored.preset, func(t *testing.T) {
+		t.Run(stored.name(), func(t *testing.T) {
 			migrated := filepath.Join(t.TempDir(), CheckpointFile)
 			stepFrom := func(path string, change func(*training)) solver.State {
 				s, c := must.M2(restored(t, openCPU(t), stored.withMoreSteps(stored.steps+4), path))
@@ -182,7 +189,7 @@ func FuzzCheckpoint(f *testing.F) {
 	f.Fuzz(func(t *testing.T, which uint8, part uint16, how uint8) {
 		stored, path := storedCheckpoints[int(which)%len(storedCheckpoints)], filepath.Join(t.TempDir(), CheckpointFile)
 		format, body, countdown := checkpointFormat, decoded(stored.path()), int(part)
-		format.Version = 1
+		format.Version = stored.version
 		if migrated := which >= 128; migrated {
 			s, c := must.M2(restored(t, backend, stored.withMoreSteps(2), stored.path()))
 			must.M(s.writeCheckpoint(path, must.M1(s.resume(c)), c.Statement))
