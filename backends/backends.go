@@ -16,6 +16,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	gomlx "github.com/gomlx/gomlx/backends"
 
@@ -70,7 +71,8 @@ type Backend struct {
 	Tuned   bool   // XLA compiles plain matrix products for their sizes; see cpuFlags
 	XLA     gomlx.Backend
 
-	demand *demand
+	demand  *demand
+	holders *atomic.Int32 // beside its owner
 }
 
 // demand is a plugin that is not open yet.
@@ -104,10 +106,22 @@ func Open(ctx context.Context, o Options) (*Backend, error) {
 
 // Close frees the devices. Nothing compiled for them may be used afterwards.
 func (b *Backend) Close() {
+	if b.holders != nil && b.holders.Add(-1) >= 0 {
+		return
+	}
 	if b.XLA != nil {
 		b.XLA.Finalize()
 		returnFreedMemory()
 	}
+}
+
+// Hold puts off what Close does until release is called, for work that may outlast the backend's owner.
+func (b *Backend) Hold() (release func()) {
+	if b.holders == nil {
+		return func() {}
+	}
+	b.holders.Add(1)
+	return sync.OnceFunc(b.Close)
 }
 
 // FastFloat64 tells whether the device has float64 in hardware. A TPU emulates it.
@@ -140,7 +154,7 @@ func (m machine) open(ctx context.Context, o Options) (*Backend, error) {
 	}
 	if o.OnDemand && kind == cpu && o.Plugin == "" && (named == "" || m.lacksXLA) {
 		later := &demand{open: func() (*Backend, error) { return m.openKind(ctx, kind, named, o) }}
-		return &Backend{Kind: kind, Devices: o.Devices, demand: later}, nil
+		return &Backend{Kind: kind, Devices: o.Devices, demand: later, holders: new(atomic.Int32)}, nil
 	}
 	b, err := m.openKind(ctx, kind, named, o)
 	if err != nil && kind != cpu && ctx.Err() == nil {
@@ -198,7 +212,7 @@ func (m machine) openKind(ctx context.Context, kind, named string, o Options) (*
 	if err != nil {
 		return nil, fmt.Errorf("cannot open %s (from %s): %w; set %s to a plugin that works here", found.path, found.source, err, pluginVariable)
 	}
-	b := &Backend{Kind: kind, Plugin: found.path, Devices: o.Devices, Tuned: isTuned(found.path), XLA: opened}
+	b := &Backend{Kind: kind, Plugin: found.path, Devices: o.Devices, Tuned: isTuned(found.path), XLA: opened, holders: new(atomic.Int32)}
 	// GoMLX hides the client's platform, but a device's description starts with it.
 	device := opened.DeviceDescription(0)
 	if driven, count := kindOfName(device), opened.NumDevices(); driven != "" && driven != kind {

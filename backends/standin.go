@@ -2,6 +2,7 @@ package backends
 
 import (
 	"context"
+	"sync/atomic"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 )
@@ -18,7 +19,7 @@ func OpenStandIn(ctx context.Context, o Options) (*Backend, error) {
 		return nil, err
 	}
 	b.Close()
-	b.Kind, b.Tuned = kind, false
+	b.Kind, b.Tuned, b.holders = kind, false, new(atomic.Int32)
 	if b.XLA, err = load(kind, b.Plugin, 1); err != nil {
 		return nil, err
 	}

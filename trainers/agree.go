@@ -1,11 +1,13 @@
 package trainers
 
 import (
+	"context"
 	"math"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/backends"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/trainers/internal/adam"
 )
@@ -29,10 +31,12 @@ func Agree(p *problems.Problem, device, host *backends.Backend) (Agreement, erro
 	for k, backend := range []*backends.Backend{device, host} {
 		own := *p
 		own.Settings.Optimizer, own.Settings.Precision, own.Settings.Steps = adam.LBFGSKind.Optimizer, []string{"float32", "float64"}[k], 1
-		task, err := newTask(&own, backend)
+		profile, err := analysis.NewProfile(&own)
 		if err != nil {
 			return Agreement{}, err
 		}
+		task := newTask(context.Background(), &own, backend)
+		task.Profile = profile
 		at[k].loss, at[k].gradient, err = adam.FirstGradient(task)
 		task.Engine.Close()
 		if err != nil {

@@ -15,7 +15,11 @@ func Check(p *problems.Problem) error {
 	if err != nil {
 		return err
 	}
-	return checkFor(p, kind)
+	if err := checkFor(p, kind); err != nil {
+		return err
+	}
+	_, err = residuals.DrawFresh(p, residuals.ProbePoints, points.Even, residuals.NewRandom(p, residuals.FreshStream))
+	return err
 }
 
 func checkFor(p *problems.Problem, kind solver.Kind) error {
@@ -25,9 +29,5 @@ func checkFor(p *problems.Problem, kind solver.Kind) error {
 	if p.Settings.Estimate == "data" && len(p.Data) == 0 {
 		return p.Fault(0, `estimate is "data", but the problem has none; remove that setting`)
 	}
-	if err := checkSize(p, kind, memory.Limit()); err != nil {
-		return err
-	}
-	_, err := residuals.DrawFresh(p, residuals.ProbePoints, points.Even, residuals.NewRandom(p, residuals.FreshStream))
-	return err
+	return checkSize(p, kind, memory.Limit())
 }

@@ -89,41 +89,43 @@ func (c *Checkpoint) kind() solver.Kind {
 	return kind
 }
 
-// resume goes on from a checkpoint. A run that ended for lack of steps or seconds goes on if it has more now.
-func (t *training) resume(c *Checkpoint) (solver.State, error) {
-	last, err := t.restore(c)
-	if errors.Is(err, stored.ErrUnfit) {
-		err = checkpointFormat.Damaged(c.path, err)
-	}
-	if last.Stop == "" || last.Stop == stops.RanOutOfTime || last.Stop == stops.TookAllSteps {
-		last.Stop = ""
-		if most := stepLimit(t.task.Problem, t.kind); most > 0 && last.Steps >= most {
-			last.Stop = stops.TookAllSteps
-		}
-	}
-	return last, err
-}
-
-// restore makes the solver, and puts it and the run where they stood.
-func (t *training) restore(c *Checkpoint) (solver.State, error) {
-	r, history := &stored.Reader{Problem: t.task.Problem}, t.outcome.History
+// restoreProgress takes back the history and the latest state. A run that ended for lack of steps or seconds goes on if
+// it has more now.
+func (t *training) restoreProgress(c *Checkpoint) (solver.State, error) {
+	r, history := &stored.Reader{Problem: t.problem}, t.outcome.History
 	last := r.State(c.Last)
 	r.Require(last.Model != nil && last.Steps >= 0 && numbers.IsFinite(c.Seconds), "last step")
-	r.Scales(c.Scales, t.task.Profile)
 	header := history.header()
 	for k, column := range history.columns() {
 		*column = slices.Clone(c.History[header[k]])
 		r.Require(len(*column) > 0 && len(*column) == len(history.Steps), "history")
 	}
+	t.outcome.Result.Seconds.Train = c.Seconds
+	if last.Stop == "" || last.Stop == stops.RanOutOfTime || last.Stop == stops.TookAllSteps {
+		last.Stop = ""
+		if most := stepLimit(t.problem, t.kind); most > 0 && last.Steps >= most {
+			last.Stop = stops.TookAllSteps
+		}
+	}
+	return last, c.blame(r.Err)
+}
+
+// resume puts the stored scales into the task's profile, and makes the solver as it stood.
+func (c *Checkpoint) resume(task solver.Task) (solver.Solver, error) {
+	r := &stored.Reader{Problem: task.Problem}
+	r.Scales(c.Scales, task.Profile)
 	if r.Err != nil {
-		return last, r.Err
+		return nil, c.blame(r.Err)
 	}
-	s, err := t.kind.Resume(t.task, c.State)
-	if err != nil {
-		return last, err
+	s, err := c.kind().Resume(task, c.State)
+	return s, c.blame(err)
+}
+
+func (c *Checkpoint) blame(err error) error {
+	if errors.Is(err, stored.ErrUnfit) {
+		return checkpointFormat.Damaged(c.path, err)
 	}
-	t.solver, t.stepper, t.outcome.Result.Seconds.Train = s, s, c.Seconds
-	return last, nil
+	return err
 }
 
 // writeCheckpoint keeps the whole state of the run between two advances.
@@ -152,7 +154,7 @@ func (t *training) keeper() func(solver.State, bool) {
 	if path != "" {
 		files.RemovePartial(path)
 	}
-	statement := sync.OnceValue(t.task.Problem.Statement)
+	statement := sync.OnceValue(t.problem.Statement)
 	due, failed := time.Now(), false
 	return func(at solver.State, final bool) {
 		began := time.Now()

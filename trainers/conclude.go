@@ -1,8 +1,6 @@
 package trainers
 
 import (
-	"slices"
-
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/core/verdicts"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
@@ -10,18 +8,21 @@ import (
 
 // conclude judges the last model on fresh points, and fills in the outcome.
 func (t *training) conclude(last solver.State) error {
-	p, m, result := t.task.Problem, last.Model, &t.outcome.Result
-	evidence, figures, err := t.examine(last)
+	p, m, result := t.problem, last.Model, &t.outcome.Result
+	found, err := t.examine(last)
 	if err != nil {
 		return err
 	}
+	evidence := found.evidence
 	t.outcome.Model = m
 	judgement := verdicts.Judge(evidence)
 	*result = Result{Verdict: judgement.Verdict, Reason: judgement.Reason, AtFault: judgement.AtFault, Problem: p.Name, Method: p.Settings.Method,
 		Optimizer: t.kind.Optimizer, Steps: last.Steps, Seed: p.Settings.Seed, Backend: t.task.Engine.Backend.Kind, Parameters: len(m.Parameters),
-		Seconds: result.Seconds, Interrupted: last.Stop == stops.Interrupted, Unknowns: map[string]Figure{}, Terms: figures, Errors: measureErrors(m),
-		Notes: slices.Concat(p.DataNotes(), t.solver.Notes(), result.Notes), Certificate: result.Certificate}
-	result.Seconds.Compile = t.task.Engine.Compiling.Seconds()
+		Seconds: result.Seconds, Interrupted: last.Stop == stops.Interrupted, Unknowns: map[string]Figure{}, Terms: found.terms, Errors: found.errors,
+		Notes: result.Notes, Certificate: result.Certificate}
+	if !t.clock.hasGivenUp() {
+		result.Seconds.Compile = t.task.Engine.Compiling.Seconds()
+	}
 	for k, value := range m.Unknowns() {
 		result.Unknowns[p.Unknowns[k].Name] = Figure(value)
 	}

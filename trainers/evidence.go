@@ -1,6 +1,7 @@
 package trainers
 
 import (
+	"errors"
 	"math"
 	"slices"
 
@@ -8,6 +9,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/core/verdicts"
@@ -18,18 +20,59 @@ import (
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
-// examine gathers what the verdict rests on, and each term's figures for the result.
-func (t *training) examine(last solver.State) (verdicts.Evidence, map[string]TermFigures, error) {
-	p, m := t.task.Problem, last.Model
-	e := verdicts.Evidence{Tolerance: p.Tolerance(), HasTimeLimit: p.Settings.Seconds > 0, OwnOptimizer: p.Settings.Optimizer != "auto",
-		Fields: p.FieldNames(), HasKink: analysis.HasKink(p), ShortOfConditions: analysis.ShortOfConditions(p),
-		Stop: last.Stop, Steps: last.Steps, Broken: last.Broken, Settled: last.Settled, Plateau: last.Plateau, Estimate: last.Estimate}
+// findings are what the verdict rests on, and the figures for the result.
+type findings struct {
+	evidence verdicts.Evidence
+	sizes    analysis.Sizes
+	terms    map[string]TermFigures
+	errors   map[string]ErrorFigures
+}
+
+// examine gathers as much as the clock allows: first the terms' misses, and then the estimate.
+func (t *training) examine(last solver.State) (findings, error) {
+	p := t.problem
+	f := findings{terms: map[string]TermFigures{}, errors: map[string]ErrorFigures{}, evidence: verdicts.Evidence{Tolerance: p.Tolerance(),
+		HasTimeLimit: p.Settings.Seconds > 0, OwnOptimizer: p.Settings.Optimizer != "auto", Fields: p.FieldNames(), HasKink: analysis.HasKink(p),
+		ShortOfConditions: analysis.ShortOfConditions(p), Stop: last.Stop, Steps: last.Steps, Broken: last.Broken, Settled: last.Settled,
+		Plateau: last.Plateau, Estimate: last.Estimate, CutShort: true}}
 	if analysis.LacksStart(p) {
-		e.MissingStart = new(p.Coordinates[p.Time()].Min)
+		f.evidence.MissingStart = new(p.Coordinates[p.Time()].Min)
 	}
+	unknown := Figure(math.NaN())
+	for _, term := range p.Terms {
+		f.terms[term.Name] = TermFigures{Kind: term.Kind, RMSE: unknown, Max: unknown, Relative: unknown}
+	}
+	if t.solver == nil {
+		return f, nil
+	}
+	measured, err := await(t.clock, judgingOvertime, func() (findings, error) { return t.measure(f.evidence, last.Model) })
+	if err != nil {
+		return f, unlessGivenUp(err)
+	}
+	e := &measured.evidence
+	switch {
+	case t.options.NoEstimate || e.Estimate != nil || last.Stop == stops.BrokeDown:
+		e.CutShort = false
+	case last.Stop != stops.Interrupted && !t.clock.hasGivenUp():
+		e.Estimate, err = await(t.clock, judgingOvertime, func() (*estimates.Estimate, error) { return t.stepper.Estimate(last.Model, measured.sizes) })
+		e.CutShort = err != nil
+	}
+	return measured, unlessGivenUp(err)
+}
+
+func unlessGivenUp(err error) error {
+	if errors.Is(err, errGivenUp) {
+		return nil
+	}
+	return err
+}
+
+// measure adds to the evidence what fresh points show of a model.
+func (t *training) measure(e verdicts.Evidence, m *models.Model) (findings, error) {
+	p := t.problem
 	fresh, err := residuals.DrawFresh(p, analysis.CheckPoints(m), points.Even, residuals.NewRandom(p, residuals.FreshStream))
 	if err != nil {
-		return e, nil, err
+		return findings{}, err
 	}
 	sizes, figures := t.task.MeasureSizes(m), map[string]TermFigures{}
 	for k, misses := range fresh.Misses(m) {
@@ -39,14 +82,15 @@ func (t *training) examine(last solver.State) (verdicts.Evidence, map[string]Ter
 			Noisy: isNoisy(m, term)})
 	}
 	e.Zero = zeroMeetsEveryTerm(m, t.task.Probe)
-	for k, f := range analysis.GuessScales(p, t.task.Probe).Fields {
+	guessed := t.task.Scales
+	if p.Settings.Scale != "auto" {
+		guessed = analysis.GuessScales(p, t.task.Probe)
+	}
+	for k, f := range guessed.Fields {
 		e.Flatness = max(e.Flatness, sizes.Spreads[k]/f.Spread)
 		e.Zero = e.Zero && numbers.RMS(m.Evaluate(residuals.InsidePoints(p), p.FieldValue(k))[0]) < verdicts.Flat*f.Spread
 	}
-	if !t.options.NoEstimate && e.Estimate == nil && last.Stop != stops.BrokeDown && last.Stop != stops.Interrupted {
-		e.Estimate, err = t.stepper.Estimate(m, sizes)
-	}
-	return e, figures, err
+	return findings{e, sizes, figures, measureErrors(m)}, nil
 }
 
 // measureTerm takes a term's misses at so many points, and its size.

@@ -87,7 +87,7 @@ func TestStoredCheckpointsOpenWholeAndGoOn(t *testing.T) {
 	for _, stored := range storedCheckpoints {
 		t.Run(stored.name(), func(t *testing.T) {
 			s, c := must.M2(restored(t, openCPU(t), stored.withMoreSteps(stored.steps+4), stored.path()))
-			last, again := must.M1(s.resume(c)), filepath.Join(t.TempDir(), CheckpointFile)
+			last, again := must.M1(s.setUp()), filepath.Join(t.TempDir(), CheckpointFile)
 			must.M(s.writeCheckpoint(again, last, c.Statement))
 			was, now := map[uint64]bool{}, map[uint64]bool{}
 			collectFloats(decoded(stored.path()), was)
@@ -109,7 +109,7 @@ func TestStoredCheckpointsOpenWholeAndGoOn(t *testing.T) {
 			}
 			// One step moves a residual by far less than a wrong weight or point would. The first release gave a
 			// window's residuals in the scale of the whole problem, which is up to a few times too small.
-			law := s.task.Problem.Terms[0]
+			law := s.problem.Terms[0]
 			history := slices.DeleteFunc(c.History["rmse:"+law.Name], math.IsNaN)
 			if now := next.Terms[law].RMSE; len(history) > 0 && !(now > 0 && now < 3*history[len(history)-1]) {
 				t.Errorf("the residual of %s went from %v to %g", law.Name, history, now)
@@ -123,21 +123,15 @@ func TestResumingDoesNotDependOnTheGuesses(t *testing.T) {
 	for _, stored := range storedCheckpoints {
 		t.Run(stored.name(), func(t *testing.T) {
 			migrated := filepath.Join(t.TempDir(), CheckpointFile)
-			stepFrom := func(path string, change func(*training)) solver.State {
+			stepFrom := func(path string, change func(*problems.Settings)) solver.State {
 				s, c := must.M2(restored(t, openCPU(t), stored.withMoreSteps(stored.steps+4), path))
-				change(s)
-				last := must.M1(s.resume(c))
+				change(&s.problem.Settings)
+				last := must.M1(s.setUp())
 				must.M(s.writeCheckpoint(migrated, last, c.Statement))
 				return must.M1(s.solver.Advance(time.Now().Add(time.Hour)))
 			}
-			want := stepFrom(stored.path(), func(*training) {})
-			got := stepFrom(migrated, func(s *training) {
-				s.task.Problem.Settings.Seed++
-				for term := range s.task.Scales.Terms {
-					s.task.Scales.Terms[term] *= 7
-				}
-				clear(s.task.Scales.Fields)
-			})
+			want := stepFrom(stored.path(), func(*problems.Settings) {})
+			got := stepFrom(migrated, func(s *problems.Settings) { s.Seed, s.Scale, s.Hard, s.Layers = s.Seed+1, "none", "box", []int{2} })
 			if !slices.Equal(slices.SortedFunc(maps.Values(got.Terms), byRMSE), slices.SortedFunc(maps.Values(want.Terms), byRMSE)) {
 				t.Errorf("the next step gives %v; want %v", got.Terms, want.Terms)
 			}
@@ -192,7 +186,7 @@ func FuzzCheckpoint(f *testing.F) {
 		format.Version = stored.version
 		if migrated := which >= 128; migrated {
 			s, c := must.M2(restored(t, backend, stored.withMoreSteps(2), stored.path()))
-			must.M(s.writeCheckpoint(path, must.M1(s.resume(c)), c.Statement))
+			must.M(s.writeCheckpoint(path, must.M1(s.setUp()), c.Statement))
 			format, body = checkpointFormat, decoded(path)
 		}
 		if body = spoil(body, &countdown, how); countdown >= 0 {

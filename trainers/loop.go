@@ -3,10 +3,13 @@ package trainers
 import (
 	"cmp"
 	"context"
+	"errors"
+	"math"
+	"slices"
 	"time"
 
-	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
@@ -15,20 +18,20 @@ import (
 
 // training is a run in progress: its solver, its clock and what it has to show.
 type training struct {
-	ctx     context.Context
+	problem *problems.Problem
 	options Options
-	task    solver.Task
+	clock   *clock
 	kind    solver.Kind
+	task    solver.Task // has no profile until the solver is set up
 	solver  solver.Solver
 	stepper solver.Stepper // the solver, or what mends its model after a proof has failed
+	watch   *watch
 
-	budget      time.Duration
+	end         time.Time // what it plans for
 	advanceTime solver.MeanTime
-	watch       *watch
 	outcome     *Outcome
+	cleanUps    []func()
 }
-
-const noLimit = 1e9 // seconds
 
 func newTraining(ctx context.Context, p *problems.Problem, options Options) (_ *training, err error) {
 	if options.Started.IsZero() {
@@ -37,8 +40,7 @@ func newTraining(ctx context.Context, p *problems.Problem, options Options) (_ *
 	if options.Progress == nil {
 		options.Progress = func(Progress) {}
 	}
-	t := &training{ctx: ctx, options: options, outcome: &Outcome{History: newHistory(p)},
-		budget: time.Duration(numbers.PositiveOr(p.Settings.Seconds, noLimit) * float64(time.Second))}
+	t := &training{problem: p, options: options, outcome: &Outcome{History: newHistory(p), Result: Result{Notes: p.DataNotes()}}}
 	if options.Resume != nil {
 		t.kind = options.Resume.kind()
 	} else if t.kind, err = chooseKindOn(options.Backend, p); err != nil {
@@ -47,66 +49,124 @@ func newTraining(ctx context.Context, p *problems.Problem, options Options) (_ *
 	if err := checkFor(p, t.kind); err != nil {
 		return nil, err
 	}
-	if t.watch, err = newWatch(p); err != nil {
-		return nil, err
+	if t.kind.Compiles {
+		// Fetching a plugin is never given up for lack of seconds, or a short run would start it anew each time.
+		if err := options.Backend.Load(); err != nil {
+			return nil, err
+		}
 	}
-	t.task, err = newTask(p, options.Backend)
-	return t, err
+	t.clock = newClock(ctx, options.Started, p.Settings.Seconds)
+	t.task, t.end = newTask(t.clock.work, p, options.Backend), options.Started.Add(t.clock.budget)
+	t.cleanUps = []func(){options.Backend.Hold(), t.task.Engine.Close}
+	return t, nil
 }
 
 func (t *training) close() {
-	if t.stepper != nil {
-		t.stepper.Close()
-	}
-	t.task.Engine.Close()
+	t.clock.afterAllWork(func() {
+		for _, cleanUp := range slices.Backward(t.cleanUps) {
+			cleanUp()
+		}
+	})
 }
 
 // deadline leaves the time to judge a model and write its files.
 func (t *training) deadline(m *models.Model) time.Time {
 	const fixed, nanosecondsEach = 700 * time.Millisecond, 1.5
 	concluding := fixed + t.kind.EstimateTime + time.Duration(nanosecondsEach*analysis.WorkPerPoint(m)*float64(analysis.CheckPoints(m)))
-	return t.options.Started.Add(t.budget - min(concluding, t.budget/3))
+	return t.end.Add(-min(concluding, t.end.Sub(t.options.Started)/3))
 }
 
 // train starts or resumes the solver, and runs it to its end.
-func (t *training) train() (last solver.State, err error) {
-	if t.options.Resume != nil {
-		last, err = t.resume(t.options.Resume)
-	} else {
-		last, err = t.start()
-	}
-	if err != nil {
+func (t *training) train() (solver.State, error) {
+	last, err := t.setUp()
+	switch {
+	case errors.Is(err, errGivenUp):
+		return t.untrained(last)
+	case err != nil:
 		return last, err
 	}
 	return t.loop(last, t.keeper())
 }
 
-func (t *training) start() (solver.State, error) {
-	s, first, err := t.kind.Start(t.task)
-	if err != nil {
-		return solver.State{}, err
+// setUp makes the solver. If it is given up, it still returns the state of the checkpoint, if there is one.
+func (t *training) setUp() (last solver.State, err error) {
+	from := t.options.Resume
+	if from != nil {
+		if last, err = t.restoreProgress(from); err != nil {
+			return last, err
+		}
 	}
-	t.solver, t.stepper = s, s
-	t.record(solver.State{Model: first})
-	return solver.State{Model: first}, nil
+	type made struct {
+		task   solver.Task
+		watch  *watch
+		solver solver.Solver
+		first  *models.Model
+	}
+	m, err := await(t.clock, judgingOvertime, func() (m made, err error) {
+		m.task = t.task
+		if m.task.Profile, err = analysis.NewProfile(t.problem); err != nil {
+			return m, err
+		}
+		if m.watch, err = newWatch(t.problem); err != nil {
+			return m, err
+		}
+		if from != nil {
+			m.solver, err = from.resume(m.task)
+		} else {
+			m.solver, m.first, err = t.kind.Start(m.task)
+		}
+		if err == nil {
+			t.cleanUps = append(t.cleanUps, m.solver.Close)
+		}
+		return m, err
+	})
+	if err != nil {
+		return last, err
+	}
+	t.task, t.watch, t.solver, t.stepper = m.task, m.watch, m.solver, m.solver
+	t.outcome.Result.Notes = append(t.outcome.Result.Notes, t.solver.Notes()...)
+	if from == nil {
+		last.Model = m.first
+		t.record(last)
+	}
+	return last, nil
+}
+
+// untrained ends a run whose set-up was given up. One that ran out of time still has a model and a result.
+func (t *training) untrained(last solver.State) (solver.State, error) {
+	p := t.problem
+	last.Stop = t.clock.cutShort(t.end)
+	if last.Model != nil {
+		return last, nil
+	}
+	if last.Stop == stops.Interrupted {
+		return last, t.clock.ctx.Err()
+	}
+	ansatz := t.kind.Footprint(p).Ansatz
+	last.Model = &models.Model{Problem: p, Ansatz: ansatz, Parameters: ansatz.Glorot(residuals.NewRandom(p, residuals.WeightStream), p.Starts())}
+	t.outcome.History.add(last, 0, math.NaN())
+	return last, nil
 }
 
 // loop is the one training loop. It tells keep of each state, and whether that is the last.
 func (t *training) loop(last solver.State, keep func(at solver.State, final bool)) (solver.State, error) {
 	share, opened := 1.0, time.Now()
-	if t.task.Problem.Settings.Certify {
+	if t.problem.Settings.Certify {
 		share = trainingShare
 	}
 	for last.Stop == "" {
 		deadline := opened.Add(time.Duration(share * float64(t.deadline(last.Model).Sub(opened))))
-		var err error
-		took := t.task.Timed(func() { last, err = t.stepper.Advance(deadline) })
+		next, err := t.advance(deadline)
+		if errors.Is(err, errGivenUp) {
+			last.Stop = t.clock.cutShort(deadline)
+			return last, nil
+		}
 		if err != nil {
 			return last, err
 		}
-		t.advanceTime.Add(took)
-		t.outcome.Result.Seconds.Train += took.Seconds()
-		recorded, stop := last.Record || last.Stop != "", cmp.Or(last.Stop, t.cutShort(deadline))
+		last = next
+		t.report(last)
+		recorded, stop := last.Record || last.Stop != "", cmp.Or(last.Stop, t.clock.cutShort(deadline))
 		if recorded {
 			t.record(last)
 		}
@@ -116,20 +176,24 @@ func (t *training) loop(last solver.State, keep func(at solver.State, final bool
 		if stop != "" && !recorded {
 			t.record(last)
 		}
-		t.report(last)
 	}
 	return last, nil
 }
 
-// cutShort says why the run must end though its solver would go on, if it must.
-func (t *training) cutShort(deadline time.Time) stops.Reason {
-	switch {
-	case t.ctx.Err() != nil:
-		return stops.Interrupted
-	case time.Now().After(deadline):
-		return stops.RanOutOfTime
+// advance lets the stepper work for a stretch, and counts the time.
+func (t *training) advance(deadline time.Time) (solver.State, error) {
+	var took time.Duration
+	stepper := t.stepper
+	next, err := await(t.clock, trainingOvertime, func() (next solver.State, err error) {
+		took = t.task.Timed(func() { next, err = stepper.Advance(deadline) })
+		return next, err
+	})
+	if err == nil {
+		t.advanceTime.Add(took)
+		t.outcome.Result.Seconds.Train += took.Seconds()
+		t.outcome.Result.Seconds.Compile = t.task.Engine.Compiling.Seconds()
 	}
-	return ""
+	return next, err
 }
 
 func (t *training) record(at solver.State) {
@@ -137,8 +201,9 @@ func (t *training) record(at solver.State) {
 }
 
 func (t *training) report(at solver.State) {
-	progress := Progress{Step: at.Steps, Done: min(max(at.Done, float64(time.Since(t.options.Started))/float64(t.budget)), 1)}
-	for _, term := range t.task.Problem.Terms {
+	used := float64(time.Since(t.options.Started)) / float64(t.end.Sub(t.options.Started))
+	progress := Progress{Step: at.Steps, Done: min(max(at.Done, used), 1)}
+	for _, term := range t.problem.Terms {
 		progress.Residual = max(progress.Residual, at.Terms[term].RMSE/t.task.Scales.Terms[term])
 	}
 	t.options.Progress(progress)

@@ -63,7 +63,10 @@ func needs(p *problems.Problem, f solver.Footprint) []need {
 	jacobian := f.Slopes
 	if estimates.CanEstimate(m) {
 		columns := min(size, estimates.MostColumns)
-		jacobian += columns*residuals.Tally(p.WithDefaultPoints(), estimates.FewestPoints, residuals.MostRows).Residuals + 2*size*leastsquares.BlockRows*float64(runtime.GOMAXPROCS(0))
+		if f.Slopes > 0 { // a solver with a Jacobian of its own estimates with every column
+			columns = size
+		}
+		jacobian += columns*residuals.Tally(p.WithDefaultPoints(), estimates.InteriorPoints(p, int(columns)), residuals.MostRows).Residuals + 2*size*leastsquares.BlockRows*float64(runtime.GOMAXPROCS(0))
 	}
 	trained, checked := residuals.Tally(p, f.Points, residuals.EveryRow), residuals.Tally(p.WithDefaultPoints(), analysis.CheckPoints(m), 0)
 	return []need{

@@ -26,16 +26,16 @@ const (
 // prove tries to prove the constraints. While one is refuted, the points that break it join the training set, and the
 // model is mended.
 func (t *training) prove(trained solver.State) (solver.State, error) {
-	if used := time.Since(t.options.Started); t.task.Problem.Settings.Seconds == 0 {
-		t.budget = used + max(leastProofTime, used)
+	if used := time.Since(t.options.Started); t.problem.Settings.Seconds == 0 {
+		t.end = time.Now().Add(max(leastProofTime, used))
 	}
 	last, wanted := trained, solver.Demands{}
 	for round := 0; ; round++ {
 		certificate, err := t.certify(last, witnessesEach)
-		if t.ctx.Err() != nil {
+		if t.clock.ctx.Err() != nil {
 			last.Stop = stops.Interrupted
 		}
-		if err != nil || last.Stop == stops.Interrupted || certificate.Status() != proofs.Refuted || time.Now().After(t.proofDeadline(last)) {
+		if err != nil || last.Stop == stops.Interrupted || certificate.Status() != proofs.Refuted || t.clock.cutShort(t.proofDeadline(last)) != "" {
 			return last, err
 		}
 		mended := false
@@ -55,17 +55,24 @@ func (t *training) prove(trained solver.State) (solver.State, error) {
 // mend trains on what is wanted, and tells whether that gave last another model. The verdict still speaks of how the
 // training itself ended.
 func (t *training) mend(last *solver.State, wanted solver.Demands) (bool, error) {
-	next, err := t.stepper.Mend(*last, wanted)
+	from := *last
+	next, err := await(t.clock, trainingOvertime, func() (solver.Stepper, error) {
+		next, err := t.stepper.Mend(from, wanted)
+		if err == nil && next != nil {
+			t.stepper.Close()
+			t.cleanUps[len(t.cleanUps)-1] = next.Close
+		}
+		return next, err
+	})
 	if err != nil {
-		return false, err
+		return false, unlessGivenUp(err)
 	}
 	if next == nil {
 		t.note("a model that was marched through time is not trained further on the points that break its constraints")
 		return false, nil
 	}
-	t.stepper.Close()
 	t.stepper = next
-	end, err := t.loop(solver.State{Model: last.Model}, func(solver.State, bool) {})
+	end, err := t.loop(solver.State{Model: last.Model, Steps: last.Steps}, func(solver.State, bool) {})
 	if err != nil || end.Stop == stops.BrokeDown {
 		return false, err
 	}
@@ -80,7 +87,7 @@ func (t *training) proofDeadline(at solver.State) time.Time {
 // certify stops at the first refutation if it is to find witnesses.
 func (t *training) certify(at solver.State, witnesses int) (certificate *proofs.Certificate, err error) {
 	began := time.Now()
-	certificate, err = proofs.Certify(t.ctx, at.Model, proofs.Options{Slack: t.task.Problem.Settings.Slack, Deadline: t.proofDeadline(at),
+	certificate, err = proofs.Certify(t.clock.ctx, at.Model, proofs.Options{Slack: t.problem.Settings.Slack, Deadline: t.proofDeadline(at),
 		Witnesses: witnesses, UntilRefuted: witnesses > 0,
 		Progress: func(share float64) { t.options.Progress(Progress{Step: at.Steps, Done: share, Proving: true}) }})
 	t.outcome.Result.Certificate = certificate
@@ -89,14 +96,14 @@ func (t *training) certify(at solver.State, witnesses int) (certificate *proofs.
 }
 
 func (t *training) trainedAndRefuted(certificate *proofs.Certificate) []*problems.Term {
-	return slices.DeleteFunc(slices.Clone(t.task.Problem.Terms), func(term *problems.Term) bool {
+	return slices.DeleteFunc(slices.Clone(t.problem.Terms), func(term *problems.Term) bool {
 		return !t.task.Trains(term) || certificate.Constraints[term.Name].Witnesses.Len() == 0
 	})
 }
 
 // raise adds the points that refute some constraints to what is wanted.
 func (t *training) raise(wanted solver.Demands, refuted []*problems.Term, m *models.Model, certificate *proofs.Certificate) {
-	slack, sizes := t.task.Problem.Settings.Slack, t.task.MeasureSizes(m)
+	slack, sizes := t.problem.Settings.Slack, t.task.MeasureSizes(m)
 	for _, term := range refuted {
 		witnesses := certificate.Constraints[term.Name].Witnesses
 		worst := floats.Max(slices.Concat(m.Residuals(term, witnesses)...))

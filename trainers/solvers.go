@@ -2,6 +2,7 @@ package trainers
 
 import (
 	"cmp"
+	"context"
 
 	"github.com/dcpinn/dcpinn/backends"
 	"github.com/dcpinn/dcpinn/graphs"
@@ -60,10 +61,9 @@ func stepLimit(p *problems.Problem, kind solver.Kind) int {
 	return cmp.Or(p.Settings.Steps, kind.DefaultSteps)
 }
 
-func newTask(p *problems.Problem, backend *backends.Backend) (solver.Task, error) {
+func newTask(ctx context.Context, p *problems.Problem, backend *backends.Backend) solver.Task {
 	s := p.Settings
 	engine := &graphs.Engine{Backend: backend, Nested: s.Derivatives == "nested",
 		Float64: s.Precision == "float64" || s.Precision == "auto" && s.Optimizer == adam.LBFGSKind.Optimizer && backend.FastFloat64()}
-	profile, err := analysis.NewProfile(p)
-	return solver.Task{Profile: profile, Engine: engine, DropsInequalities: adam.Methods[s.Method].DropsInequalities}, err
+	return solver.Task{Context: ctx, Engine: engine, DropsInequalities: adam.Methods[s.Method].DropsInequalities}
 }

@@ -34,7 +34,8 @@ type Progress struct {
 	Proving  bool    // Done is then the share of the constraints' regions that is proved
 }
 
-// Train trains a problem whose data is loaded. When ctx ends, it stops and still returns the model so far.
+// Train trains a problem whose data is loaded. When ctx ends, it stops and still returns the model so far,
+// or the error of ctx if there is none yet.
 func Train(ctx context.Context, p *problems.Problem, options Options) (*Outcome, error) {
 	t, err := newTraining(ctx, p, options)
 	if err != nil {
@@ -42,7 +43,7 @@ func Train(ctx context.Context, p *problems.Problem, options Options) (*Outcome,
 	}
 	defer t.close()
 	last, err := t.train()
-	if err == nil && p.Settings.Certify && last.Stop != stops.BrokeDown && last.Stop != stops.Interrupted {
+	if err == nil && p.Settings.Certify && last.Stop != stops.BrokeDown && last.Stop != stops.Interrupted && !t.clock.hasGivenUp() {
 		last, err = t.prove(last)
 	}
 	if err == nil {

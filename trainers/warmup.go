@@ -22,7 +22,7 @@ const warmUpName = "warm-up"
 
 func warmUpKind() solver.Kind {
 	kind := newton.Kind
-	kind.Name, kind.Start, kind.Resume = warmUpName, startWarmUp, resumeWarmUp
+	kind.Name, kind.Start, kind.Resume, kind.Compiles = warmUpName, startWarmUp, resumeWarmUp, true
 	return kind
 }
 

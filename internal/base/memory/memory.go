@@ -4,16 +4,45 @@ package memory
 import (
 	"fmt"
 	"io/fs"
+	"math"
 	"os"
 	"path"
+	"runtime"
 	"strings"
+	"sync"
 )
 
 // most holds where nothing tells of less.
 const most = 64 << 30
 
-// Limit is the least of 64 GiB, the machine's memory, and what a container or a batch job is allowed.
-func Limit() float64 { return limitIn(os.DirFS("/")) }
+// Limit is the least of 64 GiB, the machine's memory, what a container or a batch job is allowed, and what ulimit leaves.
+func Limit() float64 { return min(limitIn(os.DirFS("/")), leftByUlimit()) }
+
+// leftByUlimit is read once, as the address space that Go has taken for its heap never shrinks, though it is free to reuse.
+var leftByUlimit = sync.OnceValue(func() float64 { return leftIn(os.DirFS("/"), runtime.GOMAXPROCS(0)) })
+
+// leftIn takes from each limit what the process has reserved but not filled, and what its threads are yet to reserve.
+func leftIn(root fs.FS, cores int) float64 {
+	const stack, arena = 8 << 20, 64 << 20 // that the C library gives each thread
+	number := func(file, label string) (value float64, found bool) {
+		text, _ := fs.ReadFile(root, file)
+		_, rest, _ := strings.Cut(string(text), label)
+		_, err := fmt.Sscan(rest, &value)
+		return value, err == nil
+	}
+	resident, _ := number("proc/self/status", "RssAnon:")
+	left := math.Inf(1)
+	for _, each := range []struct {
+		limit, used string
+		ofThread    float64
+	}{{"Max address space", "VmSize:", stack + arena}, {"Max data size", "VmData:", stack}} {
+		if limit, limited := number("proc/self/limits", each.limit); limited {
+			used, _ := number("proc/self/status", each.used)
+			left = min(left, max(limit-1024*(used-resident)-float64(cores+2)*each.ofThread, 0))
+		}
+	}
+	return left
+}
 
 func limitIn(root fs.FS) float64 {
 	limit := float64(most)

@@ -22,7 +22,12 @@ func CountStreams(p *problems.Problem) int {
 
 // WorkPerPoint counts the multiplications that evaluating every term at one point takes.
 func WorkPerPoint(m *models.Model) float64 {
-	return float64(CountStreams(m.Problem) * m.Solution().Work())
+	const ofPart = 20 // of an expression, which is far slower than one of a matrix product's
+	work := CountStreams(m.Problem) * m.Solution().Work()
+	for _, term := range m.Problem.Terms {
+		work += ofPart * len(expr.Sorted(term.Rows...))
+	}
+	return float64(work)
 }
 
 // CheckPoints is the number of interior points at which a model is judged: the paper's 101 × 101, unless that

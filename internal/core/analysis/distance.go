@@ -21,6 +21,9 @@ type edge struct {
 	value expr.Expr
 }
 
+// mostPlaces is the number of values along one coordinate, or of holes, that a transform interpolates.
+const mostPlaces = 8
+
 const curved = math.MaxInt // stands for a coordinate, so that curved edges sort last
 
 // distanceForm meets all the conditions at once, or says why it cannot.
@@ -37,6 +40,9 @@ func distanceForm(p *problems.Problem, field int, conditions []*problems.Term, p
 	}
 	form = hardForm{onEdges: expr.Const(0), distance: expr.Const(1)}
 	for _, c := range slices.Sorted(maps.Keys(edges)) {
+		if c == curved && len(edges[c]) > mostPlaces {
+			return form, "the transform would be too large for so many holes"
+		}
 		if c == curved {
 			form.meetSurfaces(p, edges[c])
 		} else {
@@ -93,6 +99,9 @@ func collectEdges(p *problems.Problem, term *problems.Term, edges map[int][]edge
 			e.at, _ = piece.Pins[0].Value.Number()
 			if !slices.ContainsFunc(edges[c], func(other edge) bool { return other.at == e.at }) {
 				edges[c] = append(edges[c], e)
+			}
+			if len(edges[c]) > mostPlaces {
+				return "a polynomial through so many places would swing between them"
 			}
 		default:
 			return "its place is not a whole face or a hole's edge"

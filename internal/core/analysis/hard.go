@@ -81,22 +81,26 @@ func (h HardForms) widenBox(p *problems.Problem, term *problems.Term, probe resi
 // SmoothHardForms are those that cannot hurt: every condition on the field is met, and by values with no kink,
 // which the transform would carry through the whole domain.
 func (profile *Profile) SmoothHardForms() HardForms {
-	p, h := profile.Problem, profile.HardForms()
-	h.Notes = nil
+	p, h := profile.Problem, HardForms{fields: map[int]hardForm{}}
+	conditions, spoilt := make([][]*problems.Term, len(p.Fields)), make([]bool, len(p.Fields))
 	for _, term := range p.Terms {
-		smooth := !slices.ContainsFunc(term.Rows, func(row expr.Expr) bool {
-			return expr.Uses(row, expr.OpAbs, expr.OpMin, expr.OpMax, expr.OpSelect, expr.OpSqrt, expr.OpLog)
-		})
-		curved := term.Region != nil && slices.ContainsFunc(term.Region.Pieces, func(piece problems.Piece) bool { return piece.Surface.Exists() })
-		if term.Kind == problems.Condition && (!slices.Contains(h.Met, term) || !smooth || curved) {
-			for _, leaf := range expr.Leaves(expr.OpField, term.Rows...) {
-				delete(h.fields, leaf.ID())
-			}
+		if term.Kind != problems.Condition {
+			continue
+		}
+		_, _, isValue := givenValue(term)
+		kinked := expr.Uses(term.Rows[0], expr.OpAbs, expr.OpMin, expr.OpMax, expr.OpSelect, expr.OpSqrt, expr.OpLog)
+		curved := slices.ContainsFunc(term.Region.Pieces, func(piece problems.Piece) bool { return piece.Surface.Exists() })
+		for _, leaf := range expr.Leaves(expr.OpField, term.Rows...) {
+			conditions[leaf.ID()], spoilt[leaf.ID()] = append(conditions[leaf.ID()], term), spoilt[leaf.ID()] || !isValue || kinked || curved
 		}
 	}
-	h.Met = slices.DeleteFunc(h.Met, func(term *problems.Term) bool {
-		field, _, _ := givenValue(term)
-		return !h.fields[field].distance.Exists()
-	})
+	for field, own := range conditions {
+		if len(own) == 0 || spoilt[field] {
+			continue
+		}
+		if form, why := distanceForm(p, field, own, profile.Probe); why == "" {
+			h.fields[field], h.Met = form, append(h.Met, own...)
+		}
+	}
 	return h
 }

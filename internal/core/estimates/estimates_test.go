@@ -23,14 +23,14 @@ func fit(t *testing.T, text string) (*models.Model, func(*models.Model) *estimat
 	p := problemtest.Read(t, text, "holdout=0")
 	profile := must.M1(analysis.NewProfile(p))
 	ansatz := analysis.NewAnsatz(p, []int{8}, profile.Scales, analysis.HardForms{})
-	s := residuals.NewSystem(residuals.NewObjective(p, ansatz, p.Terms, profile.Probe, profile.Scales.Smoothed), residuals.OnHost)
+	s := residuals.NewSystem(residuals.NewObjective(p, ansatz, p.Terms, profile.Probe, profile.Scales.Smoothed), residuals.Machine{})
 	l := leastsquares.LevenbergMarquardt[residuals.Values]{Parameters: ansatz.Glorot(residuals.NewRandom(p, residuals.WeightStream), p.Starts()), Damping: 1}
 	l.Current = s.Evaluate(l.Parameters)
 	for range 60 {
 		must.M1(l.Step(s))
 	}
 	return &models.Model{Problem: p, Ansatz: ansatz, Parameters: l.Parameters}, func(m *models.Model) *estimates.Estimate {
-		return must.M1(estimates.Training{Profile: profile, Trained: p.Terms, Sizes: profile.MeasureSizes(m), Tilers: residuals.OnHost}.Estimate(m))
+		return must.M1(estimates.Training{Profile: profile, Trained: p.Terms, Sizes: profile.MeasureSizes(m)}.Estimate(m))
 	}
 }
 

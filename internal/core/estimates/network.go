@@ -14,8 +14,14 @@ import (
 	"github.com/dcpinn/dcpinn/models"
 )
 
-// The most columns that a Jacobian has unless every parameter is asked for, and the fewest points inside the domain.
-const MostColumns, FewestPoints = 1000, 2000
+// MostColumns is what a Jacobian has unless every parameter is asked for.
+const MostColumns = 1000
+
+// InteriorPoints is the number that suits so many columns. A system of many equations needs no more rows than one of a few.
+func InteriorPoints(p *problems.Problem, columns int) int {
+	const rowsPerColumn, usual, fewEquations, fewest = 2, 2000, 4, 100
+	return max(int(float64(max(rowsPerColumn*columns, usual))*min(fewEquations/residuals.RowsPerPoint(p, p.Terms), 1)), fewest)
+}
 
 // MostStreams is the number of derivatives past which a Jacobian takes too long to build.
 const MostStreams = 40
@@ -43,7 +49,7 @@ type Training struct {
 	Emphasis map[*problems.Term]float64
 	// EveryParameter asks for a column for each, however many they are.
 	EveryParameter bool
-	Tilers         residuals.Tilers
+	Machine        residuals.Machine
 }
 
 // Estimate returns nil where the Jacobian is out of reach or not finite.
@@ -65,20 +71,19 @@ func (t Training) Estimate(m *models.Model) (*Estimate, error) {
 
 // Linearise takes the terms about a model on fresh points.
 func (t Training) Linearise(m *models.Model, random *rand.Rand) (*residuals.System, *residuals.Linearisation, error) {
-	const rowsPerColumn = 2
 	p := t.Profile.Problem
 	var only []int
 	if len(m.Parameters) > MostColumns && !t.EveryParameter {
 		only = someColumns(m, MostColumns, random) // which span nearly the same functions
 	}
-	drawn, err := residuals.DrawTraining(p.WithDefaultPoints(), max(rowsPerColumn*cmp.Or(len(only), len(m.Parameters)), FewestPoints), points.Even, random)
+	drawn, err := residuals.DrawTraining(p.WithDefaultPoints(), InteriorPoints(p, cmp.Or(len(only), len(m.Parameters))), points.Even, random)
 	if err != nil {
 		return nil, nil, err
 	}
 	terms := slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool {
 		return term.Kind == problems.Condition && !term.Inequality && !slices.Contains(t.Trained, term)
 	})
-	s := residuals.NewSystem(residuals.NewObjective(p, m.Ansatz, terms, drawn.Thinned(), t.Profile.Scales.Smoothed), t.Tilers)
+	s := residuals.NewSystem(residuals.NewObjective(p, m.Ansatz, terms, drawn.Thinned(), t.Profile.Scales.Smoothed), t.Machine)
 	values := s.Evaluate(m.Parameters)
 	t.weigh(s, values)
 	l, err := s.LineariseIn(only, m.Parameters, values)

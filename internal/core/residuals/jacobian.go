@@ -2,7 +2,7 @@ package residuals
 
 import (
 	"cmp"
-	"errors"
+	"context"
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
@@ -18,12 +18,26 @@ type Tiler interface {
 	Tile(out, weights []float64, set points.Set, seeds [][]float64) error
 }
 
-// Tilers prepares a Tiler for some outputs of an ansatz and their derivatives.
-type Tilers func(ansatz *networks.Ansatz, leaves []expr.Expr) (Tiler, error)
+// Machine is where Jacobians are built. The zero value is the host, which compiles nothing.
+type Machine struct {
+	// Tiler prepares one for some outputs of an ansatz and their derivatives.
+	Tiler func(ansatz *networks.Ansatz, leaves []expr.Expr) (Tiler, error)
+	// Context makes the work fail soon after it has ended.
+	Context context.Context
+}
 
-// OnHost is the Tilers that compiles nothing.
-func OnHost(ansatz *networks.Ansatz, leaves []expr.Expr) (Tiler, error) {
-	return ansatz.NewJacobian(leaves, leastsquares.BlockRows), nil
+func (m Machine) newTiler(ansatz *networks.Ansatz, leaves []expr.Expr) (Tiler, error) {
+	if m.Tiler == nil {
+		return ansatz.NewJacobian(leaves, leastsquares.BlockRows), nil
+	}
+	return m.Tiler(ansatz, leaves)
+}
+
+func (m Machine) halted() error {
+	if m.Context == nil {
+		return nil
+	}
+	return m.Context.Err()
 }
 
 // outputLeaves lists each output, and the derivatives of outputs that the rows are sensitive to.
@@ -44,7 +58,7 @@ func (s *System) differentiate(parameters []float64, entries []Entry, only []int
 	const width = leastsquares.BlockRows
 	leaves, weights := s.outputLeaves(), s.Ansatz.Weights()
 	outputs := len(leaves)
-	tiler, err := s.tilers(s.Ansatz, leaves)
+	tiler, err := s.machine.newTiler(s.Ansatz, leaves)
 	if err != nil {
 		return spare, err
 	}
@@ -56,6 +70,9 @@ func (s *System) differentiate(parameters []float64, entries []Entry, only []int
 	copy(j.Blocks, spare.Blocks)
 	failures := make([]error, len(j.Blocks))
 	linear.Share(len(j.Blocks), true, func(b int) {
+		if failures[b] = s.machine.halted(); failures[b] != nil {
+			return
+		}
 		from, to := b*width, min((b+1)*width, len(entries))
 		own := make([][]float64, len(seeds))
 		for k := range own {
@@ -72,7 +89,7 @@ func (s *System) differentiate(parameters []float64, entries []Entry, only []int
 		}
 		j.Blocks[b] = leastsquares.Block{Rows: to - from, Data: pickColumns(tile, only)}
 	})
-	return j, errors.Join(failures...)
+	return j, cmp.Or(failures...)
 }
 
 func pickColumns(tile []float64, only []int) []float64 {

@@ -32,7 +32,16 @@ func (s *System) LineariseIn(only []int, parameters []float64, values Values) (*
 	if err != nil {
 		return nil, err
 	}
-	l.Reset(j, l.ResidualsIn(values))
+	// A block at a time, as JᵀJ may take seconds.
+	left := l.ResidualsIn(values)
+	l.Reset(leastsquares.Jacobian{Columns: j.Columns}, nil)
+	for _, block := range j.Blocks {
+		if err := s.machine.halted(); err != nil {
+			return nil, err
+		}
+		l.Append(leastsquares.Jacobian{Columns: j.Columns, Blocks: []leastsquares.Block{block}}, left[:block.Rows])
+		left = left[block.Rows:]
+	}
 	return l, nil
 }
 

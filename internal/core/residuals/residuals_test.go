@@ -28,7 +28,7 @@ func newSystem(p *problems.Problem) (*residuals.System, residuals.Sample, *model
 	random, ansatz := residuals.NewRandom(p, residuals.WeightStream), analysis.PlainAnsatz(p, []int{5, 4})
 	drawn := must.M1(residuals.DrawTraining(p, 300, points.Even, random))
 	unshaped := func(_ *problems.Term, row expr.Expr) expr.Expr { return row }
-	s := residuals.NewSystem(residuals.NewObjective(p, ansatz, p.Terms, drawn, unshaped), residuals.OnHost)
+	s := residuals.NewSystem(residuals.NewObjective(p, ansatz, p.Terms, drawn, unshaped), residuals.Machine{})
 	for k := range s.Weights {
 		s.Weights[k] = float64(k + 1)
 	}

@@ -75,6 +75,44 @@ func pieceCount(p *problems.Problem, region *problems.Region, interior, initial,
 	}
 }
 
+// partShare is the share of the interior points that each part of the domain gets, where "where" cuts it into many.
+// A few parts get all, as each may be as hard as the whole.
+func partShare(p *problems.Problem) float64 {
+	const fewParts = 4
+	parts := map[*problems.Region]bool{}
+	for _, term := range p.Terms {
+		if isPart(term) {
+			parts[term.Region] = true
+		}
+	}
+	return fewParts / float64(max(len(parts), fewParts))
+}
+
+func isPart(term *problems.Term) bool {
+	return term.Data == nil && slices.ContainsFunc(term.Region.Pieces, func(piece problems.Piece) bool { return piece.IsInterior() && piece.Filter.Test.Exists() })
+}
+
+func shareOf(p *problems.Problem, term *problems.Term, interior int) int {
+	const fewest = 16
+	if !isPart(term) {
+		return interior
+	}
+	return max(int(partShare(p)*float64(interior)), min(interior, fewest))
+}
+
+// RowsPerPoint counts the rows that the equations among some terms have for each interior point that is asked for.
+func RowsPerPoint(p *problems.Problem, terms []*problems.Term) float64 {
+	rows, ofPart := 0.0, partShare(p)
+	for _, term := range terms {
+		if term.Kind == problems.Equation && isPart(term) {
+			rows += ofPart * float64(len(term.Rows))
+		} else if term.Kind == problems.Equation {
+			rows += float64(len(term.Rows))
+		}
+	}
+	return max(rows, 1)
+}
+
 // drawing says how a term's training points come about. Terms with the same one share them.
 type drawing struct {
 	region *problems.Region
@@ -86,7 +124,7 @@ type drawing struct {
 // drawingOf follows the settings, or takes so many points in the interior by the rule if they do not say.
 func drawingOf(p *problems.Problem, term *problems.Term, interior int, rule points.Rule) drawing {
 	s := p.Settings
-	d := drawing{term.Region, term.Data, s.Sampling, cmp.Or(s.Points, interior)}
+	d := drawing{term.Region, term.Data, s.Sampling, cmp.Or(s.Points, shareOf(p, term, interior))}
 	if term.Kind == problems.Constraint && term.Region.IsInterior() {
 		d.count = cmp.Or(s.ConstraintPoints, d.count)
 		if s.ConstraintSampling != "auto" {
@@ -165,7 +203,7 @@ func DrawFresh(p *problems.Problem, interior int, rule points.Rule, random *rand
 			var set points.Set
 			if term.Data == nil {
 				set = points.Sampler{Problem: p, Random: random}.Draw(term.Region, rule,
-					pieceCount(p, term.Region, interior, 0, max(interior/10/min(len(term.Region.Pieces), 16), 2)))
+					pieceCount(p, term.Region, shareOf(p, term, interior), 0, max(interior/10/min(len(term.Region.Pieces), 16), 2)))
 			} else if training, heldOut := splitData(p, term.Data); heldOut.Len() > 0 {
 				set = heldOut
 			} else {

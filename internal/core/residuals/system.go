@@ -23,7 +23,7 @@ type System struct {
 	*Objective
 	Weights, Slacks []float64 // of each term
 
-	tilers     Tilers
+	machine    Machine
 	evaluators []batchEvaluator    // one for each batch
 	latest     *leastsquares.Dense // whose memory the next linearisation takes
 }
@@ -48,9 +48,9 @@ func newBatchEvaluator(ansatz *networks.Ansatz, batch Batch) batchEvaluator {
 }
 
 // NewSystem starts with weights of 1 and no slack.
-func NewSystem(o *Objective, tilers Tilers) *System {
+func NewSystem(o *Objective, machine Machine) *System {
 	s := &System{Objective: o, Weights: slices.Repeat([]float64{1}, len(o.Terms)), Slacks: make([]float64, len(o.Terms)),
-		tilers: tilers, latest: &leastsquares.Dense{}}
+		machine: machine, latest: &leastsquares.Dense{}}
 	for _, batch := range s.Batches {
 		s.evaluators = append(s.evaluators, newBatchEvaluator(o.Ansatz, batch))
 	}

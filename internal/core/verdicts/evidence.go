@@ -54,6 +54,7 @@ type Evidence struct {
 	Flatness float64             // the largest spread of a field, over what the problem suggests
 	Zero     bool                // every field is all but 0, and 0 meets every term
 	Estimate *estimates.Estimate // nil if none was made
+	CutShort bool                // the run ended before the estimate, and perhaps before the terms were measured
 }
 
 // Term is how well one term holds on fresh points. Misses are relative to the size of the term's parts.

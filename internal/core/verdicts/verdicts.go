@@ -20,6 +20,8 @@ func Judge(e Evidence) Judgement {
 	case e.Stop == stops.BrokeDown:
 		return Judgement{Diverged, fmt.Sprintf("Training broke down after step %d, where %s, and the last good model was kept; bound the fields "+
 			"with min and max, keep the term away from that point with \"where\", or lower the learning rate.", e.Steps, e.Broken), nil}
+	case len(e.Terms) == 0:
+		return e.say(Unsolved, nil, "there was no time left to judge the model; %s", e.remedy())
 	case e.Flatness < Flat && len(missed) > 0:
 		return e.say(Collapsed, names(missed), "the model is nearly constant, which misses %s; leave the optimiser on auto, or lower the learning rate", list(missed))
 	case e.Zero:
@@ -35,6 +37,8 @@ func Judge(e Evidence) Judgement {
 		return e.say(Unsolved, names(missed), "on fresh points these terms miss by more than %g of their size: %s; %s", e.Tolerance, list(missed), e.remedy())
 	case e.MissingStart != nil:
 		return e.say(Unsolved, nil, "the terms hold on fresh points, but none fixes the solution at any one time; add a condition at t = %g", *e.MissingStart)
+	case e.CutShort:
+		return e.say(Unsolved, nil, "the terms hold on fresh points, but there was no time left to estimate the error; %s", e.remedy())
 	case e.Estimate == nil:
 		return e.say(Solved, nil, "on fresh points every term holds to within %g of its size, though the error could not be estimated", e.Tolerance)
 	}

@@ -32,6 +32,9 @@ func compute(op Op, a, b, c float64) float64 {
 	case OpDiv:
 		return a / b
 	case OpPow:
+		if b == 2 {
+			return a * a // the same number, many times sooner
+		}
 		return math.Pow(a, b)
 	case OpMin:
 		return min(a, b)

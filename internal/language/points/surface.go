@@ -11,13 +11,16 @@ import (
 
 // drawSurface projects random points onto a surface, and keeps n of them that lie far apart.
 func (s Sampler) drawSurface(piece problems.Piece, b box, n int) Set {
-	const surplus, fewest, mostThinned = 6, 2000, 3000
+	const surplus, usual, fewHoles, mostThinned = 6, 2000, 4, 3000
+	// Many holes share the candidates, and only one that proves hard to find gets more.
+	fewest := usual * fewHoles / max(len(s.Problem.Holes), fewHoles)
 	var found Set
 	for range 8 {
 		drawn := s.fill(piece, b, unitCube(Uniform, max(surplus*n, fewest), len(b.free), s.Random))
 		if found = Join(found, s.Inside(piece, project(drawn, piece.Surface, b))); found.Len() >= 2*n {
 			break
 		}
+		fewest = min(4*fewest+1, usual)
 	}
 	if n > mostThinned {
 		return found.Pick(distinct(found, b, n))

@@ -23,7 +23,7 @@ const defaultSteps = 10_000
 
 // Kind is Adam, with the method that the settings name.
 var Kind = solver.Kind{Name: name, Optimizer: name, Start: start, Resume: resume, Footprint: footprint, DefaultSteps: defaultSteps,
-	EstimateTime: 2 * time.Second}
+	Compiles: true, EstimateTime: 2 * time.Second}
 
 const name = "adam"
 
@@ -81,7 +81,11 @@ func (l loss) compile(first *models.Model, b balancer, demands solver.Demands) (
 	for _, bounds := range a.objective.Bounds() {
 		schedule.Low, schedule.High = append(schedule.Low, max(bounds.Low, -math.MaxFloat32)), append(schedule.High, min(bounds.High, math.MaxFloat32))
 	}
-	if a.compiled, err = l.task.Engine.NewAdam(first.Ansatz, a.objective.Batches, schedule, a.parameters); err != nil {
+	ansatz, batches := first.Ansatz, a.objective.Batches
+	if !l.task.Engine.Float64 && hasLargeOffset(l.task.Profile) {
+		ansatz, batches = withoutOffsets(a.objective)
+	}
+	if a.compiled, err = l.task.Engine.NewAdam(ansatz, batches, schedule, a.parameters); err != nil {
 		return nil, err
 	}
 	return a, a.compiled.SetWeights(a.coefficients(wholeLoss))

@@ -16,7 +16,7 @@ import (
 )
 
 // LBFGSKind is L-BFGS on Adam's loss.
-var LBFGSKind = solver.Kind{Name: lbfgsName, Optimizer: lbfgsName, Start: startLBFGS, Resume: resumeLBFGS, Footprint: lbfgsFootprint,
+var LBFGSKind = solver.Kind{Name: lbfgsName, Optimizer: lbfgsName, Compiles: true, Start: startLBFGS, Resume: resumeLBFGS, Footprint: lbfgsFootprint,
 	DefaultSteps: defaultSteps, EstimateTime: Kind.EstimateTime}
 
 const lbfgsName = "lbfgs"

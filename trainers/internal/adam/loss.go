@@ -75,5 +75,5 @@ func (l loss) Notes() []string { return l.notes }
 
 // Estimate linearises in a part of the parameters, if they are many.
 func (l loss) Estimate(m *models.Model, sizes analysis.Sizes) (*estimates.Estimate, error) {
-	return estimates.Training{Profile: l.task.Profile, Trained: l.trained, Sizes: sizes, Tilers: l.task.Tilers()}.Estimate(m)
+	return estimates.Training{Profile: l.task.Profile, Trained: l.trained, Sizes: sizes, Machine: l.task.Machine()}.Estimate(m)
 }

@@ -176,7 +176,7 @@ func resumeMarch(task solver.Task, shared *shared, saved savedAttempt) (approach
 		return nil, r.Err
 	}
 	if last != nil {
-		m.last = &lastWindow{last, residuals.NewSystem(residuals.NewObjective(p, last.Ansatz, nil, nil, nil), task.Tilers())}
+		m.last = &lastWindow{last, residuals.NewSystem(residuals.NewObjective(p, last.Ansatz, nil, nil, nil), task.Machine())}
 	}
 	if m.isOver() {
 		r.Require(saved.State.Stop != "", "march")

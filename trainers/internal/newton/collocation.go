@@ -81,15 +81,9 @@ func (m *movingPoints) all() residuals.Sample {
 }
 
 // interiorPoints is the number that suits so many parameters.
-func interiorPoints(trained []*problems.Term, parameters int) int {
+func interiorPoints(p *problems.Problem, trained []*problems.Term, parameters int) int {
 	const fewest, rowsPerParameter = 120, 1.3
-	equations := 0
-	for _, term := range trained {
-		if term.Kind == problems.Equation {
-			equations += len(term.Rows)
-		}
-	}
-	return max(int(rowsPerParameter*float64(parameters))/max(equations, 1), fewest)
+	return max(int(math.Floor(rowsPerParameter*float64(parameters))/residuals.RowsPerPoint(p, trained)), fewest)
 }
 
 func (n *network) drawBase(interior int) error {

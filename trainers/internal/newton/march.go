@@ -188,7 +188,7 @@ func (m *march) assess(s solver.State) (float64, *estimates.Estimate, error) {
 
 // estimate takes all the windows at once. Conditions are hard in the first at most, so all count as trained.
 func (m *march) estimate(joined *models.Model, sizes analysis.Sizes) (*estimates.Estimate, error) {
-	return estimates.Training{Profile: m.task.Profile, Trained: m.task.Problem.Terms, Sizes: sizes, Tilers: m.task.Tilers()}.Estimate(joined)
+	return estimates.Training{Profile: m.task.Profile, Trained: m.task.Problem.Terms, Sizes: sizes, Machine: m.task.Machine()}.Estimate(joined)
 }
 
 // mend cannot, as the windows are not trained together.

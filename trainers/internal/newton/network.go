@@ -77,7 +77,7 @@ func (n *network) hasLaws() bool { return slices.ContainsFunc(n.trained, analysi
 
 // adopt goes on from a model, with points to suit its size.
 func (n *network) adopt(m *models.Model, weights, slacks []float64) error {
-	if err := n.drawBase(max(interiorPoints(n.trained, len(m.Parameters)), n.points.interior)); err != nil {
+	if err := n.drawBase(max(interiorPoints(n.task.Problem, n.trained, len(m.Parameters)), n.points.interior)); err != nil {
 		return err
 	}
 	n.standAt(m, n.points.all(), weights, slacks)
@@ -86,7 +86,7 @@ func (n *network) adopt(m *models.Model, weights, slacks []float64) error {
 
 // standAt sets up the least-squares problem for a model.
 func (n *network) standAt(m *models.Model, drawn residuals.Sample, weights, slacks []float64) {
-	n.system = residuals.NewSystem(residuals.NewObjective(n.task.Problem, m.Ansatz, n.trained, drawn, n.task.Scales.Smoothed), n.task.Tilers())
+	n.system = residuals.NewSystem(residuals.NewObjective(n.task.Problem, m.Ansatz, n.trained, drawn, n.task.Scales.Smoothed), n.task.Machine())
 	n.system.Weights, n.system.Slacks = weights, slacks
 	n.Parameters, n.Bounds, n.Current = m.Parameters, n.system.Bounds(), n.system.Evaluate(m.Parameters)
 }
@@ -148,7 +148,7 @@ func (n *network) advance(deadline time.Time) (_ solver.State, stalled bool, _ e
 // training tells an estimate how the terms were weighed.
 func (n *network) training(sizes analysis.Sizes) estimates.Training {
 	t := estimates.Training{Profile: n.task.Profile, Trained: n.trained, Sizes: sizes, Emphasis: map[*problems.Term]float64{}, EveryParameter: true,
-		Tilers: n.task.Tilers()}
+		Machine: n.task.Machine()}
 	for k, term := range n.trained {
 		if n.misfits[k] != 0 {
 			t.Emphasis[term] = n.emphasis[k]

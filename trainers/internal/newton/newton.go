@@ -26,7 +26,7 @@ const MostParameters = 3500
 
 func footprint(p *problems.Problem) solver.Footprint {
 	ansatz := analysis.PlainAnsatz(p, startingLayers(p))
-	size, interior := float64(ansatz.Size()), interiorPoints(p.Terms, ansatz.Size())
+	size, interior := float64(ansatz.Size()), interiorPoints(p, p.Terms, ansatz.Size())
 	return solver.Footprint{Ansatz: ansatz, Points: interior, Slopes: size * (residuals.Tally(p, interior, residuals.MostRows).Residuals + 4*size)}
 }
 

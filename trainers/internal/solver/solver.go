@@ -48,6 +48,8 @@ type Kind struct {
 	Footprint func(*problems.Problem) Footprint
 	// DefaultSteps is 0 for a solver that stops by itself.
 	DefaultSteps int
+	// Compiles tells a solver that needs XLA even on a CPU.
+	Compiles bool
 	// EstimateTime is what Estimate takes beyond the time of a few steps.
 	EstimateTime time.Duration
 }

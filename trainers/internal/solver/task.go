@@ -2,6 +2,7 @@ package solver
 
 import (
 	"cmp"
+	"context"
 	"slices"
 	"time"
 
@@ -16,7 +17,9 @@ import (
 // Task is what a solver is given.
 type Task struct {
 	*analysis.Profile
-	Engine *graphs.Engine
+	// Context ends when the loop has stopped waiting for the solver, which may then fail at once.
+	Context context.Context
+	Engine  *graphs.Engine
 	// DropsInequalities leaves them out of the loss, as a plain PINN does.
 	DropsInequalities bool
 }
@@ -35,15 +38,16 @@ func (t Task) TermsToTrain(hard analysis.HardForms) ([]*problems.Term, error) {
 	return trained, nil
 }
 
-// Tilers builds Jacobians on an accelerator that has fast float64, or else on the host, whose own loops outrun XLA's and
+// Machine builds Jacobians on an accelerator that has fast float64, or else on the host, whose own loops outrun XLA's and
 // need no compiling.
-func (t Task) Tilers() residuals.Tilers {
-	if b := t.Engine.Backend; b.Kind == "cpu" || !b.FastFloat64() {
-		return residuals.OnHost
+func (t Task) Machine() residuals.Machine {
+	m := residuals.Machine{Context: t.Context}
+	if b := t.Engine.Backend; b.Kind != "cpu" && b.FastFloat64() {
+		m.Tiler = func(ansatz *networks.Ansatz, leaves []expr.Expr) (residuals.Tiler, error) {
+			return t.Engine.NewJacobian(ansatz, leaves)
+		}
 	}
-	return func(ansatz *networks.Ansatz, leaves []expr.Expr) (residuals.Tiler, error) {
-		return t.Engine.NewJacobian(ansatz, leaves)
-	}
+	return m
 }
 
 // Timed does some work, and returns how long that took, less compiling.
