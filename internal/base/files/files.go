@@ -4,7 +4,6 @@ package files
 import (
 	"bufio"
 	"cmp"
-	"crypto/rand"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -12,24 +11,22 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
-	"strings"
 	"syscall"
 )
 
 // Write replaces path with what fill writes, or leaves it untouched if anything fails.
 func Write(path string, fill func(io.Writer) error) error {
-	// Unlike os.CreateTemp, this leaves the permissions to the user's umask.
-	temporary, err := os.OpenFile(partialPrefix(path)+rand.Text()[:8], os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
+	file, err := newPartial(path)
 	if err != nil {
 		return failure(path, err)
 	}
-	defer func() { _ = os.Remove(temporary.Name()) }()
-	buffer := bufio.NewWriterSize(temporary, 1<<16)
+	defer file.discard()
+	buffer := bufio.NewWriterSize(file, 1<<16)
 	if err = fill(buffer); err == nil {
-		err = cmp.Or(buffer.Flush(), temporary.Sync())
+		err = cmp.Or(buffer.Flush(), file.Sync())
 	}
-	if err = cmp.Or(err, temporary.Close()); err == nil {
-		err = os.Rename(temporary.Name(), path)
+	if err == nil {
+		err = file.publish(path)
 	}
 	return failure(path, err)
 }
@@ -44,21 +41,6 @@ func failure(path string, err error) error {
 		return fmt.Errorf("cannot write %s: %w; any earlier file is whole, so make room and run again", path, cause)
 	}
 	return fmt.Errorf("cannot write %s: %w", path, cause)
-}
-
-func partialPrefix(path string) string {
-	return filepath.Join(filepath.Dir(path), "."+filepath.Base(path)+".partial-")
-}
-
-// RemovePartial clears away what Write left of path in a process that was killed. No other may be writing it.
-func RemovePartial(path string) {
-	dir := filepath.Dir(path)
-	entries, _ := os.ReadDir(dir) // litter does no harm
-	for _, entry := range entries {
-		if other := filepath.Join(dir, entry.Name()); strings.HasPrefix(other, partialPrefix(path)) {
-			_ = os.Remove(other)
-		}
-	}
 }
 
 // SetAside moves those of the named files that a folder holds into the first free one of its earlier-1, earlier-2...
@@ -104,10 +86,11 @@ func Prepare(dir string) error {
 	if err := os.MkdirAll(dir, 0o755); err != nil {
 		return err
 	}
-	probe, err := os.CreateTemp(dir, ".probe.*")
+	probe, err := newPartial(dir + string(filepath.Separator) + "probe")
 	if err == nil {
 		_, err = probe.Write(make([]byte, room))
-		err = cmp.Or(err, probe.Close(), os.Remove(probe.Name()))
+		err = cmp.Or(err, probe.Close())
+		probe.discard()
 	}
 	if cause, ok := errors.AsType[syscall.Errno](err); ok {
 		return cause

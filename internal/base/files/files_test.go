@@ -50,3 +50,18 @@ func TestOnlyPartialFilesAreRemoved(t *testing.T) {
 		t.Errorf("left %v", entries)
 	}
 }
+
+func TestAFileHasNoNameUntilItIsWhole(t *testing.T) {
+	dir := t.TempDir()
+	if openUnnamed(dir) == nil {
+		t.Skip("this file system has no files without a name")
+	}
+	for _, before := range []int{0, 1} {
+		must.M(Write(filepath.Join(dir, "a"), func(io.Writer) error {
+			if entries := must.M1(os.ReadDir(dir)); len(entries) != before {
+				t.Errorf("a kill would leave %v", entries)
+			}
+			return nil
+		}))
+	}
+}
