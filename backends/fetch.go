@@ -15,16 +15,21 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/files"
 )
 
-// Fetch makes sure of a kind's plugin, whether or not its device is present. It loads nothing.
+// Fetch makes sure of a kind's plugin, whether or not its device is present. It hashes all of one that is cached, and
+// fetches it again if it is damaged. It loads nothing. Notify may be nil.
 func Fetch(ctx context.Context, kind string, notify func(string)) error {
 	if !slices.Contains(kinds, kind) {
 		return faults.New("there is no backend %q; %s", kind, faults.Suggest(kind, kinds))
+	}
+	if notify == nil {
+		notify = func(string) {}
 	}
 	_, err := thisMachine().fetch(ctx, kind, notify)
 	return err
 }
 
-// fetch puts a kind's plugin into the cache. Runs that start together take turns, and only the first downloads.
+// fetch puts a kind's plugin into the cache, unless a sound one is there. Runs that start together take turns, and
+// only the first downloads.
 func (m machine) fetch(ctx context.Context, kind string, notify func(string)) (plugin, error) {
 	cache, err := cacheDir()
 	if err != nil {
@@ -34,32 +39,63 @@ func (m machine) fetch(ctx context.Context, kind string, notify func(string)) (p
 	if err != nil {
 		return plugin{}, err
 	}
-	if path := firstWhole(m.inCache(kind)); path != "" {
-		return plugin{path, fromCache}, lock.Unlock()
+	if sound := m.inCache(ctx, kind, everyFile); sound != nil {
+		return plugin{sound[0], fromCache}, lock.Unlock()
+	}
+	if err = ctx.Err(); err == nil { // else the check was cut short, and proves nothing
+		err = m.discardDamaged(kind, notify)
+	}
+	if err != nil {
+		return plugin{}, errors.Join(err, lock.Unlock())
 	}
 	// go-xla's installer takes no context, so the work holds the lock and an interrupted caller need not wait for it.
 	work := m.plan(ctx, kind, cache, notify)
+	var path string
 	done := make(chan error, 1)
-	go func() { done <- errors.Join(work(), lock.Unlock()) }()
+	go func() {
+		err := work()
+		if err == nil {
+			path, err = m.admitFetched(ctx, kind)
+		}
+		done <- errors.Join(err, lock.Unlock())
+	}()
 	select {
 	case err = <-done:
 	case <-ctx.Done():
 		select {
 		case err = <-done:
-		case <-time.After(2 * time.Second): // enough for pip to be stopped and its files removed
+		case <-time.After(600 * time.Millisecond): // enough for pip to be stopped and its files removed
 		}
 	}
 	if ctx.Err() != nil {
 		return plugin{}, ctx.Err()
 	}
-	path := firstWhole(m.inCache(kind))
-	if err == nil && path == "" {
-		err = errors.New("the download held no plugin")
-	}
 	if err != nil {
 		return plugin{}, fmt.Errorf("cannot fetch the %s plugin: %w; try again, or set %s to a copy of the plugin", kind, err, pluginVariable)
 	}
 	return plugin{path, fromCache}, nil
+}
+
+// discardDamaged removes a kind's cached plugins, none of which is sound. The caller holds the lock.
+func (m machine) discardDamaged(kind string, notify func(string)) error {
+	for _, c := range m.allCached(kind) {
+		notify(fmt.Sprintf("the cached %s plugin in %s is damaged, so it is fetched again", kind, c.root()))
+		if err := os.Remove(c.path); err != nil {
+			return fmt.Errorf("cannot replace the damaged plugin (%w); set %s to a folder that you can write to", err, files.CacheVariable)
+		}
+		_ = os.Remove(c.inventoryPath()) // there may be none
+	}
+	return nil
+}
+
+// admitFetched takes the inventory of the plugin that has just been fetched, and returns its path.
+func (m machine) admitFetched(ctx context.Context, kind string) (string, error) {
+	for _, c := range m.allCached(kind) {
+		if c.takeInventory(ctx) {
+			return c.path, nil
+		}
+	}
+	return "", errors.New("the download held no plugin")
 }
 
 // lockCache waits for the right to fetch a kind. The system frees the lock of a run that is killed.

@@ -15,7 +15,6 @@ import (
 	"github.com/gomlx/go-xla/pkg/installer"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
-	"github.com/dcpinn/dcpinn/internal/base/files"
 )
 
 // plugin is a plugin's file, and where it came from in words.
@@ -52,7 +51,7 @@ func (m machine) find(ctx context.Context, kind, named string) (plugin, error) {
 		{"PJRT_PLUGIN_LIBRARY_PATH", func() []string {
 			return inFolders(kind, filepath.SplitList(os.Getenv("PJRT_PLUGIN_LIBRARY_PATH"))...)
 		}},
-		{fromCache, func() []string { return m.inCache(kind) }},
+		{fromCache, func() []string { return m.inCache(ctx, kind, changedFiles) }},
 		{"a library folder", func() []string { return inFolders(kind, m.libraryFolders()...) }},
 		{"Python's packages", func() []string { return inPython(ctx, kind) }},
 	} {
@@ -115,28 +114,6 @@ func inFolders(kind string, dirs ...string) []string {
 		}
 	}
 	return paths
-}
-
-const (
-	fromCache = "the cache"
-	// installerFolder is the part of the cache that go-xla's installer fills.
-	installerFolder = "go-xla"
-)
-
-func cacheDir() (string, error) {
-	return files.CacheDir("plugins")
-}
-
-func (m machine) inCache(kind string) []string {
-	cache, err := cacheDir()
-	if err != nil {
-		return nil // fetch reports it
-	}
-	var paths []string
-	if r, ok := m.releases[kind]; ok {
-		paths = glob(filepath.Join(cache, r.folder()), inSitePackages[kind])
-	}
-	return append(paths, inFolders(kind, filepath.Join(cache, installerFolder))...)
 }
 
 // libraryFolders lists where go-xla, gopjrt before it, and TPU VM images put plugins.

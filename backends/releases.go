@@ -30,6 +30,9 @@ func (r release) megabytes() int {
 // pinnedCPUBytes is the size of the CPU's plugin below, by which it is known wherever it was installed.
 const pinnedCPUBytes = 259_284_552
 
+// pinnedPlugins has the SHA-256 of a plugin's own file, by its release's folder, for a cache that holds nothing else.
+var pinnedPlugins = map[string]string{"xla-cpu-pjrt-0.0.1": "88c3f28c5900f48ad4a82cab9e79bba9537809743395e341485f8794268820dc"}
+
 // linuxReleases is for x86-64. The accelerators' plugins are those of JAX 0.10.2.
 var linuxReleases = map[string]release{
 	cpu: {

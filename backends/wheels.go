@@ -3,8 +3,6 @@ package backends
 import (
 	"archive/zip"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -47,24 +45,17 @@ func (w wheel) download(ctx context.Context, pip []string, dir string) (string, 
 	if len(paths) != 1 {
 		return "", fmt.Errorf("pip left %d wheels for %v, not one", len(paths), w)
 	}
-	sum, err := hashFile(paths[0])
+	sum, err := files.Hash(ctx, paths[0])
 	if err == nil && sum != w.sha256 {
 		err = fmt.Errorf("refusing %v: its SHA-256 is %s, not the pinned %s", w, sum, w.sha256)
 	}
 	return paths[0], err
 }
 
-func hashFile(path string) (string, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	hash := sha256.New()
-	_, err = io.Copy(hash, file)
-	return hex.EncodeToString(hash.Sum(nil)), errors.Join(err, file.Close())
-}
+// isUnpacked tells whether a wheel's file is needed, as C headers are not.
+func isUnpacked(name string) bool { return !strings.Contains(name, "/include/") }
 
-// unpack writes a wheel's files under dir, but for C headers.
+// unpack writes a wheel's files under dir.
 func unpack(ctx context.Context, path, dir string) error {
 	archive, err := zip.OpenReader(path)
 	if err != nil {
@@ -72,23 +63,20 @@ func unpack(ctx context.Context, path, dir string) error {
 	}
 	defer func() { _ = archive.Close() }()
 	for _, member := range archive.File {
-		if member.FileInfo().IsDir() || strings.Contains(member.Name, "/include/") {
+		if member.FileInfo().IsDir() || !isUnpacked(member.Name) {
 			continue
 		}
 		if !filepath.IsLocal(member.Name) {
 			return fmt.Errorf("its file %q lies outside it", member.Name)
 		}
-		if err := ctx.Err(); err != nil {
-			return err
-		}
-		if err := unpackFile(member, filepath.Join(dir, member.Name)); err != nil {
+		if err := unpackFile(ctx, member, filepath.Join(dir, member.Name)); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func unpackFile(member *zip.File, path string) error {
+func unpackFile(ctx context.Context, member *zip.File, path string) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
 		return err
 	}
@@ -97,7 +85,7 @@ func unpackFile(member *zip.File, path string) error {
 		if err != nil {
 			return err
 		}
-		_, err = io.Copy(w, content)
+		_, err = io.Copy(files.Until(ctx, w), content)
 		return errors.Join(err, content.Close())
 	})
 	if err == nil && strings.Contains(member.Name, "/bin/") {
