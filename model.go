@@ -2,6 +2,7 @@ package dcpinn
 
 import (
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/folders"
 	"github.com/dcpinn/dcpinn/internal/language/tables"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -9,6 +10,7 @@ import (
 // Model is a trained solution. It holds no device and needs no XLA plugin, and many goroutines may use it at once.
 type Model struct {
 	trained *models.Model
+	reads   *folders.Inputs // the files that it was trained from
 }
 
 var errNoModel = faults.New("there is no model; get one from Train or LoadModel")
@@ -22,14 +24,18 @@ func LoadModel(path string) (_ *Model, err error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Model{trained}, nil
+	return &Model{trained: trained}, nil
 }
 
-// Save writes the model as one file. A failure leaves whole any file that stood there.
+// Save writes the model as one file. A failure leaves whole any file that stood there. It refuses to replace the
+// problem's file or the data that the model was just trained from.
 func (m *Model) Save(path string) (err error) {
 	defer settle(&err)
 	if m.isEmpty() {
 		return errNoModel
+	}
+	if err := m.reads.Protect(path); err != nil {
+		return err
 	}
 	return m.trained.Save(path)
 }

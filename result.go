@@ -2,6 +2,7 @@ package dcpinn
 
 import (
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/folders"
 	"github.com/dcpinn/dcpinn/internal/runs"
 	"github.com/dcpinn/dcpinn/trainers"
 )
@@ -36,6 +37,7 @@ type Result struct {
 	Proofs          map[string]Proof        // of the constraints, under the setting certify
 
 	outcome *trainers.Outcome
+	reads   *folders.Inputs
 }
 
 // TermFigures measure a term's residual, or an inequality's violation: unweighted, in the problem's own units, and on
@@ -53,20 +55,21 @@ type ErrorFigures struct {
 }
 
 // Save writes into a folder what "dcpinn train" does: model.dcpinn, result.json, history.csv and report.html. It makes
-// the folder, and replaces any files of those names.
+// the folder, and replaces any run there all at once, as --overwrite does. It refuses a folder that is in use, and one
+// in which it would replace the problem's file or its data.
 func (r *Result) Save(dir string) (err error) {
 	defer settle(&err)
 	if r == nil || r.outcome == nil {
 		return faults.New("there is no result to save; get one from Train")
 	}
-	return runs.Save(r.outcome, dir)
+	return runs.Save(r.outcome, dir, r.reads)
 }
 
 func newResult(outcome *trainers.Outcome) *Result {
-	r := outcome.Result
-	return &Result{Model: &Model{outcome.Model}, Verdict: Verdict(r.Verdict), Reason: r.Reason, AtFault: r.AtFault, Notes: r.Notes, Steps: r.Steps,
+	r, reads := outcome.Result, runs.Inputs(runs.FilesOf(outcome.Model.Problem)...)
+	return &Result{Model: &Model{outcome.Model, reads}, Verdict: Verdict(r.Verdict), Reason: r.Reason, AtFault: r.AtFault, Notes: r.Notes, Steps: r.Steps,
 		Unknowns: mapValues(r.Unknowns, plain), StandardErrors: mapValues(r.StandardErrors, plain), EstimatedErrors: mapValues(r.EstimatedErrors, plain),
-		Terms: mapValues(r.Terms, newTermFigures), Errors: mapValues(r.Errors, newErrorFigures), Proofs: proofsOf(r.Certificate), outcome: outcome}
+		Terms: mapValues(r.Terms, newTermFigures), Errors: mapValues(r.Errors, newErrorFigures), Proofs: proofsOf(r.Certificate), outcome: outcome, reads: reads}
 }
 
 func newTermFigures(f trainers.TermFigures) TermFigures {

@@ -2,7 +2,6 @@ package main
 
 import (
 	"fmt"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
@@ -14,10 +13,9 @@ import (
 	"github.com/dcpinn/dcpinn/internal/apps/options/quotes"
 	"github.com/dcpinn/dcpinn/internal/apps/options/surfaces"
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/folders"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
-	"github.com/dcpinn/dcpinn/internal/results/reports"
-	"github.com/dcpinn/dcpinn/trainers"
 )
 
 // calibrateSeconds caps a calibration for which no --seconds or --steps is given.
@@ -43,7 +41,7 @@ func calibrateCommand(started time.Time) *cli.Command {
 			&cli.BoolFlag{Name: "print", Usage: "write the problem and its data, print the problem, and do not train", DisableDefaultText: true},
 			text("out", "write into `DIR` (default runs/NAME)"),
 			&cli.StringSliceFlag{Name: "set", Usage: "replace a setting: `train.NAME=VALUE`"},
-			overwriteFlag(), pluginFlag(),
+			resumeFlag(), overwriteFlag(), pluginFlag(),
 		}, slices.DeleteFunc(problemFlags(), func(flag cli.Flag) bool {
 			return !slices.Contains([]string{"steps", "seconds", "seed", "backend", "json"}, flag.Names()[0])
 		})),
@@ -86,76 +84,98 @@ func quoteOptions(c *cli.Context) (o quotes.Options, err error) {
 	return o, err
 }
 
-// stateProblem writes the problem of a book into a folder, and loads it from there as train would.
-func stateProblem(request problemRequest, book *quotes.Book, dir string) (p *problems.Problem, err error) {
-	if request.path, err = surfaces.Write(dir, book); err != nil {
-		return nil, err
+// surfaceInput is all that calibrate reads, checked.
+type surfaceInput struct {
+	book    *quotes.Book
+	stated  *surfaces.Stated
+	problem *problems.Problem
+}
+
+func readSurfaceInput(c *cli.Context) (in surfaceInput, err error) {
+	request, err := readRequest(c)
+	if err != nil {
+		return in, err
+	}
+	if c.Bool("print") && c.Bool("resume") {
+		return in, faults.New("--resume trains and --print does not; give one of them")
 	}
 	set := request.options.Set
+	for name := range set {
+		if !strings.HasPrefix(name, problems.SettingPrefix) {
+			return in, faults.New("--set %s: calibrate takes only settings, as in train.layers=20,20; to change the problem, edit the one that --print writes, and train that", name)
+		}
+	}
 	if set[problems.SettingPrefix+"seconds"]+set[problems.SettingPrefix+"steps"] == "" {
 		set[problems.SettingPrefix+"seconds"] = calibrateSeconds
 	}
-	if p, err = request.load(); err != nil {
-		return nil, err
+	options, err := quoteOptions(c)
+	if err != nil {
+		return in, err
 	}
-	notify(strings.Join(book.Understood, "\n"))
-	notify(fmt.Sprintf("Of %d quotes, %d are kept. Left out, and listed in %s: %s.",
-		len(book.Quotes), len(book.Kept()), filepath.Join(dir, surfaces.LeftOutFile), book.DescribeLeftOut()))
-	return p, trainers.Check(p)
+	if in.book, err = quotes.Read(request.path, options); err != nil {
+		return in, err
+	}
+	if in.stated, err = surfaces.State(in.book); err != nil {
+		return in, err
+	}
+	in.problem, err = checked(in.stated.Load(request.options))
+	return in, err
 }
 
 func calibrate(c *cli.Context, started time.Time) error {
-	request, err := readRequest(c)
+	in, err := abandonable(c.Context, func() (surfaceInput, error) { return readSurfaceInput(c) })
 	if err != nil {
 		return err
 	}
-	for name := range request.options.Set {
-		if !strings.HasPrefix(name, problems.SettingPrefix) {
-			return faults.New("--set %s: calibrate takes only settings, as in train.layers=20,20; to change the problem, edit the one that --print writes, and train that", name)
-		}
-	}
-	options, err := quoteOptions(c)
+	book := in.book
+	folder, err := surfaceOutput(book, inputs(c, c.Args().First(), c.String("curve"))).claim(c)
 	if err != nil {
 		return err
 	}
-	book, err := quotes.Read(request.path, options)
+	defer folder.Release()
+	notify(strings.Join(book.Understood, "\n"))
+	notify(fmt.Sprintf("Of %d quotes, %d are kept. Left out, and listed in %s: %s.",
+		len(book.Quotes), len(book.Kept()), folder.Path(surfaces.LeftOutFile), book.DescribeLeftOut()))
+	if !c.Bool("print") {
+		return fitSurface(c, in, folder, started)
+	}
+	if err := saveStatedAlone(folder, in.stated); err != nil {
+		return err
+	}
+	source := in.problem.Source
+	return answer(c, map[string]any{"problem": source, "understood": book.Understood, "quotes": surfaces.Count(book), "expiries": book.Expiries}, source)
+}
+
+func fitSurface(c *cli.Context, in surfaceInput, folder *folders.Folder, started time.Time) error {
+	run, err := beginRun(c, folder, in.problem)
 	if err != nil {
 		return err
 	}
-	folder, err := claimFolder(c, filepath.Join("runs", strings.TrimSuffix(filepath.Base(book.File), filepath.Ext(book.File))), runFiles, "replace them by --overwrite")
+	waiting, err := saveStatedBefore(run, in.stated)
 	if err != nil {
 		return err
 	}
-	defer folder.release()
-	p, err := stateProblem(request, book, folder.dir)
+	outcome, err := trainWithMeter(c, in.problem, run, started)
 	if err != nil {
 		return err
 	}
-	if c.Bool("print") {
-		return answer(c, map[string]any{"problem": p.Source, "understood": book.Understood, "quotes": surfaces.Count(book), "expiries": book.Expiries}, p.Source)
-	}
-	outcome, err := trainInto(c, p, folder.dir, started)
+	calibration, err := surfaces.Assess(in.book, outcome)
 	if err != nil {
-		return err
-	}
-	calibration, err := surfaces.Assess(book, outcome)
-	if err != nil {
-		return err
-	}
-	if err := calibration.Save(folder.dir); err != nil {
-		return err
-	}
-	if err := reports.WriteSurface(filepath.Join(folder.dir, reports.FileName), calibration); err != nil {
 		return err
 	}
 	result := calibration.Summary()
-	if err := answer(c, result, describeSurface(result, folder.dir)); err != nil || result.Succeeded() {
+	text := describeSurface(result)
+	if err := saveCalibration(run, calibration, waiting); err != nil {
+		return answerUnsaved(c, result, text+"\n", unsavedRun(run, result.Verdict, err))
+	}
+	if err := answer(c, result, fmt.Sprintf("%s The model, its problem and report.html are in %s.\n", text, run.Dir)); err != nil || result.Succeeded() {
 		return err
 	}
 	return errNotSolved
 }
 
-func describeSurface(r surfaces.Result, dir string) string {
+// describeSurface leaves its last line open, for where the files are.
+func describeSurface(r surfaces.Result) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: %s\n", r.Verdict, r.Reason)
 	for _, note := range r.Notes {
@@ -178,6 +198,6 @@ func describeSurface(r surfaces.Result, dir string) string {
 		fmt.Fprintf(table, "%s\t%d\t%d\n", kind, r.Arbitrage[kind].AtMid, r.Arbitrage[kind].Tradable)
 	}
 	_ = table.Flush()
-	fmt.Fprintf(&text, "\n%d steps in %.1f s. The model, its problem and report.html are in %s.\n", r.Steps, r.Seconds.Total, dir)
+	fmt.Fprintf(&text, "\n%d steps in %.1f s.", r.Steps, r.Seconds.Total)
 	return text.String()
 }

@@ -1,11 +1,13 @@
 package main
 
 import (
+	"errors"
 	"fmt"
 	"os"
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 
 	"github.com/urfave/cli/v2"
 
@@ -101,12 +103,16 @@ func jsonFlag() cli.Flag {
 	return &cli.BoolFlag{Name: "json", Usage: "print one JSON object on standard output", DisableDefaultText: true}
 }
 
-// answer prints value as JSON if that was asked for, and else text.
-func answer(c *cli.Context, value any, text string) error {
+// answer prints value as JSON if that was asked for, and else text. A reader that has left changes no exit status.
+func answer(c *cli.Context, value any, text string) (err error) {
 	if c.Bool("json") {
-		return files.EncodeJSON(c.App.Writer, value)
+		err = files.EncodeJSON(c.App.Writer, value)
+	} else {
+		_, err = fmt.Fprint(c.App.Writer, text)
 	}
-	_, err := fmt.Fprint(c.App.Writer, text)
+	if errors.Is(err, syscall.EPIPE) {
+		return nil
+	}
 	return err
 }
 

@@ -1,59 +1,44 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
-	"os"
-	"path/filepath"
-	"slices"
+	"strings"
 
-	"github.com/gofrs/flock"
 	"github.com/urfave/cli/v2"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
-	"github.com/dcpinn/dcpinn/internal/base/files"
-	"github.com/dcpinn/dcpinn/internal/results/reports"
-	"github.com/dcpinn/dcpinn/models"
-	"github.com/dcpinn/dcpinn/trainers"
+	"github.com/dcpinn/dcpinn/internal/base/folders"
+	"github.com/dcpinn/dcpinn/internal/runs"
 )
-
-// outFolder makes the folder that --out names, or the default one, before any work is spent.
-func outFolder(c *cli.Context, otherwise string) (string, error) {
-	dir := c.String("out")
-	if dir == "" {
-		dir = otherwise
-	}
-	return dir, prepare(dir)
-}
-
-func prepare(dir string) error {
-	if err := files.Prepare(dir); err != nil {
-		return faults.At(dir, 0, "cannot write there (%v); name another folder with --out", err)
-	}
-	return nil
-}
 
 func overwriteFlag() cli.Flag {
 	return &cli.BoolFlag{Name: "overwrite", Usage: "replace the results that the folder holds", DisableDefaultText: true}
 }
 
-// runFolder is the folder of one run, which no other may write to meanwhile.
-type runFolder struct {
-	dir  string
-	lock *flock.Flock
+func resumeFlag() cli.Flag {
+	return &cli.BoolFlag{Name: "resume", Usage: "go on from the folder's checkpoint", DisableDefaultText: true}
 }
 
-const lockFile = ".lock"
+// inputs are the files at some paths, and the plugin if one is named.
+func inputs(c *cli.Context, paths ...string) *folders.Inputs {
+	return runs.Inputs(append(paths, c.String("plugin"))...)
+}
 
-func (f runFolder) release() { _ = f.lock.Unlock() }
+// output is what a command writes into a folder.
+type output struct {
+	usual string // the folder, if --out names none
+	names []string
+	reads *folders.Inputs
+	// obstacles lists the files of a folder that only --overwrite or --resume may replace. By default, any of the names.
+	obstacles func(dir string) []string
+}
 
-// runFiles are the results of training.
-var runFiles = []string{models.FileName, trainers.ResultFile, trainers.CheckpointFile, trainers.HistoryFile, reports.FileName}
-
-func holdsAny(dir string, names []string) bool {
-	return slices.ContainsFunc(names, func(name string) bool {
-		_, err := os.Stat(filepath.Join(dir, name))
-		return err == nil
-	})
+func (o output) inTheWay(dir string) []string {
+	if o.obstacles != nil {
+		return o.obstacles(dir)
+	}
+	return folders.Held(dir, o.names...)
 }
 
 // numbered is NAME, NAME-2, NAME-3...
@@ -64,35 +49,65 @@ func numbered(dir string, n int) string {
 	return fmt.Sprintf("%s-%d", dir, n)
 }
 
-// claimFolder takes the folder that --out names. Without that flag a new run takes the first of usual, usual-2... that is
-// free, and a resumed one the last that is not. The remedy is for a named folder that holds results.
-func claimFolder(c *cli.Context, usual string, results []string, remedy string) (runFolder, error) {
-	resuming, overwriting := c.Bool("resume"), c.Bool("overwrite")
-	if resuming && overwriting {
-		return runFolder{}, faults.New("--resume goes on with a run, and --overwrite replaces it; give one of them")
+// claim takes the folder that --out names. Without that flag a new run takes the first of usual, usual-2... that is free,
+// and a resumed one the last that is not.
+func (o output) claim(c *cli.Context) (*folders.Folder, error) {
+	switch named := c.String("out"); {
+	case c.Context.Err() != nil:
+		return nil, c.Context.Err()
+	case c.Bool("resume") && c.Bool("overwrite"):
+		return nil, faults.New("--resume goes on with a run, and --overwrite replaces it; give one of them")
+	case named != "" || c.Bool("overwrite"):
+		return o.claimAt(c, cmp.Or(named, o.usual))
+	case c.Bool("resume"):
+		last := 1
+		for len(o.inTheWay(numbered(o.usual, last+1))) > 0 {
+			last++
+		}
+		return o.claimAt(c, numbered(o.usual, last))
 	}
 	for n := 1; ; n++ {
-		dir := c.String("out")
-		if dir == "" {
-			if dir = numbered(usual, n); resuming && holdsAny(numbered(usual, n+1), results) {
-				continue
-			}
+		dir := numbered(o.usual, n)
+		if len(o.inTheWay(dir)) > 0 {
+			continue
 		}
-		if err := prepare(dir); err != nil {
-			return runFolder{}, err
-		}
-		f := runFolder{dir, flock.New(filepath.Join(dir, lockFile))}
-		locked, err := f.lock.TryLock()
-		busy := !locked && err == nil // some network file systems have no locks
-		if !busy && (resuming || overwriting || !holdsAny(dir, results)) {
-			return f, nil
-		}
-		switch f.release(); {
-		case c.String("out") == "" && !resuming && !overwriting:
-		case busy:
-			return f, faults.At(dir, 0, "another run is writing there; wait for it, or name another folder with --out")
-		default:
-			return f, faults.At(dir, 0, "it holds the results of a run; %s, or name another folder with --out", remedy)
+		folder, err := o.claimAt(c, dir)
+		if err == nil || !folders.IsBusy(err) && len(o.inTheWay(dir)) == 0 { // else another command was quicker
+			return folder, err
 		}
 	}
+}
+
+func (o output) claimAt(c *cli.Context, dir string) (*folders.Folder, error) {
+	folder, err := claimFolder(dir, o.names, o.reads)
+	if err != nil || c.Bool("resume") || c.Bool("overwrite") {
+		return folder, err
+	}
+	held := o.inTheWay(folder.Dir)
+	if len(held) == 0 {
+		return folder, nil
+	}
+	folder.Release()
+	remedy := "replace them by --overwrite"
+	if _, err := findFlag(c.Command, "resume"); err == nil {
+		remedy = "go on with that by --resume, replace it by --overwrite"
+	}
+	return nil, faults.At(dir, 0, "it holds the results of a run, or files of their names (%s); %s, or name another folder with --out", some(held), remedy)
+}
+
+func claimFolder(dir string, names []string, reads *folders.Inputs) (*folders.Folder, error) {
+	folder, err := folders.Claim(dir, names, reads)
+	if err == nil {
+		folder.Notify = notify
+	}
+	return folder, err
+}
+
+// some keeps a list of files short. The last are the main ones.
+func some(names []string) string {
+	const most = 5
+	if len(names) > most {
+		return strings.Join(names[len(names)-most:], ", ") + " and more"
+	}
+	return strings.Join(names, ", ")
 }

@@ -6,9 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"os/signal"
 	"runtime/debug"
-	"syscall"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -34,9 +32,8 @@ func main() {
 }
 
 func run(args []string) int {
-	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	ctx, stop := watchSignals()
 	defer stop()
-	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
 	app := newApp(time.Now())
 	// go-xla's installer prints as it works, and standard output is for answers alone.
 	app.Writer, os.Stdout = os.Stdout, os.Stderr
@@ -60,9 +57,15 @@ func run(args []string) int {
 		status = statusBadInput
 	}
 	if err != nil && !errors.Is(err, errNotSolved) {
+		if errors.Is(err, context.Canceled) {
+			err = errors.New("interrupted")
+		}
 		fmt.Fprintln(os.Stderr, "dcpinn:", err)
 		if wantsJSON(args) {
-			_ = files.EncodeJSON(app.Writer, map[string]any{"error": err.Error(), "status": status})
+			unsaved, _ := errors.AsType[unsavedError](err)
+			object := unsaved.keys()
+			object["error"], object["status"] = err.Error(), status
+			_ = files.EncodeJSON(app.Writer, object)
 		}
 	}
 	return status
@@ -80,6 +83,10 @@ func newApp(started time.Time) *cli.App {
 			compareCommand(), sweepCommand(), simulateCommand(), examplesCommand(), doctorCommand(), completionCommand()},
 		DisableSliceFlagSeparator: true,
 		ExitErrHandler:            func(*cli.Context, error) {},
+	}
+	// The other commands have work to save after a signal, and say which of their parts may be abandoned.
+	for _, name := range []string{"predict", "certify", "check", "doctor"} {
+		app.Command(name).Action = abandonableAction(app.Command(name).Action)
 	}
 	for _, command := range app.Commands {
 		command.HideHelpCommand, command.Description = true, describe(command.Name)

@@ -11,6 +11,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/base/files"
+	"github.com/dcpinn/dcpinn/internal/base/folders"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -70,7 +71,22 @@ func newPrediction(c *cli.Context, model *models.Model, view *problems.View) (p 
 	default:
 		p.query, err = points.GridQuery(p.asked, strings.Join(c.StringSlice("grid"), ","), needs)
 	}
+	p.query = until(c.Context, p.query)
 	return p, err
+}
+
+// until makes every pass over a query's points stop when ctx ends.
+func until(ctx context.Context, query points.Query) points.Query {
+	each := query.Each
+	query.Each = func(visit func(points.Set) error) error {
+		return each(func(set points.Set) error {
+			if err := ctx.Err(); err != nil {
+				return err
+			}
+			return visit(set)
+		})
+	}
+	return query
 }
 
 func (p prediction) warnOfOutside() error {
@@ -110,25 +126,28 @@ func predict(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	if err := p.warnOfOutside(); err != nil {
-		return err
-	}
-	out, table := c.String("out"), p.table(c.Context)
+	out := c.String("out")
 	if out == "" {
-		return tables.StreamCSV(c.App.Writer, table)
+		if err := p.warnOfOutside(); err != nil {
+			return err
+		}
+		endAtClosedPipe()
+		return tables.StreamCSV(c.App.Writer, p.table())
 	}
 	write := map[string]func(io.Writer, tables.Stream) error{".csv": tables.StreamCSV, ".npz": tables.WriteNPZ, ".vtu": p.writeVTU}[strings.ToLower(filepath.Ext(out))]
 	if write == nil {
 		return faults.At(out, 0, "unknown kind of file; end its name with .csv, .npz or .vtu")
 	}
-	if err := files.Prepare(filepath.Dir(out)); err != nil {
-		return faults.At(out, 0, "cannot write there (%v); name another file", err)
-	}
-	return files.Write(out, func(w io.Writer) error { return write(w, table) })
+	return folders.WriteFile(out, inputs(c, path, filepath.Join(path, models.FileName), c.String("points")), func(w io.Writer) error {
+		if err := p.warnOfOutside(); err != nil {
+			return err
+		}
+		return write(files.Until(c.Context, w), p.table())
+	})
 }
 
 // table has the given coordinates and then the values, which are worked out a batch at a time as it is read.
-func (p prediction) table(ctx context.Context) tables.Stream {
+func (p prediction) table() tables.Stream {
 	given := p.query.Given
 	var header []string
 	for _, c := range given {
@@ -142,9 +161,6 @@ func (p prediction) table(ctx context.Context) tables.Stream {
 			}
 		}
 		return p.query.Each(func(set points.Set) error {
-			if err := ctx.Err(); err != nil {
-				return err
-			}
 			var columns, evaluated [][]float64
 			if values != nil {
 				evaluated = p.evaluate(set, values...)

@@ -9,7 +9,6 @@ import (
 	"github.com/dcpinn/dcpinn/internal/apps/options/finance"
 	"github.com/dcpinn/dcpinn/internal/apps/wake"
 	"github.com/dcpinn/dcpinn/internal/base/faults"
-	"github.com/dcpinn/dcpinn/internal/language/tables"
 )
 
 func simulateCommand() *cli.Command {
@@ -28,7 +27,7 @@ func simulateCommand() *cli.Command {
 				return err
 			}
 			simulation, known := map[string]struct {
-				run   func(c *cli.Context, dir string) error
+				run   func(c *cli.Context) (simulated, error)
 				files []string
 			}{"wake": {simulateWake, wake.Files()}, "volatility": {simulateVolatility, []string{finance.PricesFile, finance.ReferenceFile}}}[name]
 			if !known {
@@ -37,66 +36,91 @@ func simulateCommand() *cli.Command {
 			if name != "wake" && (c.IsSet("resolution") || c.IsSet("compare")) {
 				return faults.New("--resolution and --compare belong to \"simulate wake\"; remove them")
 			}
-			folder, err := claimFolder(c, filepath.Join("runs", name+"-data"), simulation.files, "replace them by --overwrite")
-			if err != nil {
-				return err
-			}
-			defer folder.release()
-			return simulation.run(c, folder.dir)
+			out := output{usual: filepath.Join("runs", name+"-data"), names: simulation.files, reads: inputs(c, c.String("compare"))}
+			return simulate(c, out, simulation.run)
 		},
 	}
 }
 
-func simulateWake(c *cli.Context, dir string) error {
-	// A mistake in the file to compare with should not cost a simulation.
-	if c.IsSet("compare") {
-		table, err := tables.Read(c.String("compare"))
-		if err != nil {
-			return err
+// simulated is data that is not written yet.
+type simulated struct {
+	write  func(dir string) (paths []string, err error)
+	result func(paths []string) any
+	text   string
+}
+
+func simulate(c *cli.Context, out output, run func(*cli.Context) (simulated, error)) error {
+	folder, err := out.claim(c)
+	if err != nil {
+		return err
+	}
+	defer folder.Release()
+	data, err := abandonable(c.Context, func() (simulated, error) { return run(c) })
+	if err != nil {
+		return err
+	}
+	var paths []string
+	err = folder.Draft(func(dir string) error {
+		drafted, err := data.write(dir)
+		for _, path := range drafted {
+			paths = append(paths, folder.Path(filepath.Base(path)))
 		}
-		if _, err := table.Numbers("x", "y", "t", "u", "v"); err != nil {
-			return err
+		return err
+	})
+	if err == nil {
+		err = folder.Commit(out.names...)
+	}
+	if err != nil {
+		return fmt.Errorf("%w; once files can be written there, run the command again", err)
+	}
+	return answer(c, data.result(paths), fmt.Sprintf("%sThe files are in %s.\n", data.text, folder.Dir))
+}
+
+func simulateWake(c *cli.Context) (s simulated, err error) {
+	samples := c.String("compare")
+	if c.IsSet("compare") {
+		if err := wake.CheckSamples(samples); err != nil {
+			return s, err
 		}
 	}
 	meter := newMeter()
-	simulated, err := wake.SimulateWake(c.Context, wake.WakeOptions{Resolution: c.Int("resolution"), Seed: c.Uint64("seed"),
+	flow, err := wake.SimulateWake(c.Context, wake.WakeOptions{Resolution: c.Int("resolution"), Seed: c.Uint64("seed"),
 		Progress: func(done float64) { meter.show(done, "solving the flow") }})
 	meter.close()
 	if err != nil {
-		return err
+		return s, err
 	}
-	result := struct {
-		*wake.Wake
-		Comparison *wake.MeanComparison `json:"comparison,omitempty"`
-		Files      []string             `json:"files"`
-	}{Wake: simulated}
-	if result.Files, err = simulated.Write(dir); err != nil {
-		return err
-	}
-	text := fmt.Sprintf("Strouhal number %.4f, mean drag coefficient %.3f, lift amplitude %.3f.\n", simulated.Strouhal, simulated.MeanDrag, simulated.LiftAmplitude)
+	s.text = fmt.Sprintf("Strouhal number %.4f, mean drag coefficient %.3f, lift amplitude %.3f.\n", flow.Strouhal, flow.MeanDrag, flow.LiftAmplitude)
+	var comparison *wake.MeanComparison
 	if c.IsSet("compare") {
-		comparison, err := simulated.CompareMean(c.String("compare"))
+		found, err := flow.CompareMean(samples)
 		if err != nil {
-			return err
+			return s, err
 		}
-		result.Comparison = &comparison
-		text += fmt.Sprintf("The mean wake differs from that of %s by RMS %.4f in u and %.4f in v.\n", c.String("compare"), comparison.MeanU, comparison.MeanV)
+		comparison = &found
+		s.text += fmt.Sprintf("The mean wake differs from that of %s by RMS %.4f in u and %.4f in v.\n", samples, found.MeanU, found.MeanV)
 	}
-	return answer(c, result, text+fmt.Sprintf("The files are in %s.\n", dir))
+	s.write, s.result = flow.Write, func(paths []string) any {
+		return struct {
+			*wake.Wake
+			Comparison *wake.MeanComparison `json:"comparison,omitempty"`
+			Files      []string             `json:"files"`
+		}{flow, comparison, paths}
+	}
+	return s, nil
 }
 
-func simulateVolatility(c *cli.Context, dir string) error {
+func simulateVolatility(c *cli.Context) (s simulated, err error) {
 	data, err := finance.SimulateVolatility(c.Context, finance.VolatilityOptions{Seed: c.Uint64("seed")})
 	if err != nil {
-		return err
+		return s, err
 	}
-	written, err := data.Write(dir)
-	if err != nil {
-		return err
+	s.text = fmt.Sprintf("Monte Carlo and Dupire's equation differ by RMS %.1e; the standard error is %.1e.\n", data.Agreement.RMSE, data.Agreement.StandardError)
+	s.write, s.result = data.Write, func(paths []string) any {
+		return struct {
+			*finance.VolatilityData
+			Files []string `json:"files"`
+		}{data, paths}
 	}
-	return answer(c, struct {
-		*finance.VolatilityData
-		Files []string `json:"files"`
-	}{data, written}, fmt.Sprintf("Monte Carlo and Dupire's equation differ by RMS %.1e; the standard error is %.1e.\nThe files are in %s.\n",
-		data.Agreement.RMSE, data.Agreement.StandardError, dir))
+	return s, nil
 }

@@ -1,9 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strconv"
@@ -13,10 +13,12 @@ import (
 
 	"github.com/dcpinn/dcpinn/backends"
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/folders"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
 	"github.com/dcpinn/dcpinn/internal/results/reports"
 	"github.com/dcpinn/dcpinn/internal/results/studies"
+	"github.com/dcpinn/dcpinn/internal/runs"
 	"github.com/dcpinn/dcpinn/models"
 )
 
@@ -114,12 +116,11 @@ func study(c *cli.Context, variantsOf func(*problems.Problem) ([]studies.Variant
 	if err != nil {
 		return err
 	}
-	p, err := problems.Load(request.path, request.options)
+	p, err := abandonable(c.Context, func() (*problems.Problem, error) { return problems.Load(request.path, request.options) })
 	if err != nil {
 		return err
 	}
-	meter := newMeter()
-	plan := studies.Plan{Kind: c.Command.Name, Seeds: c.Int("seeds"), Progress: meter.show,
+	plan := studies.Plan{Kind: c.Command.Name, Seeds: c.Int("seeds"),
 		Open: func(p *problems.Problem) (*backends.Backend, error) { return host(c).Open(c.Context, p) },
 		Load: func(set map[string]string) (*problems.Problem, error) {
 			changed := request
@@ -136,36 +137,73 @@ func study(c *cli.Context, variantsOf func(*problems.Problem) ([]studies.Variant
 	if err := readSharding(c, &plan); err != nil {
 		return err
 	}
-	dir, err := outFolder(c, filepath.Join("runs", p.Name+"-"+plan.Kind))
+	schedule, err := abandonable(c.Context, func() (studies.Schedule, error) { return plan.Schedule(c.Context) })
 	if err != nil {
 		return err
 	}
-	if _, err := os.Stat(filepath.Join(dir, models.FileName)); err == nil {
+	schedule.Reads = inputs(c, runs.FilesOf(schedule.Problems()...)...)
+	dir := cmp.Or(c.String("out"), filepath.Join("runs", p.Name+"-"+plan.Kind))
+	if plan.Shards > 0 {
+		return runShard(c, schedule, dir)
+	}
+	return runStudy(c, schedule, dir)
+}
+
+// checkStudyFolder refuses a folder in which the study's files would take the place of a run's or a user's.
+func checkStudyFolder(dir string) error {
+	if len(folders.Held(dir, models.FileName)) > 0 {
 		return faults.At(dir, 0, "it holds the results of a run; name another folder with --out")
 	}
-	plan.RunsDir = filepath.Join(dir, "runs")
-	result, err := plan.Run(c.Context)
-	meter.close()
+	if held := folders.Held(dir, studies.Files...); len(held) > 0 && !studies.IsIn(dir) {
+		return faults.At(dir, 0, "the study would replace files that no study wrote (%s); move them, or name another folder with --out", some(held))
+	}
+	return nil
+}
+
+func runSchedule(c *cli.Context, schedule studies.Schedule, dir string) (*studies.Study, error) {
+	if err := checkStudyFolder(dir); err != nil {
+		return nil, err
+	}
+	meter := newMeter()
+	defer meter.close()
+	schedule.RunsDir, schedule.Progress = filepath.Join(dir, "runs"), meter.show
+	return schedule.Run(c.Context)
+}
+
+func runShard(c *cli.Context, schedule studies.Schedule, dir string) error {
+	dir, release, err := folders.Share(dir)
 	if err != nil {
 		return err
 	}
-	if plan.Shards > 0 {
-		return answer(c, result, fmt.Sprintf("The runs of shard %d/%d are in %s. When every shard is done, give --merge in place of --shard.\n", plan.Shard, plan.Shards, dir))
-	}
-	if aside, err := result.MakeRoom(dir, reports.FileName); err != nil {
-		return err
-	} else if aside != "" {
-		notify("The tables of another study were there, and are now in " + aside + ".")
-	}
-	if err := result.Save(dir); err != nil {
+	defer release()
+	result, err := runSchedule(c, schedule, dir)
+	if err != nil {
 		return err
 	}
-	if err := reports.WriteStudy(filepath.Join(dir, reports.FileName), result); err != nil {
+	text := fmt.Sprintf("The runs of shard %d/%d are in %s. When every shard is done, give --merge in place of --shard.\n", schedule.Shard, schedule.Shards, dir)
+	return answer(c, result, text+ifInterrupted(result))
+}
+
+func runStudy(c *cli.Context, schedule studies.Schedule, dir string) error {
+	folder, err := claimFolder(dir, studies.Files, schedule.Reads)
+	if err != nil {
 		return err
 	}
-	text := fmt.Sprintf("%s\nMedians over the seeds; a lower Borda sum is better. Every figure is in %s.\n", result.Headline(), dir)
+	defer folder.Release()
+	result, err := runSchedule(c, schedule, folder.Dir)
+	if err != nil {
+		return err
+	}
+	text := result.Headline() + "\nMedians over the seeds; a lower Borda sum is better."
+	if err := result.Save(folder, reports.WriteStudy); err != nil {
+		return answerUnsaved(c, result, text+"\n", err)
+	}
+	return answer(c, result, fmt.Sprintf("%s Every figure is in %s.\n%s", text, folder.Dir, ifInterrupted(result)))
+}
+
+func ifInterrupted(result *studies.Study) string {
 	if result.Interrupted {
-		text += "The study was interrupted; the same command goes on from here.\n"
+		return "The study was interrupted; the same command goes on from here.\n"
 	}
-	return answer(c, result, text)
+	return ""
 }

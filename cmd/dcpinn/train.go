@@ -3,7 +3,6 @@ package main
 import (
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -25,7 +24,7 @@ func trainCommand(started time.Time) *cli.Command {
 			&cli.BoolFlag{Name: "certify", Usage: "prove the constraints, and train on the points that break them", DisableDefaultText: true},
 			&cli.StringFlag{Name: "slack", Usage: "let --certify allow a violation of `S` (default 0)"},
 			&cli.StringFlag{Name: "out", Usage: "write into `DIR` (default runs/NAME, or runs/NAME-2 and so on if that is taken)"},
-			&cli.BoolFlag{Name: "resume", Usage: "go on from the folder's checkpoint", DisableDefaultText: true}, overwriteFlag()),
+			resumeFlag(), overwriteFlag()),
 		Action: func(c *cli.Context) error { return train(c, started) },
 	}
 }
@@ -35,58 +34,46 @@ func train(c *cli.Context, started time.Time) error {
 	if err != nil {
 		return err
 	}
-	p, err := request.load()
+	p, err := abandonable(c.Context, func() (*problems.Problem, error) { return checked(request.load()) })
 	if err != nil {
-		return err
-	}
-	if err := trainers.Check(p); err != nil {
 		return err
 	}
 	if c.IsSet("slack") && !p.Settings.Certify {
 		return faults.New("--slack is what a proof allows; add --certify")
 	}
-	folder, err := claimFolder(c, filepath.Join("runs", p.Name), runFiles, "go on with that by --resume, replace it by --overwrite")
+	folder, err := output{usual: filepath.Join("runs", p.Name), names: runs.Files, reads: inputs(c, runs.FilesOf(p)...)}.claim(c)
 	if err != nil {
 		return err
 	}
-	defer folder.release()
-	dir := folder.dir
-	outcome, err := trainInto(c, p, dir, started)
+	defer folder.Release()
+	run, err := beginRun(c, folder, p)
 	if err != nil {
 		return err
 	}
-	if err := runs.Save(outcome, dir); err != nil {
+	outcome, err := trainWithMeter(c, p, run, started)
+	if err != nil {
 		return err
 	}
-	if err := answer(c, outcome.Result, summary(outcome, dir)); err != nil || outcome.Result.Succeeded() {
+	result, text := outcome.Result, summary(outcome)
+	if err := run.Save(runs.Writer(outcome)); err != nil {
+		return answerUnsaved(c, result, text+"\n", unsavedRun(run, result.Verdict, err))
+	}
+	if err := answer(c, result, fmt.Sprintf("%s The model and report.html are in %s.\n", text, run.Dir)); err != nil || result.Succeeded() {
 		return err
 	}
 	return errNotSolved
 }
 
-// trainInto trains with a meter, and keeps the checkpoint in a folder.
-func trainInto(c *cli.Context, p *problems.Problem, dir string, started time.Time) (_ *trainers.Outcome, err error) {
-	options := trainers.Options{Started: started, Checkpoint: filepath.Join(dir, trainers.CheckpointFile)}
-	if _, missing := os.Stat(options.Checkpoint); c.Bool("resume") && missing != nil && !holdsAny(dir, runFiles) {
-		notify(dir + " holds no checkpoint yet, so the run starts from the beginning")
-	} else if c.Bool("resume") {
-		if options.Resume, err = trainers.ReadCheckpoint(options.Checkpoint, p); err != nil {
-			return nil, err
-		}
+// checked passes on a problem that was loaded, unless it is too large to train.
+func checked(p *problems.Problem, err error) (*problems.Problem, error) {
+	if err != nil {
+		return nil, err
 	}
-	meter := newMeter()
-	defer meter.close()
-	options.Progress = func(at trainers.Progress) {
-		if at.Proving {
-			meter.show(at.Done, "proving")
-		} else {
-			meter.show(at.Done, fmt.Sprintf("step %d, residual %.1e", at.Step, at.Residual))
-		}
-	}
-	return host(c).Train(c.Context, p, options)
+	return p, trainers.Check(p)
 }
 
-func summary(outcome *trainers.Outcome, dir string) string {
+// summary leaves its last line open, for where the files are.
+func summary(outcome *trainers.Outcome) string {
 	var text strings.Builder
 	result, p := outcome.Result, outcome.Model.Problem
 	fmt.Fprintf(&text, "%s: %s\n", result.Verdict, result.Reason)
@@ -128,7 +115,7 @@ func summary(outcome *trainers.Outcome, dir string) string {
 	if result.Certificate != nil {
 		fmt.Fprintf(&text, "\n%s", proofSummary(p, result.Certificate))
 	}
-	fmt.Fprintf(&text, "\n%d steps of %s on the %s in %.1f s. The model and report.html are in %s.\n",
-		result.Steps, result.Optimizer, strings.ToUpper(result.Backend), result.Seconds.Total, dir)
+	fmt.Fprintf(&text, "\n%d steps of %s on the %s in %.1f s.",
+		result.Steps, result.Optimizer, strings.ToUpper(result.Backend), result.Seconds.Total)
 	return text.String()
 }

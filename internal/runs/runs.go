@@ -3,11 +3,9 @@ package runs
 
 import (
 	"context"
-	"path/filepath"
 
 	"github.com/dcpinn/dcpinn/backends"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
-	"github.com/dcpinn/dcpinn/internal/results/reports"
 	"github.com/dcpinn/dcpinn/trainers"
 )
 
@@ -30,12 +28,4 @@ func (h Host) Train(ctx context.Context, p *problems.Problem, options trainers.O
 	}
 	defer options.Backend.Close()
 	return trainers.Train(ctx, p, options)
-}
-
-// Save writes the model, the result, the history and the report into a folder.
-func Save(outcome *trainers.Outcome, dir string) error {
-	if err := outcome.Save(dir); err != nil {
-		return err
-	}
-	return reports.WriteRun(filepath.Join(dir, reports.FileName), outcome)
 }

@@ -52,11 +52,14 @@ func (o *observation) difference(phase float64) (du, dv float64) {
 // phase, and the simulated cycle is subtracted. What remains is the difference of the means, plus a small
 // difference of the oscillations that does average away.
 func (w *Wake) CompareMean(path string) (MeanComparison, error) {
-	observed, ignored, span, err := w.readObservations(path)
+	observed, ignored, span, err := readObservations(path)
 	if err != nil {
 		return MeanComparison{}, err
 	}
 	result := MeanComparison{Points: len(observed), Ignored: ignored}
+	for k, o := range observed {
+		observed[k].simulated = [2]series{w.cycle.at(0, o.x, o.y), w.cycle.at(1, o.x, o.y)}
+	}
 	omega, phase, err := synchronise(observed, 2*math.Pi*w.Strouhal, span)
 	if err != nil {
 		return MeanComparison{}, fmt.Errorf("cannot find the phase of %s: %w", path, err)
@@ -92,7 +95,13 @@ func (w *Wake) CompareMean(path string) (MeanComparison, error) {
 	return result, nil
 }
 
-func (w *Wake) readObservations(path string) (observed []observation, ignored int, span float64, err error) {
+// CheckSamples finds the mistakes for which CompareMean would refuse a file, before a simulation is spent on it.
+func CheckSamples(path string) error {
+	_, _, _, err := readObservations(path)
+	return err
+}
+
+func readObservations(path string) (observed []observation, ignored int, span float64, err error) {
 	table, err := tables.Read(path)
 	if err != nil {
 		return nil, 0, 0, err
@@ -114,7 +123,6 @@ func (w *Wake) readObservations(path string) (observed []observation, ignored in
 		if speed := math.Hypot(o.velocity[0], o.velocity[1]); speed > topSpeed {
 			return nil, 0, 0, faults.At(path, line, "the speed is %g; give u and v in units of the inflow", speed)
 		}
-		o.simulated = [2]series{w.cycle.at(0, o.x, o.y), w.cycle.at(1, o.x, o.y)}
 		first, last = min(first, o.t), max(last, o.t)
 		observed = append(observed, o)
 	}

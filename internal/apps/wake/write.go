@@ -21,8 +21,16 @@ const (
 	snapshotTime = 10
 )
 
-// Files names what Write puts into a folder, but for the snapshots that the index lists.
-func Files() []string { return []string{forcesFile, meanFile, snapshotFile, samplesFile, indexFile} }
+// Files names all that Write puts into a folder.
+func Files() []string {
+	var names []string
+	for k := 0; k*framesPerView < recordFrames; k++ {
+		names = append(names, viewFile(k))
+	}
+	return append(names, forcesFile, meanFile, snapshotFile, samplesFile, indexFile)
+}
+
+func viewFile(k int) string { return fmt.Sprintf("vtu/wake_%03d.vtu", k) }
 
 // Write puts the tables, the VTU snapshots and their index wake.pvd into dir, which it makes if need be.
 // It returns the paths of the tables and the index; the snapshots are in the folder vtu beside them.
@@ -81,7 +89,7 @@ func (w *Wake) writeViews(dir string) (string, error) {
 	x, y := view.coordinates()
 	index := []byte("<?xml version=\"1.0\"?>\n<VTKFile type=\"Collection\" version=\"0.1\">\n<Collection>\n")
 	for k, columns := range w.record.views {
-		name := fmt.Sprintf("vtu/wake_%03d.vtu", k)
+		name := viewFile(k)
 		err := files.Write(filepath.Join(dir, name), func(out io.Writer) error {
 			return tables.WriteVTU(out, tables.VTU{
 				Positions: tables.Held([]string{"x", "y"}, [][]float64{x, y}), Shape: []int{len(view.x), len(view.y)},

@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"io/fs"
 	"os"
 	"path/filepath"
 	"syscall"
@@ -41,22 +40,6 @@ func failure(path string, err error) error {
 		return fmt.Errorf("cannot write %s: %w; any earlier file is whole, so make room and run again", path, cause)
 	}
 	return fmt.Errorf("cannot write %s: %w", path, cause)
-}
-
-// SetAside moves those of the named files that a folder holds into the first free one of its earlier-1, earlier-2...
-func SetAside(dir string, names ...string) (aside string, err error) {
-	for n := 1; n == 1 || errors.Is(err, fs.ErrExist); n++ {
-		aside = filepath.Join(dir, fmt.Sprint("earlier-", n))
-		err = os.Mkdir(aside, 0o755)
-	}
-	for _, name := range names {
-		if err == nil {
-			if err = os.Rename(filepath.Join(dir, name), filepath.Join(aside, name)); errors.Is(err, fs.ErrNotExist) {
-				err = nil
-			}
-		}
-	}
-	return aside, err
 }
 
 // WriteBytes is Write for content that is already in memory.

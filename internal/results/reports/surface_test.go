@@ -23,7 +23,7 @@ func surfaceReport(t *testing.T, expiries int) string {
 	path := filepath.Join(dir, "<script>.csv")
 	must.M(os.WriteFile(path, []byte(text), 0o644))
 	book := must.M1(quotes.Read(path, quotes.Options{Columns: map[string]string{"strike": "<script>K"}}))
-	p := must.M1(problems.Load(must.M1(surfaces.Write(dir, book)), problems.Options{}))
+	p := must.M1(must.M1(surfaces.State(book)).Load(problems.Options{}))
 	must.M(WriteSurface(filepath.Join(dir, FileName), must.M1(surfaces.Assess(book, outcomeOf(modelOf(p), 1e-3)))))
 	return string(must.M1(os.ReadFile(filepath.Join(dir, FileName))))
 }

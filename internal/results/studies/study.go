@@ -2,18 +2,13 @@
 package studies
 
 import (
+	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/json"
 	"fmt"
 	"maps"
-	"os"
-	"path/filepath"
-	"slices"
-	"strconv"
 
 	"github.com/dcpinn/dcpinn/backends"
-	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/folders"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/trainers"
 )
@@ -53,6 +48,8 @@ type Study struct {
 	Entries  []*Entry `json:"entries"`
 	// Interrupted says that some runs are missing. The same plan goes on from there.
 	Interrupted bool `json:"interrupted,omitempty"`
+	// Hashes are those of the other files that Save wrote, by which a later study tells that one was edited.
+	Hashes map[string]string `json:"sha256,omitempty"`
 }
 
 // Entry is one variant's runs, and its figures by the name of the metric.
@@ -80,18 +77,39 @@ type job struct {
 	problem *problems.Problem
 }
 
-// Run trains what is missing. When ctx ends, it returns the runs that are finished.
+// Schedule is a plan whose problems are all read and checked.
+type Schedule struct {
+	Plan
+	Reads *folders.Inputs // files that no run may replace; optional
+	jobs  []job
+}
+
+// Problems has the problem of each variant.
+func (plan Schedule) Problems() (all []*problems.Problem) {
+	for _, j := range plan.jobs[:len(plan.Variants)] {
+		all = append(all, j.problem)
+	}
+	return all
+}
+
+// Run reads the plan's problems, and runs its schedule.
 func (plan Plan) Run(ctx context.Context) (*Study, error) {
-	jobs, err := plan.jobs()
+	schedule, err := plan.Schedule(ctx)
 	if err != nil {
 		return nil, err
 	}
+	return schedule.Run(ctx)
+}
+
+// Run trains what is missing, and may be called once. When ctx ends, it returns the runs that are finished.
+func (plan Schedule) Run(ctx context.Context) (*Study, error) {
+	jobs := plan.jobs
 	study := &Study{Kind: plan.Kind, Problem: jobs[0].problem.Name, Seeds: plan.Seeds}
 	if plan.Shards > 0 {
 		jobs = plan.turn(jobs)
 	}
 	for i, j := range jobs {
-		run, err := plan.train(ctx, j.problem, func(at trainers.Progress) {
+		run, err := plan.obtain(ctx, j.problem, func(at trainers.Progress) {
 			if plan.Progress != nil {
 				plan.Progress((float64(i)+at.Done)/float64(len(jobs)), fmt.Sprintf("%s, seed %d", j.entry.Name, j.problem.Settings.Seed))
 			}
@@ -113,17 +131,17 @@ func (plan Plan) Run(ctx context.Context) (*Study, error) {
 	return study, nil
 }
 
-// jobs reads every variant before any is trained, so that a mistake costs no time. Each seed goes through all the
+// Schedule reads every variant before any is trained, so that a mistake costs no time. Each seed goes through all the
 // variants before the next, so an interrupted study is still a fair one.
-func (plan Plan) jobs() ([]job, error) {
+func (plan Plan) Schedule(ctx context.Context) (Schedule, error) {
 	jobs := make([]job, plan.Seeds*len(plan.Variants))
 	for k, variant := range plan.Variants {
 		p, err := plan.Load(maps.Clone(variant.Set))
 		if err == nil {
 			err = trainers.Check(p)
 		}
-		if err != nil {
-			return nil, err
+		if err = cmp.Or(err, ctx.Err()); err != nil {
+			return Schedule{}, err
 		}
 		if k > 0 {
 			p.ShareData(jobs[k-1].problem)
@@ -135,7 +153,7 @@ func (plan Plan) jobs() ([]job, error) {
 			jobs[seed*len(plan.Variants)+k] = job{entry, &seeded}
 		}
 	}
-	return jobs, nil
+	return Schedule{Plan: plan, jobs: jobs}, nil
 }
 
 // turn deals the jobs out like cards.
@@ -144,52 +162,4 @@ func (plan Plan) turn(jobs []job) (own []job) {
 		own = append(own, jobs[i])
 	}
 	return own
-}
-
-func (plan Plan) train(ctx context.Context, p *problems.Problem, progress func(trainers.Progress)) (Run, error) {
-	run := Run{Seed: p.Settings.Seed}
-	for _, dir := range append(slices.Clone(plan.Merge), plan.RunsDir) {
-		run.Dir = filepath.Join(dir, runName(p))
-		if outcome, err := trainers.LoadOutcome(run.Dir, p); err == nil {
-			run.Outcome, run.Verdict, run.Reused = outcome, outcome.Result.Verdict, true
-			return run, nil
-		}
-	}
-	if plan.Merge != nil {
-		return run, faults.New("its run with seed %d is in none of the folders; let every shard finish, or leave out --merge to train what is missing", run.Seed)
-	}
-	options := trainers.Options{Progress: progress, NoEstimate: plan.NoEstimate}
-	err := os.MkdirAll(run.Dir, 0o755)
-	if err != nil {
-		return run, err
-	}
-	if p.Settings.Seconds == 0 { // else a resumed run would have more time than the others
-		options.Checkpoint = filepath.Join(run.Dir, trainers.CheckpointFile)
-		options.Resume, _ = trainers.ReadCheckpoint(options.Checkpoint, p) // with none, the run starts afresh
-	}
-	if options.Backend, err = plan.Open(p); err != nil {
-		return run, err
-	}
-	defer options.Backend.Close()
-	if run.Outcome, err = trainers.Train(ctx, p, options); err != nil || run.Outcome.Result.Interrupted {
-		return run, err
-	}
-	run.Verdict = run.Outcome.Result.Verdict
-	if err = run.Outcome.Save(run.Dir); err == nil && options.Checkpoint != "" {
-		_ = os.Remove(options.Checkpoint) // it would only take up room
-	}
-	return run, err
-}
-
-// runName holds a hash of all that decides a run, so a changed problem never takes an old run for its own.
-func runName(p *problems.Problem) string {
-	hash := sha256.New()
-	encoder := json.NewEncoder(hash)
-	_ = encoder.Encode([]any{p.Source, p.Set, p.Settings})
-	for _, tables := range [][]*problems.Data{p.Data, p.References} {
-		for _, d := range tables {
-			_ = encoder.Encode([]any{d.Coordinates, d.Observed})
-		}
-	}
-	return p.Settings.Method + "-seed" + strconv.Itoa(p.Settings.Seed) + fmt.Sprintf("-%x", hash.Sum(nil)[:6])
 }

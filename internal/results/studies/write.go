@@ -2,55 +2,16 @@ package studies
 
 import (
 	"encoding/csv"
-	"encoding/json"
-	"errors"
 	"fmt"
 	"io"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/dcpinn/dcpinn/internal/base/files"
 	"github.com/dcpinn/dcpinn/internal/language/tables"
 	"github.com/dcpinn/dcpinn/trainers"
 )
-
-const jsonFile, csvFile, markdownFile = "study.json", "study.csv", "study.md"
-
-// MakeRoom sets aside the tables and the report of a study in the folder, unless this one has all its runs. It returns
-// where they went, if anywhere.
-func (s *Study) MakeRoom(dir, report string) (string, error) {
-	var old Study
-	if text, err := os.ReadFile(filepath.Join(dir, jsonFile)); err == nil {
-		_ = json.Unmarshal(text, &old) // what cannot be read lists no runs
-	}
-	own := s.runNames()
-	for name := range old.runNames() {
-		if !own[name] {
-			return files.SetAside(dir, jsonFile, csvFile, markdownFile, report)
-		}
-	}
-	return "", nil
-}
-
-func (s *Study) runNames() map[string]bool {
-	names := map[string]bool{}
-	for _, entry := range slices.DeleteFunc(slices.Clone(s.Entries), func(e *Entry) bool { return e == nil }) {
-		for _, run := range entry.Runs {
-			names[filepath.Base(run.Dir)] = true
-		}
-	}
-	return names
-}
-
-// Save writes study.json, study.csv and study.md into a folder.
-func (s *Study) Save(dir string) error {
-	return errors.Join(files.WriteJSON(filepath.Join(dir, jsonFile), s), files.Write(filepath.Join(dir, csvFile), s.writeCSV),
-		files.WriteBytes(filepath.Join(dir, markdownFile), []byte(s.Markdown())))
-}
 
 // writeCSV writes a row for each entry and metric.
 func (s *Study) writeCSV(w io.Writer) error {

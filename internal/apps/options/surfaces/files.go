@@ -1,9 +1,13 @@
 package surfaces
 
 import (
+	"cmp"
 	"encoding/csv"
+	"encoding/json"
 	"io"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strconv"
 
@@ -12,7 +16,24 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/language/tables"
+	"github.com/dcpinn/dcpinn/trainers"
 )
+
+// StatedFiles names what [Stated.Write] writes. The problem, which vouches for the others, is last.
+var StatedFiles = []string{DataFile, LeftOutFile, ProblemFile}
+
+// Write writes the problem, its data, and the quotes that were left out into a folder.
+func (s *Stated) Write(dir string) error {
+	return cmp.Or(files.Write(filepath.Join(dir, DataFile), func(w io.Writer) error { return tables.WriteCSV(w, dataHeader, s.data) }),
+		writeLeftOut(filepath.Join(dir, LeftOutFile), s.book), files.WriteBytes(filepath.Join(dir, ProblemFile), []byte(s.problem.Source)))
+}
+
+// IsIn tells whether the result in a folder is that of a calibration.
+func IsIn(dir string) bool {
+	var result struct{ Quotes *Counts }
+	text, err := os.ReadFile(filepath.Join(dir, trainers.ResultFile))
+	return err == nil && json.Unmarshal(text, &result) == nil && result.Quotes != nil
+}
 
 func column(list []*quotes.Quote, value func(*quotes.Quote) float64) []float64 {
 	values := make([]float64, len(list))
@@ -26,9 +47,11 @@ func placesOf(list []*quotes.Quote) [][]float64 {
 	return [][]float64{column(list, func(q *quotes.Quote) float64 { return q.Strike }), column(list, func(q *quotes.Quote) float64 { return q.Maturity })}
 }
 
-// writeData takes the quotes into the problem's coordinates by the problem's own map. A residual is a miss in volatility over
+var dataHeader = []string{"z", "s", "ratio", "weight", "strike", "maturity", "implied_vol", "line"}
+
+// dataOf takes the quotes into the problem's coordinates by the problem's own map. A residual is a miss in volatility over
 // the quote's tolerance.
-func writeData(path string, b *quotes.Book, p *problems.Problem) error {
+func dataOf(b *quotes.Book, p *problems.Problem) [][]float64 {
 	list, tolerances := slices.DeleteFunc(b.Kept(), func(q *quotes.Quote) bool { return q.HeldOut }), tolerancesOf(b)
 	places := points.Set{Coordinates: placesOf(list)}
 	mapped := places.Evaluate(p.View.At...)
@@ -37,10 +60,8 @@ func writeData(path string, b *quotes.Book, p *problems.Problem) error {
 		ofClock := math.Exp(mapped[1][i]) / math.Sqrt(q.Maturity)
 		ratios[i], weights[i] = q.Vol/ofClock, ofClock/tolerances[q]
 	}
-	return files.Write(path, func(w io.Writer) error {
-		return tables.WriteCSV(w, []string{"z", "s", "ratio", "weight", "strike", "maturity", "implied_vol", "line"}, slices.Concat(mapped, [][]float64{ratios, weights}, places.Coordinates,
-			[][]float64{column(list, func(q *quotes.Quote) float64 { return q.Vol }), column(list, func(q *quotes.Quote) float64 { return float64(q.Line) })}))
-	})
+	return slices.Concat(mapped, [][]float64{ratios, weights}, places.Coordinates,
+		[][]float64{column(list, func(q *quotes.Quote) float64 { return q.Vol }), column(list, func(q *quotes.Quote) float64 { return float64(q.Line) })})
 }
 
 // cells writes numbers in full, and leaves a cell empty for one that the file did not give.

@@ -5,15 +5,11 @@ import (
 	_ "embed"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"text/template"
 
 	"github.com/dcpinn/dcpinn/internal/apps/options/quotes"
-	"github.com/dcpinn/dcpinn/internal/base/faults"
-	"github.com/dcpinn/dcpinn/internal/base/files"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -94,18 +90,18 @@ func (s *statement) widen(forwards []float64, variance float64) {
 	s.HighZ = max(s.HighZ, math.Ceil(10*(z(s.HighStrike, slices.Min(forwards))+beyond))/10)
 }
 
-func (s *statement) parse(path string) (*problems.Problem, error) {
+func (s *statement) parse() (*problems.Problem, error) {
 	var text strings.Builder
 	if err := problemTemplate.Execute(&text, s); err != nil {
 		return nil, err
 	}
-	return problems.Parse(path, text.String(), problems.Options{})
+	return problems.Parse(ProblemFile, text.String(), problems.Options{})
 }
 
 // state reads the problem twice: the first reading tells the clock at the first maturity, on which the domain depends.
-func state(path string, b *quotes.Book) (*problems.Problem, error) {
+func state(b *quotes.Book) (*problems.Problem, error) {
 	s := newStatement(b)
-	narrow, err := s.parse(path)
+	narrow, err := s.parse()
 	if err != nil {
 		return nil, err
 	}
@@ -114,7 +110,7 @@ func state(path string, b *quotes.Book) (*problems.Problem, error) {
 		return nil, err
 	}
 	s.widen(b.Forwards.Values, variance)
-	return s.parse(path)
+	return s.parse()
 }
 
 // networkFor gives few quotes softplus, which goes on into a wing in a straight line, and many tanh, which follows finer detail.
@@ -129,36 +125,31 @@ func networkFor(b *quotes.Book) (layers, activation string) {
 	return "12, 12, 12", "tanh"
 }
 
-// Write writes a book's problem, the data of that problem, and the quotes that were left out. It returns the problem's path.
-func Write(dir string, b *quotes.Book) (string, error) {
-	input, _ := os.Stat(b.File)
-	for _, name := range []string{ProblemFile, DataFile, LeftOutFile, FitFile} {
-		if output, err := os.Stat(filepath.Join(dir, name)); err == nil && os.SameFile(input, output) {
-			return "", faults.At(b.File, 0, "the calibration would write over this file; name another folder with --out")
-		}
-	}
-	path := filepath.Join(dir, ProblemFile)
-	p, err := state(path, b)
-	if err != nil {
-		return "", fmt.Errorf("the quotes of %s make no problem: %w", b.File, err)
-	}
-	if err := keepEdits(dir, p.Source); err != nil {
-		return "", err
-	}
-	if err := writeData(filepath.Join(dir, DataFile), b, p); err != nil {
-		return "", err
-	}
-	if err := writeLeftOut(filepath.Join(dir, LeftOutFile), b); err != nil {
-		return "", err
-	}
-	return path, files.WriteBytes(path, []byte(p.Source))
+// Stated is a book's problem and the data of that problem, before either is written.
+type Stated struct {
+	book    *quotes.Book
+	problem *problems.Problem
+	data    [][]float64 // by dataHeader
 }
 
-// keepEdits sets aside another problem that was only stated, as its user may have worked on it since.
-func keepEdits(dir, source string) (err error) {
-	old, _ := os.ReadFile(filepath.Join(dir, ProblemFile))
-	if _, untrained := os.Stat(filepath.Join(dir, FitFile)); untrained != nil && len(old) > 0 && string(old) != source {
-		_, err = files.SetAside(dir, ProblemFile, DataFile, LeftOutFile)
+// State makes the problem of a book.
+func State(b *quotes.Book) (*Stated, error) {
+	p, err := state(b)
+	if err != nil {
+		return nil, fmt.Errorf("the quotes of %s make no problem: %w", b.File, err)
 	}
-	return err
+	return &Stated{b, p, dataOf(b, p)}, nil
+}
+
+// Load gives what train would read from the files that [Stated.Write] writes.
+func (s *Stated) Load(options problems.Options) (*problems.Problem, error) {
+	p, err := problems.Parse(ProblemFile, s.problem.Source, options)
+	if err != nil {
+		return nil, err
+	}
+	columns := map[string][]float64{}
+	for k, name := range dataHeader {
+		columns[name] = s.data[k]
+	}
+	return p, p.LoadData(problems.Sources{Columns: map[string]map[string][]float64{p.Data[0].Name: columns}})
 }

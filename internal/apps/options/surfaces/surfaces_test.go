@@ -52,8 +52,7 @@ func calibrate(t *testing.T, maturities []float64, bump func(strike, t float64) 
 	path := filepath.Join(dir, "quotes.csv")
 	must.M(os.WriteFile(path, []byte(text), 0o644))
 	book := must.M1(quotes.Read(path, quotes.Options{}))
-	p := must.M1(problems.Load(must.M1(Write(dir, book)), problems.Options{Set: set}))
-	must.M(p.LoadData(problems.Sources{}))
+	p := must.M1(must.M1(State(book)).Load(problems.Options{Set: set}))
 	backend := must.M1(backends.Open(t.Context(), backends.Options{Kind: "cpu"}))
 	defer backend.Close()
 	return must.M1(Assess(book, must.M1(trainers.Train(t.Context(), p, trainers.Options{Backend: backend}))))
@@ -181,7 +180,7 @@ func TestDomainHoldsEveryQuotedStrikeAtEveryMaturity(t *testing.T) {
 	}
 	path := filepath.Join(t.TempDir(), "scattered.csv")
 	must.M(os.WriteFile(path, []byte(text), 0o644))
-	p := must.M1(state(ProblemFile, must.M1(quotes.Read(path, quotes.Options{}))))
+	p := must.M1(state(must.M1(quotes.Read(path, quotes.Options{}))))
 	asked, z := p.View.Asked.Coordinates, p.Coordinates[0]
 	mapped := points.Product([][]float64{{asked[0].Min, asked[0].Max}, points.Spaced(asked[1].Min, asked[1].Max, 500)}).Evaluate(p.View.At...)
 	if low, high := slices.Min(mapped[0]), slices.Max(mapped[0]); low <= z.Min || high >= z.Max {
