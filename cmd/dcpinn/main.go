@@ -32,8 +32,7 @@ func main() {
 }
 
 func run(args []string) int {
-	ctx, stop := watchSignals()
-	defer stop()
+	ctx := watchSignals()
 	app := newApp(time.Now())
 	// go-xla's installer prints as it works, and standard output is for answers alone.
 	app.Writer, os.Stdout = os.Stdout, os.Stderr

@@ -48,6 +48,7 @@ func TestCommands(t *testing.T) {
 		},
 		Cmds: map[string]func(*testscript.TestScript, bool, []string){
 			"status": wantStatus, "interrupt": interrupt, "json": wantJSON, "column": wantColumn,
+			"replace": replace, "remember": remember, "unchanged": wantUnchanged,
 		},
 	})
 }
@@ -124,3 +125,12 @@ func wantColumn(ts *testscript.TestScript, _ bool, args []string) {
 }
 
 func number(text string) float64 { return must.M1(strconv.ParseFloat(text, 64)) }
+
+// replace is "replace FILE OLD NEW".
+func replace(ts *testscript.TestScript, _ bool, args []string) {
+	before, after, found := strings.Cut(ts.ReadFile(args[0]), args[1])
+	if !found {
+		ts.Fatalf("%s does not hold %s", args[0], args[1])
+	}
+	ts.Check(os.WriteFile(ts.MkAbs(args[0]), []byte(before+args[2]+after), 0o644))
+}

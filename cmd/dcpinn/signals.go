@@ -11,16 +11,16 @@ import (
 )
 
 // watchSignals gives a context that Ctrl-C, SIGTERM or SIGHUP ends. It also keeps a closed pipe from ending the program.
-func watchSignals() (ctx context.Context, stop func()) {
+func watchSignals() context.Context {
 	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE) // unlike Ignore, this does not pass on to other programs
-	ctx, stopHangups := context.Background(), func() {}
+	ctx := context.Background()
 	if !signal.Ignored(syscall.SIGHUP) { // as it is under nohup
-		// A terminal that closes may send several, so a second one must not end the program.
-		ctx, stopHangups = signal.NotifyContext(ctx, syscall.SIGHUP)
+		// A terminal that closes may send several, so they are caught to the program's end.
+		ctx, _ = signal.NotifyContext(ctx, syscall.SIGHUP)
 	}
-	ctx, stopOthers := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
-	context.AfterFunc(ctx, stopOthers) // a second Ctrl-C ends the program at once
-	return ctx, func() { stopOthers(); stopHangups() }
+	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	return ctx
 }
 
 // endAtClosedPipe lets a reader that has seen enough, such as head, end the program.

@@ -5,6 +5,7 @@ import (
 	"encoding/xml"
 	"errors"
 	"fmt"
+	"io/fs"
 	"math"
 	"os"
 	"path/filepath"
@@ -196,6 +197,11 @@ func TestWrittenFilesAgree(t *testing.T) {
 	paths, err := w.Write(dir)
 	if err != nil || len(paths) != 5 {
 		t.Fatalf("wrote %v with error %v, want five paths", paths, err)
+	}
+	written, _ := fs.Glob(os.DirFS(dir), "*.*")
+	views, _ := fs.Glob(os.DirFS(dir), "*/*")
+	if written = append(written, views...); !slices.Equal(slices.Sorted(slices.Values(written)), slices.Sorted(slices.Values(Files()))) {
+		t.Errorf("wrote %v, but names %v", written, Files())
 	}
 	for name, rows := range map[string]int{"samples.csv": w.Samples, "snapshot.csv": 5000} {
 		c := readColumns(t, filepath.Join(dir, name), "x", "y", "t", "u", "v", "p")

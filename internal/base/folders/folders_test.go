@@ -6,10 +6,12 @@ import (
 	"maps"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"strings"
 	"testing"
 
+	"github.com/gofrs/flock"
 	"github.com/janpfeifer/must"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
@@ -242,5 +244,26 @@ func TestOnlySharersWorkSideBySide(t *testing.T) {
 	defer f.Release()
 	if _, _, err := Share(dir); !IsBusy(err) || !IsBusy(claim()) {
 		t.Errorf("a claimed folder was not refused: %v", err)
+	}
+}
+
+func TestALockLeavesNoFileAndGuardsNoRemovedOne(t *testing.T) {
+	if runtime.GOOS == "windows" {
+		t.Skip("an open file cannot be removed")
+	}
+	dir := t.TempDir()
+	attempts := 0
+	_, l := must.M2(lockFolder(dir, func(l *flock.Flock) (bool, error) {
+		locked, err := l.TryLock()
+		if attempts++; attempts == 1 {
+			must.M(os.Remove(l.Path())) // as the last holder does
+		}
+		return locked, err
+	}))
+	if _, err := Claim(dir, nil, nil); !IsBusy(err) {
+		t.Errorf("a second claim got %v", err)
+	}
+	if l.release(); exists(l.Path()) {
+		t.Error("the lock's file is left")
 	}
 }

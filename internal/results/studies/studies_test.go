@@ -85,3 +85,20 @@ func TestInterruptedStudyGoesOn(t *testing.T) {
 		t.Error("a run with other settings was reused")
 	}
 }
+
+func TestAStudyStopsBetweenItsProblemsAndBetweenItsRuns(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	loaded := 0
+	// With no Open, a run that began would panic.
+	plan := Plan{Variants: Methods(PaperMethods), Seeds: 1, RunsDir: t.TempDir(), Load: func(map[string]string) (*problems.Problem, error) {
+		loaded++
+		return problems.Load("logistic", problems.Options{})
+	}}
+	if _, err := plan.Run(ctx); err == nil || loaded != 1 {
+		t.Errorf("got %v after reading %d problems", err, loaded)
+	}
+	if study := must.M1(must.M1(plan.Schedule(t.Context())).Run(ctx)); !study.Interrupted {
+		t.Error("the study is not marked as interrupted")
+	}
+}
