@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -10,6 +11,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/base/folders"
 	"github.com/dcpinn/dcpinn/internal/runs"
+	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers"
 )
 
 func overwriteFlag() cli.Flag {
@@ -92,7 +95,11 @@ func (o output) claimAt(c *cli.Context, dir string) (*folders.Folder, error) {
 	if _, err := findFlag(c.Command, "resume"); err == nil {
 		remedy = "go on with that by --resume, replace it by --overwrite"
 	}
-	return nil, faults.At(dir, 0, "it holds the results of a run, or files of their names (%s); %s, or name another folder with --out", some(held), remedy)
+	found := "the results of a run"
+	if !slices.Contains(held, models.FileName) && !slices.Contains(held, trainers.CheckpointFile) {
+		found += ", or files of their names (" + some(held) + ")"
+	}
+	return nil, faults.At(dir, 0, "it holds %s; %s, or name another folder with --out", found, remedy)
 }
 
 func claimFolder(dir string, names []string, reads *folders.Inputs) (*folders.Folder, error) {
