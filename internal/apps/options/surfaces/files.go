@@ -64,42 +64,62 @@ func dataOf(b *quotes.Book, p *problems.Problem) [][]float64 {
 		[][]float64{column(list, func(q *quotes.Quote) float64 { return q.Vol }), column(list, func(q *quotes.Quote) float64 { return float64(q.Line) })})
 }
 
-// cells writes numbers in full, and leaves a cell empty for one that the file did not give.
-func cells(numbers ...float64) []string {
-	texts := make([]string, len(numbers))
-	for i, x := range numbers {
-		if !math.IsNaN(x) {
-			texts[i] = strconv.FormatFloat(x, 'g', -1, 64)
-		}
-	}
-	return texts
-}
-
 var contractHeader = []string{"line", "root", "expiry", "type", "strike", "maturity"}
 
-func contractCells(q *quotes.Quote) []string {
-	return append([]string{strconv.Itoa(q.Line), tables.SafeText(q.Root), tables.SafeText(q.Expiry), string(q.Side)}, cells(q.Strike, q.Maturity)...)
+// quoteWriter writes a row for each quote as it comes, as a million rows of text would take more memory than the book.
+// The csv.Writer keeps any failure until it is flushed.
+type quoteWriter struct {
+	*csv.Writer
+	cells []string
 }
 
-func writeRows(path string, rows [][]string) error {
-	return files.Write(path, func(w io.Writer) error { return csv.NewWriter(w).WriteAll(rows) })
+// write puts a quote's contract, some numbers and a last cell in a row. A number that the file did not give is left empty.
+func (w *quoteWriter) write(q *quotes.Quote, last string, numbers ...float64) {
+	w.cells = append(w.cells[:0], strconv.Itoa(q.Line), tables.SafeText(q.Root), tables.SafeText(q.Expiry), string(q.Side), inFull(q.Strike), inFull(q.Maturity))
+	for _, x := range numbers {
+		w.cells = append(w.cells, inFull(x))
+	}
+	w.cells = append(w.cells, last)
+	_ = w.Write(w.cells)
+}
+
+func inFull(x float64) string {
+	if math.IsNaN(x) {
+		return ""
+	}
+	return strconv.FormatFloat(x, 'g', -1, 64)
+}
+
+// writeQuotes writes a table whose header goes on from contractHeader.
+func writeQuotes(path string, header []string, rows func(*quoteWriter)) error {
+	return files.Write(path, func(out io.Writer) error {
+		w := &quoteWriter{Writer: csv.NewWriter(out)}
+		_ = w.Write(slices.Concat(contractHeader, header))
+		rows(w)
+		w.Flush()
+		return w.Error()
+	})
 }
 
 func writeLeftOut(path string, b *quotes.Book) error {
-	rows := [][]string{slices.Concat(contractHeader, []string{"bid", "ask", "reason"})}
-	for _, q := range b.Quotes {
-		if q.LeftOut != "" {
-			rows = append(rows, slices.Concat(contractCells(q), cells(q.Given[:]...), []string{string(q.LeftOut)}))
+	return writeQuotes(path, []string{"bid", "ask", "reason"}, func(w *quoteWriter) {
+		for _, q := range b.Quotes {
+			if q.LeftOut != "" {
+				w.write(q, string(q.LeftOut), q.Given[:]...)
+			}
 		}
-	}
-	return writeRows(path, rows)
+	})
 }
 
 func writeFit(path string, fits []Fit) error {
-	rows := [][]string{slices.Concat(contractHeader, []string{"forward", "discount", "bid", "mid", "ask", "model", "bid_vol", "mid_vol", "ask_vol", "model_vol", "held_out"})}
-	for _, f := range fits {
-		rows = append(rows, slices.Concat(contractCells(f.Quote),
-			cells(f.Option.Forward, f.Option.Discount, f.Bid, f.Mid, f.Ask, f.ModelPrice, f.BidVol, f.Vol, f.AskVol, f.ModelVol), []string{map[bool]string{false: "0", true: "1"}[f.HeldOut]}))
-	}
-	return writeRows(path, rows)
+	header := []string{"forward", "discount", "bid", "mid", "ask", "model", "bid_vol", "mid_vol", "ask_vol", "model_vol", "held_out"}
+	return writeQuotes(path, header, func(w *quoteWriter) {
+		for _, f := range fits {
+			heldOut := "0"
+			if f.HeldOut {
+				heldOut = "1"
+			}
+			w.write(f.Quote, heldOut, f.Option.Forward, f.Option.Discount, f.Bid, f.Mid, f.Ask, f.ModelPrice, f.BidVol, f.Vol, f.AskVol, f.ModelVol)
+		}
+	})
 }
