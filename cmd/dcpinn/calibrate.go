@@ -21,6 +21,9 @@ import (
 // calibrateSeconds caps a calibration for which no --seconds or --steps is given.
 const calibrateSeconds = "100"
 
+// secondsToSaveAQuote is about what one core takes to measure the model at a quote, and to write and draw the fit.
+const secondsToSaveAQuote = 6e-6
+
 func calibrateCommand(started time.Time) *cli.Command {
 	text := func(name, usage string) cli.Flag { return &cli.StringFlag{Name: name, Usage: usage} }
 	return &cli.Command{
@@ -91,7 +94,8 @@ type surfaceInput struct {
 	problem *problems.Problem
 }
 
-func readSurfaceInput(c *cli.Context) (in surfaceInput, err error) {
+// readSurfaceInput checks the flags, and then reads the quotes within the cap on the seconds.
+func readSurfaceInput(c *cli.Context, started time.Time) (in surfaceInput, err error) {
 	request, err := readRequest(c)
 	if err != nil {
 		return in, err
@@ -112,6 +116,14 @@ func readSurfaceInput(c *cli.Context) (in surfaceInput, err error) {
 	if err != nil {
 		return in, err
 	}
+	read := func() (surfaceInput, error) { return readQuotes(request, options) }
+	if c.Bool("print") && !c.IsSet("seconds") { // the usual cap is for training
+		return abandonable(c.Context, read)
+	}
+	return readInTime(c.Context, clockOfFlags(started, request), request.path, read)
+}
+
+func readQuotes(request problemRequest, options quotes.Options) (in surfaceInput, err error) {
 	if in.book, err = quotes.Read(request.path, options); err != nil {
 		return in, err
 	}
@@ -123,11 +135,16 @@ func readSurfaceInput(c *cli.Context) (in surfaceInput, err error) {
 }
 
 func calibrate(c *cli.Context, started time.Time) error {
-	in, err := abandonable(c.Context, func() (surfaceInput, error) { return readSurfaceInput(c) })
+	in, err := readSurfaceInput(c, started)
 	if err != nil {
 		return err
 	}
-	book := in.book
+	book, settings := in.book, &in.problem.Settings
+	if !c.Bool("print") {
+		if settings.Seconds, err = (clock{started, settings.Seconds}).leftAfter(secondsToSaveAQuote*float64(len(book.Kept())), book.File); err != nil {
+			return err
+		}
+	}
 	folder, err := surfaceOutput(book, inputs(c, c.Args().First(), c.String("curve"))).claim(c)
 	if err != nil {
 		return err
@@ -147,7 +164,7 @@ func calibrate(c *cli.Context, started time.Time) error {
 }
 
 func fitSurface(c *cli.Context, in surfaceInput, folder *folders.Folder, started time.Time) error {
-	run, err := beginRun(c, folder, in.problem)
+	run, err := beginRun(c, folder, in.problem, started)
 	if err != nil {
 		return err
 	}

@@ -39,7 +39,7 @@ func certify(c *cli.Context, started time.Time) error {
 	if o.Deadline, err = proofs.DeadlineAfter(started, c.Float64("seconds")); err != nil {
 		return err
 	}
-	model, err := models.Load(path)
+	model, err := readInTime(c.Context, clock{started, c.Float64("seconds")}, path, func() (*models.Model, error) { return models.Load(path) })
 	if err != nil {
 		return err
 	}

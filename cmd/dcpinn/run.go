@@ -14,15 +14,19 @@ import (
 )
 
 // beginRun starts a run in a folder, or resumes one, as the flags say.
-func beginRun(c *cli.Context, folder *folders.Folder, p *problems.Problem) (runs.Run, error) {
+func beginRun(c *cli.Context, folder *folders.Folder, p *problems.Problem, started time.Time) (runs.Run, error) {
 	if c.Bool("resume") {
-		return abandonable(c.Context, func() (runs.Run, error) { return runs.Resume(folder, p) })
+		return readInTime(c.Context, clock{started, p.Settings.Seconds}, "the checkpoint in "+folder.Dir,
+			func() (runs.Run, error) { return runs.Resume(folder, p) })
 	}
 	return runs.Start(folder)
 }
 
 // trainWithMeter trains, and keeps the run's checkpoint.
 func trainWithMeter(c *cli.Context, p *problems.Problem, run runs.Run, started time.Time) (*trainers.Outcome, error) {
+	if err := c.Context.Err(); err != nil {
+		return nil, err // else a run that never began would replace a finished one
+	}
 	options := trainers.Options{Started: started, Checkpoint: run.CheckpointPath(), Resume: run.Resumed}
 	meter := newMeter()
 	defer meter.close()

@@ -126,6 +126,30 @@ func TestASignalEndsReading(t *testing.T) {
 	}
 }
 
+func TestACapOnTheSecondsEndsReading(t *testing.T) {
+	const problem = `domain.t = [0, 1]
+		fields.y = {}
+		data.d = { file = "input", fit = ["y"] }
+		train.seconds = 0.1`
+	for name, args := range map[string][]string{
+		"a problem": {"train", "input", "--seconds", "0.1"},
+		"its data":  {"train", "capped.toml"},
+		"quotes":    {"calibrate", "input", "--seconds", "0.1"},
+		"a model":   {"certify", "input", "--seconds", "0.1"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			must.M(unix.Mkfifo(filepath.Join(dir, "input"), 0o600))
+			must.M(os.WriteFile(filepath.Join(dir, "capped.toml"), []byte(problem), 0o644))
+			p := start(t, func(command *exec.Cmd) { command.Dir = dir }, args...)
+			if p.wantStatus(t, statusBadInput); !strings.Contains(p.stderr.String(), "0.1 s ran out while reading") || len(listing(dir)) != 3 {
+				t.Errorf("it leaves %v, and says %s", listing(dir), &p.stderr)
+			}
+		})
+	}
+}
+
 func TestEveryPassOverPointsStopsWithItsContext(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	defer cancel()

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"maps"
 	"path/filepath"
@@ -34,7 +35,7 @@ func train(c *cli.Context, started time.Time) error {
 	if err != nil {
 		return err
 	}
-	p, err := abandonable(c.Context, func() (*problems.Problem, error) { return checked(request.load()) })
+	p, err := readToTrain(c.Context, request, started)
 	if err != nil {
 		return err
 	}
@@ -46,7 +47,7 @@ func train(c *cli.Context, started time.Time) error {
 		return err
 	}
 	defer folder.Release()
-	run, err := beginRun(c, folder, p)
+	run, err := beginRun(c, folder, p, started)
 	if err != nil {
 		return err
 	}
@@ -62,6 +63,20 @@ func train(c *cli.Context, started time.Time) error {
 		return err
 	}
 	return errNotSolved
+}
+
+// readToTrain reads and checks a problem and its data, within the problem's cap on the seconds.
+func readToTrain(ctx context.Context, r problemRequest, started time.Time) (*problems.Problem, error) {
+	p, err := readInTime(ctx, clockOfFlags(started, r), r.path, func() (*problems.Problem, error) { return problems.Load(r.path, r.options) })
+	if err != nil {
+		return nil, err
+	}
+	k := clock{started, p.Settings.Seconds}
+	isSimulated := func(d *problems.Data) bool { return d.Simulate != "" && r.sources.Files[d.Name] == "" }
+	if slices.ContainsFunc(slices.Concat(p.Data, p.References), isSimulated) {
+		k.seconds = 0 // a simulation fills the cache once, and if it were cut short no run with this cap would get past it
+	}
+	return readInTime(ctx, k, r.path+" and its data", func() (*problems.Problem, error) { return checked(p, p.LoadData(r.sources)) })
 }
 
 // checked passes on a problem that was loaded, unless it is too large to train.
