@@ -3,6 +3,7 @@ package dcpinn
 import (
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/base/folders"
+	"github.com/dcpinn/dcpinn/internal/base/memory"
 	"github.com/dcpinn/dcpinn/internal/language/tables"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -75,6 +76,9 @@ func (m *Model) Predict(points Columns, values ...string) (_ Columns, err error)
 	if len(values) == 0 {
 		_, values = m.trained.Asked()
 	}
+	if err := checkPredictionSize(len(coordinates[0]), len(coordinates)+len(values)); err != nil {
+		return nil, err
+	}
 	columns, err := m.trained.Predict(coordinates, values...)
 	if err != nil {
 		return nil, err
@@ -84,4 +88,16 @@ func (m *Model) Predict(points Columns, values ...string) (_ Columns, err error)
 		predicted[value] = columns[k]
 	}
 	return predicted, nil
+}
+
+func checkPredictionSize(rows, columns int) error {
+	const bytesOfNumber, slight = 8, 16 << 20
+	need := bytesOfNumber * float64(rows) * float64(columns)
+	if need < slight {
+		return nil // finding the limit would take longer than a small prediction does
+	}
+	if err := memory.Check(need, memory.Limit(), "the prediction", "ask for fewer points or values at a time"); err != nil {
+		return faults.New("%v", err)
+	}
+	return nil
 }

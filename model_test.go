@@ -1,11 +1,13 @@
 package dcpinn_test
 
 import (
+	"errors"
 	"maps"
 	"math"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
 	"testing"
 
@@ -67,5 +69,13 @@ func TestPredictTakesTheCoordinatesAndValuesThatTheProblemNames(t *testing.T) {
 		if none := must.M1(m.Predict(dcpinn.Columns{c.coordinate: nil}, "u")); len(none) != 1 || len(none["u"]) != 0 {
 			t.Errorf("at no point the values are %v", none)
 		}
+	}
+}
+
+func TestAPredictionTooLargeForTheMemoryIsRefused(t *testing.T) {
+	model := train(t, must.M1(dcpinn.Parse(growth)), dcpinn.Options{Steps: 1}).Model
+	_, err := model.Predict(dcpinn.Columns{"x": make([]float64, 1<<20)}, slices.Repeat([]string{"u"}, 1<<14)...)
+	if _, refused := errors.AsType[*dcpinn.InputError](err); !refused || !strings.Contains(err.Error(), "128 GiB of memory") {
+		t.Errorf("got %v", err)
 	}
 }

@@ -83,8 +83,8 @@ func newApp(started time.Time) *cli.App {
 		DisableSliceFlagSeparator: true,
 		ExitErrHandler:            func(*cli.Context, error) {},
 	}
-	// The other commands have work to save after a signal, and say which of their parts may be abandoned.
-	for _, name := range []string{"predict", "certify", "check", "doctor"} {
+	// The other commands have work to save or to tidy after a signal, and say which of their parts may be abandoned.
+	for _, name := range []string{"certify", "check", "doctor"} {
 		app.Command(name).Action = abandonableAction(app.Command(name).Action)
 	}
 	for _, command := range app.Commands {

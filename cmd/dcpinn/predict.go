@@ -29,7 +29,13 @@ func predictCommand() *cli.Command {
 			&cli.StringSliceFlag{Name: "values", Usage: "the expressions to give, as a `LIST` such as u,u_xx (default: fields and definitions)"},
 			&cli.StringFlag{Name: "out", Usage: "write `FILE`, a .csv, .npz or .vtu (default: CSV on standard output)"},
 		},
-		Action: predict,
+		Action: func(c *cli.Context) error {
+			err := abandonableAction(predict)(c)
+			if c.Context.Err() != nil && c.String("out") != "" {
+				files.RemovePartial(c.String("out")) // abandoned work does not tidy up
+			}
+			return err
+		},
 	}
 }
 
@@ -71,19 +77,24 @@ func newPrediction(c *cli.Context, model *models.Model, view *problems.View) (p 
 	default:
 		p.query, err = points.GridQuery(p.asked, strings.Join(c.StringSlice("grid"), ","), needs)
 	}
-	p.query = until(c.Context, p.query)
+	p.query = inBatches(c.Context, p.query, max(numbersInBatch/max(len(p.values), 1), 1))
 	return p, err
 }
 
-// until makes every pass over a query's points stop when ctx ends.
-func until(ctx context.Context, query points.Query) points.Query {
+// numbersInBatch bounds the memory of the values that are worked out together, however many are asked for.
+const numbersInBatch = 1 << 22
+
+// inBatches makes every pass over a query's points take at most so many at a time, and stop when ctx ends.
+func inBatches(ctx context.Context, query points.Query, size int) points.Query {
 	each := query.Each
 	query.Each = func(visit func(points.Set) error) error {
-		return each(func(set points.Set) error {
-			if err := ctx.Err(); err != nil {
-				return err
+		return each(func(set points.Set) (err error) {
+			for from := 0; from < set.Len() && err == nil; from += size {
+				if err = ctx.Err(); err == nil {
+					err = visit(set.Slice(from, min(from+size, set.Len())))
+				}
 			}
-			return visit(set)
+			return err
 		})
 	}
 	return query

@@ -1,9 +1,8 @@
 package main
 
 import (
-	"context"
 	"encoding/json"
-	"errors"
+	"fmt"
 	"maps"
 	"os"
 	"os/exec"
@@ -17,7 +16,6 @@ import (
 	"golang.org/x/sys/unix"
 
 	"github.com/dcpinn/dcpinn/internal/base/folders"
-	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/runs"
 	"github.com/dcpinn/dcpinn/trainers"
 )
@@ -150,19 +148,37 @@ func TestACapOnTheSecondsEndsReading(t *testing.T) {
 	}
 }
 
-func TestEveryPassOverPointsStopsWithItsContext(t *testing.T) {
-	ctx, cancel := context.WithCancel(t.Context())
-	defer cancel()
-	query := until(ctx, points.Query{Each: func(visit func(points.Set) error) error {
-		return errors.Join(visit(points.Set{}), visit(points.Set{}))
-	}})
-	batches := 0
-	err := query.Each(func(points.Set) error {
-		batches++
-		cancel()
-		return nil
-	})
-	if !errors.Is(err, context.Canceled) || batches != 1 {
-		t.Errorf("got %v after %d batches", err, batches)
+func TestAStoppedPredictionLeavesTheOldFileAndNoOther(t *testing.T) {
+	run, dir := t.TempDir(), t.TempDir()
+	start(t, nil, "train", "heat", "--steps", "1", "--set", "train.layers=3", "--out", run).wantStatus(t, statusNotSolved)
+	out := filepath.Join(dir, "u.npz")
+	must.M(os.WriteFile(out, []byte("earlier"), 0o644))
+	old := contentsOf(dir)
+	stop := func(grid string, written int64, signal syscall.Signal, status int) {
+		p := start(t, nil, "predict", run, "--grid", grid, "--out", out)
+		if !p.await(func() bool { return hasWritten(p, dir, written) }) {
+			t.Fatal(&p.stderr)
+		}
+		must.M(p.Process.Signal(signal))
+		if p.wantStatus(t, status); !maps.Equal(contentsOf(dir), old) {
+			t.Errorf("after %v the folder holds %v", signal, listing(dir))
+		}
 	}
+	const pastTheProbe = 2 << 20 // bytes, which the trial of the disk does not reach
+	stop("x=0:1:10000,t=0:1:10000", 0, syscall.SIGTERM, statusInterrupted)
+	stop("x=0:1:3000,t=0:1:2000", pastTheProbe, syscall.SIGTERM, statusInterrupted)
+	// With no unnamed files, it is the next prediction that tidies up after a kill.
+	if probe, err := os.OpenFile(dir, os.O_WRONLY|unix.O_TMPFILE, 0o600); err == nil {
+		must.M(probe.Close())
+		stop("x=0:1:3000,t=0:1:2000", pastTheProbe, syscall.SIGKILL, -1)
+	}
+}
+
+// hasWritten tells whether a process has a file of a folder open, of at least so many bytes.
+func hasWritten(p *process, dir string, bytes int64) bool {
+	return slices.ContainsFunc(must.M1(filepath.Glob(fmt.Sprintf("/proc/%d/fd/*", p.Process.Pid))), func(descriptor string) bool {
+		target, _ := os.Readlink(descriptor)
+		info, err := os.Stat(descriptor)
+		return strings.HasPrefix(target, must.M1(filepath.EvalSymlinks(dir))) && err == nil && info.Size() >= bytes
+	})
 }

@@ -38,6 +38,13 @@ func (f Format) Write(path string, body []byte) error {
 
 // Read gives decode the version and the body of a file that is whole and not too new.
 func (f Format) Read(path string, decode func(version int, body []byte) error) error {
+	return f.read(path, memory.Limit(), decode)
+}
+
+// copiesToDecode is the memory that reading takes, in sizes of the file: the body, its numbers, and their garbage.
+const copiesToDecode = 3
+
+func (f Format) read(path string, limit float64, decode func(version int, body []byte) error) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return f.unreadable(path, err)
@@ -56,6 +63,9 @@ func (f Format) Read(path string, decode func(version int, body []byte) error) e
 	if info, err := file.Stat(); err == nil {
 		if info.Size() > f.MaxBytes+int64(len(header)) {
 			return faults.At(path, 0, "the file is over the limit of %s for a %s; %s", memory.Size(float64(f.MaxBytes)), f.Name, f.IfDamaged)
+		}
+		if err := memory.Check(copiesToDecode*float64(info.Size()), limit, "reading the "+f.Name, "allow more, or use a larger machine"); err != nil {
+			return faults.At(path, 0, "%v", err)
 		}
 		body.Grow(int(info.Size()) + bytes.MinRead)
 	}

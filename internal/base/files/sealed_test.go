@@ -54,3 +54,11 @@ func FuzzSealed(f *testing.F) {
 	f.Add(sealedNote(f))
 	f.Fuzz(func(t *testing.T, content []byte) { _ = readNote(t, content) })
 }
+
+func TestAFileTooLargeForTheMemoryIsRefusedUnread(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "note")
+	must.M(os.WriteFile(path, sealedNote(t), 0o644))
+	if err := note.read(path, 100, nil); !faults.IsInput(err) || !strings.Contains(err.Error(), path+": reading the note would take") {
+		t.Errorf("got %v", err)
+	}
+}
