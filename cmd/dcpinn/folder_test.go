@@ -19,6 +19,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/dcpinn/dcpinn/internal/base/folders"
+	"github.com/dcpinn/dcpinn/internal/results/studies"
 	"github.com/dcpinn/dcpinn/internal/runs"
 	"github.com/dcpinn/dcpinn/models"
 	"github.com/dcpinn/dcpinn/trainers"
@@ -233,5 +234,38 @@ func TestAFolderInUseIsRefused(t *testing.T) {
 		}
 		must.M(study.Process.Kill())
 		<-study.ended
+	}
+}
+
+func TestAKilledStudyLeavesOneWholeSetOfTables(t *testing.T) {
+	sweep := func(dir, betas string) *process {
+		return start(t, nil, tiny("sweep", dir, "--vary", "beta="+betas, "--seeds", "1", "--steps", "1")...)
+	}
+	original := t.TempDir()
+	sweep(original, "1").wantStatus(t, 0)
+	// With the second run trained too, all that is left to do is to write.
+	start(t, nil, tiny("sweep", original, "--vary", "beta=1,2", "--seeds", "1", "--steps", "1", "--shard", "2/2")...).wantStatus(t, 0)
+	old := contentsOf(original)
+	for changes, killed := 1, true; killed; changes++ {
+		dir := t.TempDir()
+		must.M(os.CopyFS(dir, os.DirFS(original)))
+		killed = killAfter(sweep(dir, "1,2"), dir, changes)
+		found, versions := contentsOf(dir), map[bool][]string{}
+		for _, name := range studies.Files {
+			if found[name] != old[name] && !strings.Contains(found[name], "beta=2") {
+				t.Fatalf("%s is of neither study: %q", name, found[name])
+			}
+			versions[found[name] == old[name]] = append(versions[found[name] == old[name]], name)
+		}
+		if len(versions) > 1 {
+			t.Fatalf("the folder holds the old %v beside the new %v", versions[true], versions[false])
+		}
+		sweep(dir, "1,2").wantStatus(t, 0)
+		withoutLocks := func(dir string) []string {
+			return slices.DeleteFunc(listing(dir), func(name string) bool { return filepath.Base(name) == ".lock" })
+		}
+		if got, want := withoutLocks(dir), withoutLocks(original); !slices.Equal(got, want) {
+			t.Fatalf("the folder holds %v, want %v", got, want)
+		}
 	}
 }

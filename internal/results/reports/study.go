@@ -30,6 +30,11 @@ func WriteStudy(path string, study *studies.Study) error {
 	report.Verdict, report.Reason = countVerdicts(runs), leaders(study.Entries)
 	report.Solved = !slices.ContainsFunc(runs, func(r studies.Run) bool { return r.Verdict != trainers.Solved })
 	shown := shownEntries(study)
+	for _, e := range shown {
+		if err := typicalRun(e).LoadParameters(); err != nil {
+			return err
+		}
+	}
 	if len(shown) < len(study.Entries) {
 		report.Notes = append(report.Notes, fmt.Sprintf("Charts show %d of the %d entries: the baseline and the best by Borda sum. "+
 			"Tables hold them all.", len(shown), len(study.Entries)))
@@ -76,10 +81,12 @@ func shownEntries(study *studies.Study) []*studies.Entry {
 	return slices.DeleteFunc(slices.Clone(study.Entries), func(e *studies.Entry) bool { return !slices.Contains(best, e) })
 }
 
-// typical is the run with the median final error; of two in the middle, the better.
-func typical(e *studies.Entry) *trainers.Outcome {
+func typical(e *studies.Entry) *trainers.Outcome { return typicalRun(e).Outcome }
+
+// typicalRun has the median final error; of two in the middle, it is the better.
+func typicalRun(e *studies.Entry) studies.Run {
 	last := func(r studies.Run) float64 { return r.Outcome.History.Error[len(r.Outcome.History.Error)-1] }
 	// Comparing the negatives puts NaN last.
 	sorted := slices.SortedStableFunc(slices.Values(e.Runs), func(a, b studies.Run) int { return cmp.Compare(-last(b), -last(a)) })
-	return sorted[(len(sorted)-1)/2].Outcome
+	return sorted[(len(sorted)-1)/2]
 }

@@ -2,12 +2,9 @@ package studies
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/json"
 	"fmt"
 	"path/filepath"
 	"slices"
-	"strconv"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/base/folders"
@@ -21,10 +18,10 @@ var runFiles = []string{trainers.CheckpointFile, models.FileName, trainers.Histo
 
 // obtain finds a problem's run among the finished ones, or else trains it.
 func (plan Schedule) obtain(ctx context.Context, p *problems.Problem, progress func(trainers.Progress)) (Run, error) {
-	if err := ctx.Err(); err != nil {
+	name, err := runName(ctx, p)
+	if err != nil {
 		return Run{}, err
 	}
-	name := runName(p)
 	if plan.Merge != nil {
 		if run, ok := findRun(p, name, append(slices.Clone(plan.Merge), plan.RunsDir)...); ok {
 			return run, nil
@@ -81,16 +78,3 @@ func (plan Plan) train(ctx context.Context, p *problems.Problem, folder *folders
 }
 
 const howToGoOn = "once files can be written there, the same command goes on from the finished runs"
-
-// runName holds a hash of all that decides a run, so a changed problem never takes an old run for its own.
-func runName(p *problems.Problem) string {
-	hash := sha256.New()
-	encoder := json.NewEncoder(hash)
-	_ = encoder.Encode([]any{p.Source, p.Set, p.Settings})
-	for _, tables := range [][]*problems.Data{p.Data, p.References} {
-		for _, d := range tables {
-			_ = encoder.Encode([]any{d.Coordinates, d.Observed})
-		}
-	}
-	return p.Settings.Method + "-seed" + strconv.Itoa(p.Settings.Seed) + fmt.Sprintf("-%x", hash.Sum(nil)[:6])
-}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/dcpinn/dcpinn/trainers"
 )
@@ -26,12 +27,14 @@ func (s *Study) score() {
 	if len(s.Entries) == 0 {
 		return
 	}
+	listed := map[Metric]bool{}
 	for _, entry := range s.Entries {
 		values := map[string][]float64{}
 		for _, run := range entry.Runs {
 			for _, m := range measure(run.Outcome) {
-				if values[m.Name] = append(values[m.Name], m.value); !slices.Contains(s.Metrics, m.Metric) {
-					s.Metrics = append(s.Metrics, m.Metric)
+				values[m.Name] = append(values[m.Name], m.value)
+				if !listed[m.Metric] {
+					s.Metrics, listed[m.Metric] = append(s.Metrics, m.Metric), true
 				}
 			}
 		}
@@ -68,12 +71,12 @@ func (e *Entry) median(metric string) float64 {
 // ranks counts from 1 for the best. Ties share their mean rank, and NaN comes last.
 func ranks(better string, values []float64) []float64 {
 	sign := map[string]float64{lower: -1, higher: 1}[better]
-	ranks := make([]float64, len(values))
+	order := func(a, b float64) int { return cmp.Compare(sign*b, sign*a) }
+	sorted, ranks := slices.SortedFunc(slices.Values(values), order), make([]float64, len(values))
 	for k, value := range values {
-		ranks[k] = 0.5
-		for _, other := range values {
-			ranks[k] += float64(1+cmp.Compare(sign*other, sign*value)) / 2
-		}
+		ahead := sort.Search(len(sorted), func(i int) bool { return order(sorted[i], value) >= 0 })
+		notBehind := sort.Search(len(sorted), func(i int) bool { return order(sorted[i], value) > 0 })
+		ranks[k] = float64(ahead+1+notBehind) / 2
 	}
 	return ranks
 }

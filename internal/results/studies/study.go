@@ -9,6 +9,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/backends"
 	"github.com/dcpinn/dcpinn/internal/base/folders"
+	"github.com/dcpinn/dcpinn/internal/base/memory"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/trainers"
 )
@@ -30,7 +31,11 @@ type Plan struct {
 	NoEstimate bool
 	// Progress is optional. Done is the share of the whole study.
 	Progress func(done float64, doing string)
+
+	memory float64 // the bytes that the study may plan on; 0 for the machine's limit
 }
+
+func (plan Plan) limit() float64 { return cmp.Or(plan.memory, memory.Limit()) }
 
 // Variant is a change to a problem.
 type Variant struct {
@@ -69,7 +74,7 @@ type Run struct {
 	Dir     string            `json:"dir"`
 	Verdict trainers.Verdict  `json:"verdict"`
 	Reused  bool              `json:"reused"`
-	Outcome *trainers.Outcome `json:"-"`
+	Outcome *trainers.Outcome `json:"-"` // see [Run.LoadParameters]
 }
 
 type job struct {
@@ -108,6 +113,7 @@ func (plan Schedule) Run(ctx context.Context) (*Study, error) {
 	if plan.Shards > 0 {
 		jobs = plan.turn(jobs)
 	}
+	room := shareOfModels * plan.limit()
 	for i, j := range jobs {
 		run, err := plan.obtain(ctx, j.problem, func(at trainers.Progress) {
 			if plan.Progress != nil {
@@ -121,6 +127,7 @@ func (plan Schedule) Run(ctx context.Context) (*Study, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", j.entry.Name, err)
 		}
+		room = run.holdWithin(room)
 		if j.entry.Runs = append(j.entry.Runs, run); len(j.entry.Runs) == 1 {
 			study.Entries = append(study.Entries, j.entry)
 		}
@@ -135,6 +142,7 @@ func (plan Schedule) Run(ctx context.Context) (*Study, error) {
 // variants before the next, so an interrupted study is still a fair one.
 func (plan Plan) Schedule(ctx context.Context) (Schedule, error) {
 	jobs := make([]job, plan.Seeds*len(plan.Variants))
+	held := heldData{limit: plan.limit()}
 	for k, variant := range plan.Variants {
 		p, err := plan.Load(maps.Clone(variant.Set))
 		if err == nil {
@@ -143,8 +151,8 @@ func (plan Plan) Schedule(ctx context.Context) (Schedule, error) {
 		if err = cmp.Or(err, ctx.Err()); err != nil {
 			return Schedule{}, err
 		}
-		if k > 0 {
-			p.ShareData(jobs[k-1].problem)
+		if err := held.add(p, k+1 < len(plan.Variants)); err != nil {
+			return Schedule{}, err
 		}
 		entry := &Entry{Name: variant.Name, Set: variant.Set}
 		for seed := range plan.Seeds {
