@@ -19,18 +19,18 @@ func (s *survey) planFits() {
 		d := term.Data
 		k := slices.IndexFunc(d.Fit, func(fit problems.Named) bool { return term.Name == d.Name+"."+fit.Name })
 		pl := plot{topic: fits, name: term.Name, value: d.Fit[k].Value, truthName: "observed"}
-		set, coordinates := points.OfData(p, d), s.coordinatesOf(pl.value)
+		set, coordinates := sampleOf(p, d), s.coordinatesOf(pl.value)
 		free := boxRound(set).free(p, coordinates)
 		if len(coordinates) == 1 {
 			free = coordinates // even a lone observation lies on a curve
 		}
 		if v := curvesThrough(p, set, free); v != nil {
 			curves := pl
-			curves.observations = v.gather(set, d.Observed[k])
+			curves.observations = v.gather(set, set.Columns[p.ObservedColumn(k)])
 			s.add(curves, coordinates, v)
 		}
 		pl.truth = expr.Column(p.ObservedColumn(k))
-		s.add(pl, coordinates, scatter(set, free[:min(len(free), 2)])...)
+		s.add(pl, coordinates, scatterOf(d, set, free[:min(len(free), 2)])...)
 	}
 }
 

@@ -21,21 +21,47 @@ func levelsOf(column []float64) []float64 {
 	return slices.Compact(levels)
 }
 
-// newLattice returns nil if the rows fill less than half of the grid that they span.
+// mostInLattice bounds the rows times the coordinates of a lattice, as every one of them must be sorted.
+const mostInLattice = 1 << 22
+
+// newLattice returns nil if the rows fill less than half of the grid that they span, or are too many.
 func newLattice(table *problems.Data) *lattice {
-	l, size := &lattice{table: table}, 1
-	for _, column := range table.Coordinates {
-		levels := levelsOf(column)
-		if size *= len(levels); size > 2*table.Rows() {
-			return nil
-		}
-		l.levels = append(l.levels, levels)
+	if table.Rows()*len(table.Coordinates) > mostInLattice {
+		return nil
 	}
+	// The first rows of scattered data already span too large a grid, which spares sorting the others.
+	if levels, _ := gridOf(table, min(table.Rows(), mostSampled)); levels == nil {
+		return nil
+	}
+	levels, size := gridOf(table, table.Rows())
+	if levels == nil {
+		return nil
+	}
+	l := &lattice{table: table, levels: levels}
 	l.rows = slices.Repeat([]int{-1}, size)
 	for row := range table.Rows() {
 		l.rows[l.cell(table.Coordinates, row)] = row
 	}
 	return l
+}
+
+// gridOf gives the grid that a table's first rows span, or nil if all its rows would fill less than half of that.
+func gridOf(table *problems.Data, rows int) (levels [][]float64, size int) {
+	size = 1
+	for c, column := range table.Coordinates {
+		levels = append(levels, levelsOf(column[:rows]))
+		if size *= len(levels[c]); size > 2*table.Rows() {
+			return nil, 0
+		}
+	}
+	return levels, size
+}
+
+// box is the part of the domain that the lattice spans.
+func (l *lattice) box() box {
+	b := boxRound(points.Set{Coordinates: l.levels})
+	b.lattice = l
+	return b
 }
 
 // nearest is the number of the level of a coordinate that is closest to a value.

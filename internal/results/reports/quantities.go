@@ -103,8 +103,11 @@ func (s *survey) describe(named problems.Named, lattices map[*problems.Data]*lat
 			continue
 		}
 		q.truth, q.truthName, q.reference = expr.Column(p.ObservedColumn(k)), "reference", d
-		q.box = boxRound(points.OfData(p, d))
-		q.box.lattice = lattices[d]
+		if l := lattices[d]; l != nil {
+			q.box = l.box()
+		} else {
+			q.box = boxRound(sampleOf(p, d))
+		}
 		if slices.Contains(d.Floating, d.Fit[k].Name) {
 			q.centring = max(q.centring, lessMean)
 		}
@@ -166,7 +169,7 @@ func (s *survey) planSolution(q quantity) {
 	q.topic = solutions
 	free := q.box.free(p, q.coordinates)
 	if q.reference != nil && q.box.lattice == nil {
-		s.add(q.plot, q.coordinates, scatter(points.OfData(p, q.reference), free[:min(len(free), 2)])...)
+		s.add(q.plot, q.coordinates, scatterOf(q.reference, sampleOf(p, q.reference), free[:min(len(free), 2)])...)
 	} else {
 		s.add(q.plot, q.coordinates, q.box.cuts(p, free)...)
 	}

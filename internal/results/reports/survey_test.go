@@ -1,11 +1,15 @@
 package reports
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
 
+	"github.com/janpfeifer/must"
+
 	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/results/charts"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -146,4 +150,22 @@ func TestCostlyModelsStayWithinTheWork(t *testing.T) {
 			t.Errorf("n = %s: the remarks are %q", n, s.remarks[residuals])
 		}
 	}
+}
+
+func TestALongTableIsDrawnFromASampleOfAllOfIt(t *testing.T) {
+	const rows = mostInLattice + 1
+	p := must.M1(problems.Parse("long.toml", `domain.x = [0, 1]
+		fields.f = {}
+		data.seen = { file = "seen.csv", fit = ["f"] }
+		reference.known = { file = "known.csv", fit = ["f"] }`, problems.Options{}))
+	xs := points.Spaced(0, 1, rows)
+	for _, d := range []*problems.Data{p.Data[0], p.References[0]} {
+		d.Coordinates, d.Observed = [][]float64{xs}, [][]float64{xs}
+	}
+	sample := sampleOf(p, p.Data[0])
+	if b := boxRound(sample); sample.Len() != mostSampled || b.low[0] > 1e-4 || b.high[0] < 1-1e-4 {
+		t.Errorf("%d rows span %v to %v", sample.Len(), b.low, b.high)
+	}
+	said := fmt.Sprintf("Of the %d points of ", rows)
+	checkPage(t, runReport(t, outcomeOf(modelOf(p, "x"), 1)), said+"f, 5000 are drawn", said+"seen.f")
 }

@@ -138,8 +138,9 @@ func (v *view) mostPoints() int {
 func (v *view) lay(p *problems.Problem, n int) {
 	if v.scattered {
 		// A regular stride could fall in step with the order of a table's rows.
-		v.thinnedFrom = v.set.Len()
-		v.set = v.set.Pick(newRandom().Perm(v.thinnedFrom)[:min(max(n, fewestScattered), v.thinnedFrom)])
+		held := v.set.Len()
+		v.thinnedFrom = max(v.thinnedFrom, held)
+		v.set = v.set.Pick(newRandom().Perm(held)[:min(max(n, fewestScattered), held)])
 		return
 	}
 	side := n / max(len(v.curves), 1)
