@@ -56,8 +56,8 @@ func numbered(dir string, n int) string {
 // and a resumed one the last that is not.
 func (o output) claim(c *cli.Context) (*folders.Folder, error) {
 	switch named := c.String("out"); {
-	case c.Context.Err() != nil:
-		return nil, c.Context.Err()
+	case c.Err() != nil:
+		return nil, c.Err()
 	case c.Bool("resume") && c.Bool("overwrite"):
 		return nil, faults.New("--resume goes on with a run, and --overwrite replaces it; give one of them")
 	case named != "" || c.Bool("overwrite"):

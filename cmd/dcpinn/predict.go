@@ -31,7 +31,7 @@ func predictCommand() *cli.Command {
 		},
 		Action: func(c *cli.Context) error {
 			err := abandonableAction(predict)(c)
-			if c.Context.Err() != nil && c.String("out") != "" {
+			if c.Err() != nil && c.String("out") != "" {
 				files.RemovePartial(c.String("out")) // abandoned work does not tidy up
 			}
 			return err

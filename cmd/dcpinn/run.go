@@ -24,7 +24,7 @@ func beginRun(c *cli.Context, folder *folders.Folder, p *problems.Problem, start
 
 // trainWithMeter trains, and keeps the run's checkpoint.
 func trainWithMeter(c *cli.Context, p *problems.Problem, run runs.Run, started time.Time) (*trainers.Outcome, error) {
-	if err := c.Context.Err(); err != nil {
+	if err := c.Err(); err != nil {
 		return nil, err // else a run that never began would replace a finished one
 	}
 	options := trainers.Options{Started: started, Checkpoint: run.CheckpointPath(), Resume: run.Resumed}
