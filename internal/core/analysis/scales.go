@@ -41,12 +41,20 @@ type scaler struct {
 	problem *problems.Problem
 	probe   residuals.Sample
 	random  *rand.Rand
+	users   map[[2]int][]*problems.Term // of each field and unknown, by its kind and number
 }
 
 // GuessScales sizes each field by the first kind of term that drives it away from a constant, or else by what it
 // must balance in an equation.
 func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
-	s := &scaler{UnitScales(p), p, probe, residuals.NewRandom(p, residuals.ScaleStream)}
+	s := &scaler{UnitScales(p), p, probe, residuals.NewRandom(p, residuals.ScaleStream), map[[2]int][]*problems.Term{}}
+	for _, term := range p.Terms {
+		for _, part := range expr.Sorted(term.Rows...) {
+			if key := [2]int{int(part.Op()), part.ID()}; part.Op().Arity() == 0 && !slices.Contains(s.users[key], term) {
+				s.users[key] = append(s.users[key], term)
+			}
+		}
+	}
 	for k := range p.Fields {
 		s.Fields[k] = FieldScale{Offset: s.offset(k)}
 	}
@@ -83,10 +91,20 @@ func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 	return s.Scales
 }
 
+// termsOf lists the terms that use a field or an unknown. A small problem lists all, since each draws random numbers, and
+// its seed must give the scales that it gave in the first release.
+func (s *scaler) termsOf(kind expr.Op, id int) []*problems.Term {
+	const few = 8
+	if len(s.problem.Fields)+len(s.problem.Unknowns) <= few {
+		return s.problem.Terms
+	}
+	return s.users[[2]int{int(kind), id}]
+}
+
 // offset is the mean of the values that conditions and data give a field, or else a value within its bounds.
 func (s *scaler) offset(field int) float64 {
 	var means []float64
-	for _, term := range s.problem.Terms {
+	for _, term := range s.termsOf(expr.OpField, field) {
 		if k, value, ok := givenValue(term); ok && k == field && term.Kind != problems.Equation {
 			values := s.probe[term].Evaluate(expr.Substitute(value, nil, expr.Constants(s.problem.Starts())))[0]
 			if mean := stat.Mean(values, nil); numbers.IsFinite(mean) {
@@ -177,7 +195,7 @@ func (s *scaler) pull(term *problems.Term, rows []expr.Expr, chosen func(leaf ex
 // balance is the size that a field or unknown needs in order to cancel the rest of the trusted terms that it is in.
 func (s *scaler) balance(kind expr.Op, id int, trusted func(*problems.Term) bool) float64 {
 	var sizes []float64
-	for _, term := range s.problem.Terms {
+	for _, term := range s.termsOf(kind, id) {
 		if !trusted(term) {
 			continue
 		}
