@@ -1,6 +1,10 @@
 package problems
 
 import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"fmt"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -20,11 +24,12 @@ type Data struct {
 	Weight   string   // the column that multiplies each row's residuals, if any
 
 	// LoadData fills these, a slice a column. Any weights are the last column of Observed.
-	Coordinates, Observed [][]float64
-	Gaps, Outside         int // rows left out
+	Coordinates, Observed  [][]float64
+	Gaps, Outside, Repeats int // rows left out
 
-	columns map[string]string
-	entry   *entry
+	withRepeats string // what hashRows gave before any repeats were left out
+	columns     map[string]string
+	entry       *entry
 }
 
 // Rows counts the observations that were loaded.
@@ -33,6 +38,26 @@ func (d *Data) Rows() int {
 		return 0
 	}
 	return len(d.Observed[0])
+}
+
+// identity is what a checkpoint holds of the data. It counts repeated rows, as the first release did.
+func (d *Data) identity() string {
+	if d.withRepeats != "" {
+		return d.withRepeats
+	}
+	text, _ := d.hashRows(context.Background()) // only a context makes it fail
+	return text
+}
+
+func (d *Data) hashRows(ctx context.Context) (string, error) {
+	hash := sha256.New()
+	for _, column := range slices.Concat(d.Coordinates, d.Observed) {
+		if err := ctx.Err(); err != nil {
+			return "", err
+		}
+		_ = binary.Write(hash, binary.LittleEndian, column) // a hash never fails
+	}
+	return fmt.Sprintf("%d rows with the hash %x", d.Rows(), hash.Sum(nil)[:8]), nil
 }
 
 // Simulations are the files that built-in simulations make.

@@ -2,6 +2,7 @@ package problems
 
 import (
 	"cmp"
+	"context"
 	"fmt"
 	"maps"
 	"os"
@@ -20,10 +21,15 @@ type Sources struct {
 	Columns map[string]map[string][]float64
 	// Simulate returns the file that a built-in simulation made. Without it such data stays unloaded.
 	Simulate func(name string) (string, error)
+	// Context stops the loading, which then gives its error. Nil never does.
+	Context context.Context
 }
 
 // LoadData reads the files of the problem's data and references.
 func (p *Problem) LoadData(sources Sources) error {
+	if sources.Context == nil {
+		sources.Context = context.Background()
+	}
 	all := slices.Concat(p.Data, p.References)
 	names := namesOf(all, func(d *Data) string { return d.Name })
 	replaced := map[string]string{}
@@ -61,7 +67,7 @@ func (p *Problem) LoadData(sources Sources) error {
 
 func (d *Data) readNumbers(sources Sources, headers []string) (*tables.Numbers, error) {
 	if columns, ok := sources.Columns[d.Name]; ok {
-		return tables.Memory{Name: d.File, Columns: columns}.Numbers(headers...)
+		return tables.Memory{Name: d.File, Columns: columns}.Numbers(sources.Context, headers...)
 	}
 	if d.File == "" {
 		return nil, d.entry.fault(`no file is given; add file = "..." or pass --data %s=FILE`, d.Name)
@@ -70,7 +76,7 @@ func (d *Data) readNumbers(sources Sources, headers []string) (*tables.Numbers, 
 	if _, err := os.Stat(file); err != nil {
 		return nil, d.entry.fault("cannot find %s; mend the path, or pass --data %s=FILE", d.File, d.Name)
 	}
-	table, err := tables.Read(d.File)
+	table, err := tables.ReadContext(sources.Context, d.File)
 	if err != nil {
 		return nil, err
 	}
@@ -106,11 +112,14 @@ func (p *Problem) loadTable(d *Data, sources Sources) error {
 			return faults.At(d.File, numbers.Lines[row], "the weight in column %q is not positive; mend it, or empty the cell to leave the row out", d.Weight)
 		}
 	}
-	return p.keepInside(d, numbers, read)
+	if err := p.keepInside(sources.Context, d, numbers, read); err != nil {
+		return err
+	}
+	return d.leaveOutRepeats(sources.Context)
 }
 
 // keepInside stores the rows that lie in the domain. Numbers holds the observations, then the coordinates in read.
-func (p *Problem) keepInside(d *Data, numbers *tables.Numbers, read []int) error {
+func (p *Problem) keepInside(ctx context.Context, d *Data, numbers *tables.Numbers, read []int) error {
 	d.Coordinates, d.Observed = make([][]float64, len(p.Coordinates)), make([][]float64, len(numbers.Columns)-len(read))
 	d.Gaps, d.Outside = len(numbers.Skipped), 0
 	point := make([]float64, len(p.Coordinates))
@@ -120,6 +129,9 @@ func (p *Problem) keepInside(d *Data, numbers *tables.Numbers, read []int) error
 	var stray error
 	holeAt := p.HoleFinder(read)
 	for row, line := range numbers.Lines {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		inside := true
 		for k, c := range read {
 			point[c] = numbers.Columns[len(d.Observed)+k][row]
@@ -160,6 +172,9 @@ func (p *Problem) DataNotes() []string {
 	for _, d := range slices.Concat(p.Data, p.References) {
 		if d.Gaps+d.Outside > 0 {
 			notes = append(notes, fmt.Sprintf("%s: rows left out: %d with a gap, %d outside the domain", d.File, d.Gaps, d.Outside))
+		}
+		if d.Repeats > 0 {
+			notes = append(notes, fmt.Sprintf("%s: repeated rows left out: %d, each the same as an earlier row in every column that is read", d.File, d.Repeats))
 		}
 	}
 	return notes

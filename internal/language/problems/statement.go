@@ -1,8 +1,6 @@
 package problems
 
 import (
-	"crypto/sha256"
-	"encoding/binary"
 	"fmt"
 	"reflect"
 	"slices"
@@ -32,12 +30,8 @@ func (p *Problem) Statement() map[string]string {
 		}
 	}
 	for _, d := range p.Data {
-		hash := sha256.New()
-		for _, column := range slices.Concat(d.Coordinates, d.Observed) {
-			_ = binary.Write(hash, binary.LittleEndian, column) // a hash never fails
-		}
 		delete(parts, "data."+d.Name+".file")
-		parts["the data "+d.Name] = fmt.Sprintf("%d rows with the hash %x", d.Rows(), hash.Sum(nil)[:8])
+		parts["the data "+d.Name] = d.identity()
 	}
 	return parts
 }

@@ -16,6 +16,16 @@ type array struct {
 	shape, steps []int
 	cell         cellWriter
 	isText       bool
+	part         string // of complex numbers: realPart or imaginaryPart, which ends the column's name
+}
+
+const realPart, imaginaryPart = ".real", ".imag"
+
+// asParts gives the two parts of a complex array, of which a is the real one.
+func (a array) asParts(imaginary cellWriter) []array {
+	parts := []array{a, a}
+	parts[0].part, parts[1].part, parts[1].cell = realPart, imaginaryPart, imaginary
+	return parts
 }
 
 // cellWriter appends an element to a line of CSV.
@@ -32,10 +42,12 @@ func numberCell(line []byte, x float64) []byte {
 // longestCell is enough for a symbol or a date. A long remark would be repeated on every row.
 const longestCell = 60
 
-func textCell(line []byte, text string) []byte {
+func shortText(text string) string {
 	text, _, _ = strings.Cut(text, "\x00")
-	return append(line, quoteCell(fmt.Sprintf("%.*s", longestCell, text))...)
+	return fmt.Sprintf("%.*s", longestCell, text)
 }
+
+func textCell(line []byte, text string) []byte { return append(line, quoteCell(shortText(text))...) }
 
 var errCut = errors.New("it is cut short or damaged; copy or save it again")
 
@@ -117,7 +129,7 @@ func (a array) split(axis int) []array {
 	parts := make([]array, a.shape[axis])
 	for k := range parts {
 		parts[k] = array{a.name + strconv.Itoa(k+1), slices.Delete(slices.Clone(a.shape), axis, axis+1), slices.Delete(slices.Clone(a.steps), axis, axis+1),
-			func(line []byte, at int) []byte { return a.cell(line, at+k*a.steps[axis]) }, a.isText}
+			func(line []byte, at int) []byte { return a.cell(line, at+k*a.steps[axis]) }, a.isText, a.part}
 	}
 	return parts
 }

@@ -2,14 +2,14 @@ package tables
 
 import (
 	"archive/zip"
+	"context"
 	"errors"
 	"slices"
 	"strings"
-	"time"
 )
 
-// asText turns a workbook, a NumPy file or a MAT file into CSV, and leaves anything else as it is.
-func asText(content, sheet string) (source, error) {
+// asText turns a workbook, or a Parquet, NumPy or MAT file, into CSV, and leaves anything else as it is.
+func asText(ctx context.Context, content, sheet string) (source, error) {
 	var arrays []array
 	var err error
 	switch {
@@ -25,25 +25,25 @@ func asText(content, sheet string) (source, error) {
 			return slices.ContainsFunc(archive.File, func(member *zip.File) bool { return strings.HasSuffix(member.Name, ending) })
 		}
 		if holds("workbook.xml") {
-			text, err := workbookAsText(content, sheet)
-			return source{text, true}, err
+			return workbookAsText(ctx, content, archive, sheet)
 		}
 		if !holds(".npy") {
 			return source{}, errors.New("it is a zip archive, but neither .xlsx nor .npz; unpack it, or save the columns as CSV")
 		}
-		arrays, err = readNPZ(archive)
+		arrays, err = readNPZ(ctx, archive)
 	case strings.HasPrefix(content, numpyMagic):
 		arrays, err = readNumPy("", []byte(content))
+	case strings.HasPrefix(content, parquetMagic) && strings.Contains(content, "\x00"): // text may start with a column PAR1
+		return parquetAsText(ctx, content)
 	case isMAT(content):
-		arrays, err = readMAT([]byte(content))
+		arrays, err = readMAT(ctx, []byte(content))
 	default:
-		return source{content, false}, nil
+		return source{content: content}, nil
 	}
 	if err != nil {
 		return source{}, err
 	}
-	text, err := arraysAsText(arrays)
-	return source{text, true}, err
+	return arraysAsText(ctx, arrays)
 }
 
 // checkUnpacked goes by the sizes that an archive declares, as its reader holds each member to its own.
@@ -56,26 +56,4 @@ func checkUnpacked(archive *zip.Reader) error {
 		return errUnpacksTooLarge
 	}
 	return nil
-}
-
-// writeRow writes cells as one line of CSV.
-func writeRow(text *strings.Builder, cells []string) {
-	for k, cell := range cells {
-		if k > 0 {
-			text.WriteByte(',')
-		}
-		text.WriteString(quoteCell(cell))
-	}
-	text.WriteByte('\n')
-}
-
-func quoteCell(cell string) string {
-	if cell = strings.Join(strings.Fields(strings.ToValidUTF8(cell, "?")), " "); strings.ContainsAny(cell, `,";|`) {
-		return `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
-	}
-	return cell
-}
-
-func dateCell(date time.Time) string {
-	return strings.TrimSuffix(date.Format(time.DateTime), " 00:00:00")
 }

@@ -83,7 +83,7 @@ func TestWorkbookKeepsItsDigitsAndDates(t *testing.T) {
 	}
 	fill("First")
 	wantSampled(t, path, "x", "t", "u")
-	if text := must.M1(readFile(path, maxBytes)).content; !strings.HasSuffix(text, ",2019-05-18\n") || must.M1(Read(path)).HeaderLine != 3 {
+	if text := must.M1(readFile(t.Context(), path, maxBytes)).content; !strings.HasSuffix(text, ",2019-05-18\n") || must.M1(Read(path)).HeaderLine != 3 {
 		t.Errorf("got %q", text)
 	}
 	fill("Second")
@@ -94,7 +94,7 @@ func TestWorkbookKeepsItsDigitsAndDates(t *testing.T) {
 
 func TestTextAndDatesBecomeCells(t *testing.T) {
 	for _, file := range []string{"texts.npz", "struct.mat", "records.mat"} {
-		s := must.M1(ReadSheet(filepath.Join("testdata", file), func([]string) int { return 0 }))
+		s := must.M1(ReadSheet(t.Context(), filepath.Join("testdata", file), func([]string) int { return 0 }))
 		for name, want := range map[string][]string{"kind": {"call", "put"}, "day": {"2025-07-02", "2025-12-31"}, "t": {"10", "20"}} {
 			if got := s.Column(slices.Index(s.Header, name)); !slices.Equal(got, slices.Repeat(want, 3)) {
 				t.Errorf("%s: %s is %q", file, name, got)
@@ -111,7 +111,7 @@ func TestAPlainMatrixHasARowAPoint(t *testing.T) {
 		matrix, file := mat.NewDense(c.rows, c.columns, nil), new(strings.Builder)
 		matrix.Set(c.rows-1, c.columns-1, 1.234)
 		must.M(npy.Write(file, matrix))
-		table := must.M1(parse("m.npy", must.M1(asText(file.String(), ""))))
+		table := must.M1(parse(t.Context(), "m.npy", must.M1(asText(t.Context(), file.String(), ""))))
 		last := must.M1(table.Numbers(table.Header[len(table.Header)-1])).Columns[0]
 		if !IsUnnamed(table.Header) || len(table.Header) != c.wantColumns || len(last) != c.rows*c.columns/c.wantColumns || last[len(last)-1] != 1.234 {
 			t.Errorf("%v: the columns are %v, and the last is %v", c, table.Header, last)
@@ -147,7 +147,7 @@ func TestWhatUnpacksTooLargeIsRefusedUnopened(t *testing.T) {
 	variable := string(binary.LittleEndian.AppendUint32([]byte{matZipped, 0, 0, 0}, uint32(packed.Len()))) + packed.String()
 	for name, content := range map[string]string{"npz": declaring(".npy"), "xlsx": declaring("workbook.xml"),
 		"mat": fmt.Sprintf("%124s\x00\x01IM", "") + variable + variable} {
-		if _, err := asText(content, ""); !errors.Is(err, errUnpacksTooLarge) {
+		if _, err := asText(t.Context(), content, ""); !errors.Is(err, errUnpacksTooLarge) {
 			t.Errorf("%s: got %v", name, err)
 		}
 	}
@@ -156,13 +156,13 @@ func TestWhatUnpacksTooLargeIsRefusedUnopened(t *testing.T) {
 func TestASheetOfShortRowsCannotTakeAnyMemory(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "wide.csv")
 	must.M(os.WriteFile(path, []byte(strings.Repeat("a,", 10_000)+"\n"+strings.Repeat("1,2\n", 100_000)), 0o644))
-	if _, err := ReadSheet(path, func([]string) int { return 0 }); !faults.IsInput(err) || !strings.Contains(err.Error(), "the limit is") {
+	if _, err := ReadSheet(t.Context(), path, func([]string) int { return 0 }); !faults.IsInput(err) || !strings.Contains(err.Error(), "the limit is") {
 		t.Errorf("got %v", err)
 	}
 }
 
 func readOrRefuse(t *testing.T, content string) {
-	if s, err := asText(content, ""); err == nil {
+	if s, err := asText(t.Context(), content, ""); err == nil {
 		wantNumbersOrAFault(t, s)
 	}
 }

@@ -2,6 +2,8 @@ package tables
 
 import (
 	"bufio"
+	"cmp"
+	"context"
 	"errors"
 	"io"
 	"os"
@@ -15,32 +17,37 @@ const blockBytes = 2 * sampleBytes
 
 var errNotPlain = errors.New("the file must be read whole")
 
-// StreamPlain reads a long text file a block at a time. It serves only where that surely gives what Read and Numbers
+// StreamPlain is StreamPlainContext for a caller that never stops it.
+func StreamPlain(path string, choose func(header []string) []string) (Stream, bool) {
+	return StreamPlainContext(context.Background(), path, choose)
+}
+
+// StreamPlainContext reads a long text file a block at a time. It serves only where that surely gives what Read and Numbers
 // would: with no gaps, no quoted cells, and decimal points. Otherwise it says false, and leaves any error to them.
 // choose picks the names of the columns from the header.
-func StreamPlain(path string, choose func(header []string) []string) (Stream, bool) {
+func StreamPlainContext(ctx context.Context, path string, choose func(header []string) []string) (Stream, bool) {
 	info, err := os.Stat(path)
 	if err != nil || !info.Mode().IsRegular() || info.Size() <= blockBytes {
 		return Stream{}, false
 	}
 	var s Stream
-	err = readBlocks(path, func(header []string) []string { s.Names = choose(header); return s.Names },
+	err = readBlocks(ctx, path, func(header []string) []string { s.Names = choose(header); return s.Names },
 		func(columns [][]float64) error { s.Rows += len(columns[0]); return nil })
 	s.Each = func(chosen []int, visit func([][]float64) error) error {
 		rows := 0
-		err := readBlocks(path, func([]string) []string { return s.Names }, func(columns [][]float64) error {
+		err := readBlocks(ctx, path, func([]string) []string { return s.Names }, func(columns [][]float64) error {
 			rows += len(columns[0])
 			return visit(pick(columns, chosen))
 		})
 		if errors.Is(err, errNotPlain) || err == nil && rows != s.Rows {
-			return faults.At(path, 0, "the file changed while it was being read; wait until it is complete")
+			return cmp.Or(ctx.Err(), faults.At(path, 0, "the file changed while it was being read; wait until it is complete"))
 		}
 		return err
 	}
 	return s, err == nil && s.Rows > 0
 }
 
-func readBlocks(path string, choose func(header []string) []string, visit func(columns [][]float64) error) error {
+func readBlocks(ctx context.Context, path string, choose func(header []string) []string, visit func(columns [][]float64) error) error {
 	file, err := os.Open(path)
 	if err != nil {
 		return errNotPlain
@@ -49,7 +56,8 @@ func readBlocks(path string, choose func(header []string) []string, visit func(c
 	const longestLine = 1 << 20
 	lines, buffer := bufio.NewReaderSize(file, longestLine), make([]byte, blockBytes)
 	var t *Table
-	var indices []int
+	var views []view
+	var headings []string
 	for {
 		n, err := io.ReadFull(lines, buffer)
 		if n == 0 && errors.Is(err, io.EOF) {
@@ -63,13 +71,15 @@ func readBlocks(path string, choose func(header []string) []string, visit func(c
 		}
 		if t != nil {
 			t.body.text, _, err = decode(block)
-		} else if t, err = parse(path, source{content: block}); err == nil {
-			indices, err = t.match(choose(t.Header))
+		} else if t, err = parse(ctx, path, source{content: block}); err == nil {
+			names := choose(t.Header)
+			t = t.headedFor(names)
+			views, headings, err = t.views(names)
 		}
-		if err != nil {
+		if err != nil || len(views) > 1 {
 			return errNotPlain
 		}
-		columns, err := t.plainNumbers(indices)
+		columns, err := t.plainNumbers(headings, views[0])
 		if err == nil && len(columns[0]) > 0 {
 			err = visit(columns)
 		}
@@ -80,14 +90,11 @@ func readBlocks(path string, choose func(header []string) []string, visit func(c
 }
 
 // plainNumbers reads the rows of the body, if no other rows could change their meaning.
-func (t *Table) plainNumbers(indices []int) ([][]float64, error) {
+func (t *Table) plainNumbers(headings []string, v view) ([][]float64, error) {
 	if t.body.delimiter == ';' || t.shown&commaDecimal != 0 || strings.Contains(t.body.text, `"`) {
 		return nil, errNotPlain
 	}
-	columns := make([]column, len(indices))
-	for j, index := range indices {
-		columns[j].index = index
-	}
+	columns := newColumns(headings, v, 0)
 	var cells []string
 	s := t.body
 	for row := 0; s.text != ""; {
@@ -96,7 +103,7 @@ func (t *Table) plainNumbers(indices []int) ([][]float64, error) {
 			return nil, errNotPlain
 		}
 		if len(cells) > 0 {
-			if whole, _ := t.addRow(columns, cells, s.line, row); !whole {
+			if whole, _ := t.addRow(columns, v, cells, s.line, row); !whole {
 				return nil, errNotPlain
 			}
 			row++

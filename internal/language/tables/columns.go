@@ -3,6 +3,7 @@ package tables
 import (
 	"cmp"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -18,7 +19,8 @@ type Numbers struct {
 
 // column gathers the numbers under one name.
 type column struct {
-	index    int
+	name     string // as the header has it
+	index    int    // in the file
 	values   []float64
 	shown    evidence
 	doubtful [2]doubt // over a point, and over a comma
@@ -31,21 +33,19 @@ type doubt struct {
 }
 
 // Numbers reads the named columns; the others may hold anything. It returns at least one row, and only finite values.
-// Every error is a faults.Input.
+// Every error is a faults.Input, or that of the table's context.
 func (t *Table) Numbers(names ...string) (*Numbers, error) {
-	indices, err := t.match(names)
+	t = t.headedFor(names)
+	views, headings, err := t.views(names)
 	if err != nil {
 		return nil, err
 	}
 	// Both bound the rows, so that a file of empty lines reserves little.
-	rows := min(strings.Count(t.body.text, "\n"), len(t.body.text)/(2*len(t.Header)), maxRows) + 1
+	rows := min(len(views)*(min(strings.Count(t.body.text, "\n"), len(t.body.text)/(2*len(t.Header)))+1), maxRows+1)
 	if rows > MaxNumbers/len(names) {
 		return nil, faults.At(t.Path, 0, "with %d columns to read, the limit is %d rows; keep fewer", len(names), MaxNumbers/len(names))
 	}
-	columns := make([]column, len(names))
-	for j, index := range indices {
-		columns[j] = column{index: index, values: make([]float64, 0, rows)}
-	}
+	columns := newColumns(headings, views[0], rows)
 	n := &Numbers{Lines: make([]int, 0, rows)}
 	var cells []string
 	for s := t.body; s.text != ""; {
@@ -56,17 +56,19 @@ func (t *Table) Numbers(names ...string) (*Numbers, error) {
 		if len(cells) == 0 {
 			continue
 		}
-		if len(n.Lines)+len(n.Skipped) == maxRows {
+		if len(n.Lines)+len(n.Skipped)+len(views) > maxRows {
 			return nil, faults.At(t.Path, line, "the file is over the limit of %d rows; keep fewer", maxRows)
 		}
-		whole, err := t.addRow(columns, cells, line, len(n.Lines))
-		switch {
-		case err != nil:
-			return nil, err
-		case whole:
-			n.Lines = append(n.Lines, line)
-		default:
-			n.Skipped = append(n.Skipped, line)
+		for _, v := range views {
+			whole, err := t.addRow(columns, v, cells, line, len(n.Lines))
+			switch {
+			case err != nil:
+				return nil, err
+			case whole:
+				n.Lines = append(n.Lines, line)
+			default:
+				n.Skipped = append(n.Skipped, line)
+			}
 		}
 	}
 	switch {
@@ -84,8 +86,19 @@ func (t *Table) Numbers(names ...string) (*Numbers, error) {
 	return n, nil
 }
 
+func newColumns(headings []string, v view, rows int) []column {
+	columns := make([]column, len(headings))
+	for j, name := range headings {
+		columns[j] = column{name: name, index: v[j].column, values: make([]float64, 0, rows)}
+	}
+	return columns
+}
+
 // nextRow appends to cells those of the row at hand: none if it is empty, a comment or a ruler.
 func (t *Table) nextRow(s *scanner, cells []string) ([]string, error) {
+	if err := t.ctx.Err(); err != nil {
+		return nil, err
+	}
 	line := s.line
 	if rest, ok := cutComment(s.peekLine()); ok {
 		// A full row that starts with a label such as #12 is data.
@@ -115,21 +128,18 @@ func (t *Table) nextRow(s *scanner, cells []string) ([]string, error) {
 }
 
 // addRow gives each column its value number row, unless one of them has a gap.
-func (t *Table) addRow(columns []column, cells []string, line, row int) (whole bool, err error) {
+func (t *Table) addRow(columns []column, v view, cells []string, line, row int) (whole bool, err error) {
 	whole = true
 	for j := range columns {
-		c, cell := &columns[j], ""
-		if c.index < len(cells) {
-			cell = cells[c.index]
-		}
+		c, cell := &columns[j], v[j].cell(cells)
 		x, shows, ok := parseNumber(cell)
 		switch {
 		case !ok && isGap(cell):
 			whole = false
 		case !ok:
-			return false, faults.At(t.Path, line, "%.40q in column %q is not a number; %s", cell, t.Header[c.index], remedyFor(cell, t.Header[c.index]))
+			return false, faults.At(t.Path, line, "%.40q in column %q is not a number; %s", cell, c.name, remedyFor(cell, c.name))
 		case math.IsInf(x, 0):
-			return false, faults.At(t.Path, line, "%.40q in column %q is infinite; give a finite value or leave the cell empty", cell, t.Header[c.index])
+			return false, faults.At(t.Path, line, "%.40q in column %q is infinite; give a finite value or leave the cell empty", cell, c.name)
 		}
 		c.add(x, shows, cell)
 	}
@@ -141,10 +151,14 @@ func (t *Table) addRow(columns []column, cells []string, line, row int) (whole b
 	return whole, nil
 }
 
+var startsAsDate = regexp.MustCompile(`^\d+[-/.]\d+[-/.]\d+($|[ T])`)
+
 func remedyFor(cell, name string) string {
 	switch {
 	case cell == name:
 		return "remove this second header"
+	case startsAsDate.MatchString(cell):
+		return "write a date as a number, such as the days since the start"
 	case strings.HasSuffix(cell, "%"):
 		return "write a percentage as a plain number, such as 0.05"
 	}
@@ -178,14 +192,14 @@ func (c *column) truncate(rows int) {
 func (t *Table) settleDoubts(columns []column, lines []int) error {
 	var asked, usual evidence
 	for _, c := range columns {
-		asked |= c.shown
+		asked |= t.trusted(c.shown, c.index)
 	}
 	if t.body.delimiter != ';' { // semicolons come from the countries that write 1.234 for a thousand and more
 		usual = pointDecimal
 	}
 	const decimals = pointDecimal | commaDecimal
 	for _, c := range columns {
-		decimal := cmp.Or(c.shown&decimals, asked&decimals, t.shown&decimals, usual)
+		decimal := cmp.Or(t.trusted(c.shown, c.index)&decimals, asked&decimals, t.trusted(t.shown, -1)&decimals, usual)
 		for mark, d := range c.doubtful {
 			switch {
 			case len(d.rows) == 0, decimal == pointDecimal<<mark:
@@ -195,7 +209,7 @@ func (t *Table) settleDoubts(columns []column, lines []int) error {
 				}
 			default:
 				return faults.At(t.Path, lines[d.rows[0]], "%q in column %q is ambiguous: its %s may be a decimal mark or may separate thousands; save the file as comma-separated, with decimal points and no separators of thousands",
-					d.first, t.Header[c.index], [...]string{"point", "comma"}[mark])
+					d.first, c.name, [...]string{"point", "comma"}[mark])
 			}
 		}
 	}

@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -40,12 +41,30 @@ func (a array) stepsOver(grid array) ([]int, error) {
 	return steps, nil
 }
 
-// onGrid finds the largest array of numbers, and the arrays that lie on its grid, with their steps over it.
-func onGrid(all []array) (grid array, columns []array, err error) {
+// gridOf is the largest array of numbers. A complex one counts only if the largest real one lies on it, so that a
+// spectrum that was saved beside the measurements does not crowd them out.
+func gridOf(numbers []array) array {
+	bySize := func(a, b array) int { return a.size() - b.size() }
+	reals := slices.DeleteFunc(slices.Clone(numbers), func(a array) bool { return a.part != "" })
+	if len(reals) == 0 {
+		return slices.MaxFunc(numbers, bySize)
+	}
+	largestReal := slices.MaxFunc(reals, bySize)
+	grid := largestReal
+	for _, a := range numbers {
+		if steps, _ := largestReal.stepsOver(a); steps != nil && a.size() > grid.size() {
+			grid = a
+		}
+	}
+	return grid
+}
+
+// onGrid finds the grid and the arrays that lie on it, with their steps over it. It says why each other name is no column.
+func onGrid(all []array) (grid array, columns []array, leftOut map[string]string, err error) {
 	var numbers, texts []array
 	vectorLengths := map[int]bool{}
 	for _, a := range all {
-		if len(a.shape) == 1 && !a.isText {
+		if len(a.shape) == 1 && !a.isText && a.part == "" {
 			vectorLengths[a.shape[0]] = true
 		}
 	}
@@ -59,37 +78,46 @@ func onGrid(all []array) (grid array, columns []array, err error) {
 		}
 	}
 	if len(numbers) == 0 {
-		return grid, nil, errors.New("it holds no array of real numbers; save each column as one, under its name")
+		return grid, nil, nil, errors.New("it holds no array of numbers; save each column as one, under its name")
 	}
-	grid = slices.MaxFunc(numbers, func(a, b array) int { return a.size() - b.size() })
+	grid, leftOut = gridOf(numbers), map[string]string{}
 	for _, a := range append(numbers, texts...) { // text in front could pass for a comment
-		if a.steps, err = a.stepsOver(grid); err != nil && !a.isText {
-			return grid, nil, err
+		if a.steps, err = a.stepsOver(grid); err != nil && !a.isText && a.part == "" {
+			return grid, nil, nil, err
 		}
-		if a.steps != nil {
-			columns = append(columns, a)
+		if a.steps == nil {
+			leftOut[a.name] = fmt.Sprintf("its shape %v does not lie on the grid of %q, whose shape is %v; save every array in one shape, as meshgrid gives them", a.shape, grid.name, grid.shape)
+			leftOut[a.name+a.part] = leftOut[a.name]
+			continue
+		}
+		columns = append(columns, a)
+		if a.part != "" {
+			leftOut[a.name] = fmt.Sprintf(`it is complex; ask for its part %q or %q, as in columns = { u = %[1]q }`, a.name+realPart, a.name+imaginaryPart)
 		}
 	}
-	return grid, columns, nil
+	return grid, columns, leftOut, nil
 }
 
 // arraysAsText gives a row for each element of the grid, and a column for each array that lies on it.
-func arraysAsText(all []array) (string, error) {
-	grid, columns, err := onGrid(all)
+func arraysAsText(ctx context.Context, all []array) (source, error) {
+	grid, columns, leftOut, err := onGrid(all)
 	if err != nil {
-		return "", err
+		return source{}, err
 	}
 	if grid.size() > maxRows || len(columns) > maxCells/grid.size() {
-		return "", errManyCells
+		return source{}, errManyCells
 	}
 	var names []string
 	for _, c := range columns {
-		names = append(names, c.name)
+		names = append(names, c.name+c.part)
 	}
 	var text strings.Builder
 	writeRow(&text, names)
 	var line []byte
 	for row := range grid.size() {
+		if err := ctx.Err(); err != nil {
+			return source{}, err
+		}
 		line = line[:0]
 		for _, c := range columns {
 			at := 0
@@ -100,8 +128,8 @@ func arraysAsText(all []array) (string, error) {
 		}
 		line[len(line)-1] = '\n'
 		if text.Write(line); text.Len() > maxBytes {
-			return "", errManyCells
+			return source{}, errManyCells
 		}
 	}
-	return text.String(), nil
+	return source{text.String(), origin{converted: true, leftOut: leftOut}}, nil
 }

@@ -1,7 +1,6 @@
 package tables
 
 import (
-	"regexp"
 	"slices"
 	"strings"
 
@@ -18,21 +17,23 @@ const (
 type layout struct {
 	body         scanner  // stands at the first of them
 	firstNumeric bool     // the first column holds numbers, so a row that starts with # is a comment and no label
+	otherHeaders []row    // lines that may be the header instead, as the names asked for will show
 	shown        evidence // what the sample's numbers show of the decimal mark
 }
 
 // row is a sampled row that is not empty.
 type row struct {
-	cells   []string
-	line    int
-	comment string // the text of a comment line, which has no cells
-	numbers int    // how many cells are numbers
-	words   int    // and how many are neither numbers nor gaps
-	after   scanner
+	cells     []string
+	line      int
+	text      string // its first line, without the mark of a comment
+	isComment bool   // it then has no cells, unless it is taken for a header
+	numbers   int    // how many cells are numbers
+	words     int    // and how many are neither numbers nor gaps
+	after     scanner
 }
 
 // findLayout tries each delimiter, and keeps the one under whose header most rows fit.
-func findLayout(path, text string, converted bool) (header row, found layout, err error) {
+func findLayout(path, text string, converted bool) (header heading, found layout, err error) {
 	start, delimiters := startOf(text, converted)
 	var first row // the widest reading of the first row, which is the header if nothing better is found
 	bestScore := 0
@@ -44,9 +45,9 @@ func findLayout(path, text string, converted bool) (header row, found layout, er
 			}
 		}
 		candidate, data, ok := findHeader(rows, start.delimiter == blanks || converted)
-		if score := countFits(rows, candidate); ok && (header.cells == nil || score > bestScore) {
+		if score := countFits(rows, candidate.row); ok && (header.cells == nil || score > bestScore) {
 			header, bestScore = candidate, score
-			found = layout{body: header.after, firstNumeric: isNumber(data.cells[0]), shown: shown}
+			found = layout{body: header.after, otherHeaders: header.others, firstNumeric: isNumber(data.cells[0]), shown: shown}
 		}
 	}
 	switch {
@@ -57,9 +58,9 @@ func findLayout(path, text string, converted bool) (header row, found layout, er
 	case first.cells == nil:
 		return header, found, explainNoRows(path, start)
 	case first.numbers > 0 && first.words == 0:
-		return header, found, faults.At(path, first.line, "the numbers have no header; add a line above them with a name for each of the %d columns", len(first.cells))
+		return header, found, faults.At(path, first.line, "the numbers have no header; add a line above them with a name for each of the %d columns, and quote any name that holds a blank", len(first.cells))
 	}
-	return first, layout{body: first.after}, nil
+	return heading{row: first}, layout{body: first.after}, nil
 }
 
 func explainNoRows(path string, s scanner) error {
@@ -77,9 +78,9 @@ func explainNoRows(path string, s scanner) error {
 func sample(s scanner) (rows []row, shown evidence) {
 	size := len(s.text)
 	for s.text != "" && len(rows) < sampleRows && size-len(s.text) < sampleBytes {
-		r := row{line: s.line}
-		if comment, ok := cutComment(s.peekLine()); ok {
-			r.comment = comment
+		r := row{line: s.line, text: s.peekLine()}
+		if comment, ok := cutComment(r.text); ok {
+			r.text, r.isComment = comment, true
 			s.skipLine()
 		} else if r.cells, _ = s.next(nil); filledWidth(r.cells) == 0 {
 			continue // a row that cannot be split is a title, or Numbers reports it
@@ -104,7 +105,7 @@ func (r *row) count() (shown evidence) {
 }
 
 // findHeader goes down to a typical row of data, and from there up to the nearest line that can name its columns.
-func findHeader(rows []row, mayBeOneColumn bool) (header, data row, ok bool) {
+func findHeader(rows []row, mayBeOneColumn bool) (header heading, data row, ok bool) {
 	typical, votes := 0, map[int]int{}
 	for _, r := range rows {
 		if r.numbers > 0 {
@@ -119,60 +120,14 @@ func findHeader(rows []row, mayBeOneColumn bool) (header, data row, ok bool) {
 		if typical == 0 || data.numbers < typical || len(data.cells) == 1 && !mayBeOneColumn {
 			continue
 		}
-		if header, ok := headerAbove(rows[:i], data); ok {
+		if header, ok := headingAbove(rows[:i], data); ok {
 			return header, data, true
 		}
 		if tried++; tried == tries {
 			break
 		}
 	}
-	return row{}, row{}, false
-}
-
-// headerAbove prefers a line of names to a comment, and that to a line in which some names are numbers.
-func headerAbove(rows []row, data row) (row, bool) {
-	var plain, commented, mixed []row // nearest first
-	for _, r := range slices.Backward(rows) {
-		list := &plain
-		switch {
-		case r.cells == nil:
-			r.cells, list = commentCells(r.comment, data), &commented
-			r.count()
-		case r.numbers > 0:
-			list = &mixed
-		case r.after.delimiter == blanks:
-			r.cells = joinUnits(r.cells)
-		}
-		if r.canName(data) && (r.numbers == 0 || list == &mixed) {
-			*list = append(*list, r)
-		}
-	}
-	for _, list := range [][]row{plain, commented} {
-		if len(list) > 1 && list[1].after.line == list[0].line && isUnits(list[0].cells) {
-			list[1].after = list[0].after
-			return list[1], true
-		}
-		if len(list) > 0 {
-			return list[0], true
-		}
-	}
-	if len(mixed) > 0 {
-		return mixed[len(mixed)-1], true
-	}
-	return row{}, false
-}
-
-// canName tells whether r is wide enough for data, and has a word over one of its numbers.
-func (r row) canName(data row) bool {
-	if !r.holds(data) || r.words+r.numbers < min(2, data.numbers) {
-		return false
-	}
-	for i, cell := range r.cells[:min(len(r.cells), len(data.cells))] {
-		if isNumber(data.cells[i]) && !isNumber(cell) && !isGap(cell) && !ruler.MatchString(cell) {
-			return true
-		}
-	}
-	return false
+	return heading{}, row{}, false
 }
 
 // holds tells whether every cell of data has its place under the header r.
@@ -197,50 +152,4 @@ func countFits(rows []row, header row) int {
 		}
 	}
 	return score
-}
-
-// commentCells reads a header such as "# x y u", whose delimiter need not be that of the data.
-func commentCells(comment string, data row) []string {
-	for _, delimiter := range []byte{data.after.delimiter, ',', blanks} {
-		s := scanner{text: comment, delimiter: delimiter}
-		cells, _ := s.next(nil)
-		if delimiter == blanks {
-			cells = joinUnits(cells)
-		}
-		if len(cells) == len(data.cells) || len(cells) == filledWidth(data.cells) {
-			for i := range cells {
-				cells[i] = strings.TrimSuffix(cells[i], ",")
-			}
-			return cells
-		}
-	}
-	return nil
-}
-
-var (
-	bracketed = regexp.MustCompile(`^(\(.*\)|\[.*\])$`)
-	unit      = regexp.MustCompile(`^([-%1]?|[kcmµμn]?[ms]|kg|K|°[CF]?|deg|rad|[kMG]?(Pa|Hz|N|W|J)|bar|sec|min|h|\S+/\S+)$`)
-	ruler     = regexp.MustCompile(`^[-=_+: ]+$`)
-)
-
-// joinUnits mends "u (m/s)" after a split at blanks.
-func joinUnits(cells []string) []string {
-	var names []string
-	for _, cell := range cells {
-		if last := len(names) - 1; last >= 0 && bracketed.MatchString(cell) && !bracketed.MatchString(names[last]) {
-			names[last] += " " + cell
-		} else {
-			names = append(names, cell)
-		}
-	}
-	return names
-}
-
-func isUnits(cells []string) bool {
-	return !slices.ContainsFunc(cells, func(cell string) bool { return !bracketed.MatchString(cell) && !unit.MatchString(cell) })
-}
-
-// isRuler spots a line of dashes, such as the one under a printed table's header.
-func isRuler(cells []string) bool {
-	return !slices.ContainsFunc(cells, func(cell string) bool { return cell != "" && !ruler.MatchString(cell) })
 }

@@ -15,7 +15,7 @@ const (
 	maxRows    = 20_000_000
 	maxColumns = 20_000
 
-	// Of workbooks and arrays, which become text first.
+	// Of workbooks, Parquet files and arrays, which become text first.
 	maxUnpacked = 512 << 20
 	maxCells    = 40_000_000
 
@@ -26,10 +26,12 @@ const (
 )
 
 var (
-	errUnpacksTooLarge = fmt.Errorf("unpacked, it is over the limit of %s; keep fewer rows or columns", memory.Size(maxUnpacked))
+	errUnpacksTooLarge = unpacksTooLarge(maxUnpacked)
 	errManyCells       = fmt.Errorf("it makes a table over the limit of %d rows or %d cells; keep fewer", maxRows, maxCells)
 	errManyArrays      = errors.New("it has too many arrays or fields; keep fewer")
 )
+
+func unpacksTooLarge(limit int) error { return fmt.Errorf("unpacked, %w", tooLarge(limit)) }
 
 func tooLarge(limit int) error {
 	return fmt.Errorf("it is over the limit of %s; keep fewer rows or columns", memory.Size(float64(limit)))

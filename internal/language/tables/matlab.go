@@ -3,6 +3,7 @@ package tables
 import (
 	"bytes"
 	"compress/zlib"
+	"context"
 	"encoding/binary"
 	"io"
 	"slices"
@@ -52,7 +53,7 @@ func isMAT(content string) bool {
 		len(content) >= matHeaderSize && slices.Contains([]string{"\x00\x01IM", "\x01\x00MI"}, content[matHeaderSize-4:matHeaderSize])
 }
 
-func readMAT(content []byte) (arrays []array, err error) {
+func readMAT(ctx context.Context, content []byte) (arrays []array, err error) {
 	if len(content) < matHeaderSize {
 		return nil, errCut
 	}
@@ -60,7 +61,7 @@ func readMAT(content []byte) (arrays []array, err error) {
 	if string(content[matHeaderSize-2:matHeaderSize]) == "MI" {
 		file.order = binary.BigEndian
 	}
-	variables, err := file.variables()
+	variables, err := file.variables(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -88,7 +89,7 @@ func readMAT(content []byte) (arrays []array, err error) {
 }
 
 // variables gives a way to the bytes of each. It adds up their sizes before any is unpacked.
-func (m *matElements) variables() (variables []func() ([]byte, error), err error) {
+func (m *matElements) variables(ctx context.Context) (variables []func() ([]byte, error), err error) {
 	for total := int64(0); len(m.rest) > 0; {
 		code, data, err := m.next()
 		if err != nil {
@@ -96,14 +97,14 @@ func (m *matElements) variables() (variables []func() ([]byte, error), err error
 		}
 		open := func() ([]byte, error) { return data, nil }
 		if code == matZipped {
-			tag, err := unzip(data, 8)
+			tag, err := unzip(ctx, data, 8)
 			if err != nil {
 				return nil, err
 			}
 			size := int64(m.order.Uint32(tag[4:]))
 			code, total = m.order.Uint32(tag), total+size
 			open = func() ([]byte, error) {
-				whole, err := unzip(data, 8+size)
+				whole, err := unzip(ctx, data, 8+size)
 				return whole[min(8, len(whole)):], err
 			}
 		}
@@ -121,12 +122,12 @@ func (m *matElements) variables() (variables []func() ([]byte, error), err error
 }
 
 // unzip gives the first bytes of a stream. If they are all of it, its checksum is tested.
-func unzip(data []byte, size int64) ([]byte, error) {
+func unzip(ctx context.Context, data []byte, size int64) ([]byte, error) {
 	stream, err := zlib.NewReader(bytes.NewReader(data))
 	if err != nil {
 		return nil, errCut
 	}
-	content, err := io.ReadAll(io.LimitReader(stream, size+1))
+	content, err := io.ReadAll(io.LimitReader(stoppable{ctx, stream}, size+1))
 	if err != nil || int64(len(content)) < size {
 		return nil, errCut
 	}

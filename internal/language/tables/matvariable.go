@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 )
@@ -14,10 +15,11 @@ const (
 
 // matVariable is a variable of a MAT file, or a cell or a field of one. One of a class that is not read has no name.
 type matVariable struct {
-	name  string
-	class uint32
-	shape []int
-	body  matElements
+	name      string
+	class     uint32
+	isComplex bool
+	shape     []int
+	body      matElements
 }
 
 func newMATVariable(m matElements) (v matVariable, err error) {
@@ -29,7 +31,7 @@ func newMATVariable(m matElements) (v matVariable, err error) {
 		return v, errCut
 	}
 	word := m.order.Uint32(flags)
-	if word&0xff > matLastNumeric || word&matComplex != 0 {
+	if word&0xff > matLastNumeric {
 		return v, nil
 	}
 	_, lengths, err := m.next()
@@ -44,7 +46,7 @@ func newMATVariable(m matElements) (v matVariable, err error) {
 		v.shape = append(v.shape, int(int32(m.order.Uint32(lengths))))
 	}
 	_, name, err := m.next()
-	v.name, v.class, v.body = string(name), word&0xff, m
+	v.name, v.class, v.isComplex, v.body = string(name), word&0xff, word&matComplex != 0, m
 	return v, err
 }
 
@@ -63,18 +65,17 @@ func (v matVariable) arrays(alone bool) ([]array, error) {
 	return v.plain()
 }
 
-// plain gives an array of numbers or of rows of characters, and nothing for any other class.
+// plain gives an array of numbers, the parts of a complex one, or an array of rows of characters. It gives nothing
+// for any other class.
 func (v matVariable) plain() ([]array, error) {
 	if v.class != matChar && v.class < matFirstNumeric {
 		return nil, nil
 	}
-	code, data, err := v.body.next()
-	t, known := matTypes[code]
-	if err != nil || !known {
-		return nil, errCut
+	a, t, data, err := v.nextNumbers()
+	if err == nil && v.isComplex {
+		imaginary, _, _, err := v.nextNumbers()
+		return a.asParts(imaginary.cell), err
 	}
-	t.order = v.body.order
-	a, err := newArray(v.name, v.shape, true, len(data)/t.size, t.cells(data, t.size, 0))
 	if err != nil || v.class != matChar || a.size() == 0 {
 		return []array{a}, err
 	}
@@ -89,6 +90,17 @@ func (v matVariable) plain() ([]array, error) {
 	})
 	a.isText = true
 	return []array{a}, err
+}
+
+func (v *matVariable) nextNumbers() (a array, t numberType, data []byte, err error) {
+	code, data, err := v.body.next()
+	t, known := matTypes[code]
+	if err != nil || !known {
+		return a, t, nil, errCut
+	}
+	t.order = v.body.order
+	a, err = newArray(v.name, v.shape, true, len(data)/t.size, t.cells(data, t.size, 0))
+	return a, t, data, err
 }
 
 func (v matVariable) fields(prefix string) (arrays []array, err error) {
@@ -138,7 +150,9 @@ func (v *matVariable) nextPart() (matVariable, error) {
 func (v matVariable) gather(names []string) ([]array, error) {
 	const smallestPart = 8
 	arrays, cells := make([]array, len(names)), make([][]string, len(names))
+	imaginary := make([]map[int]string, len(names)) // MATLAB stores a part as real if it can, even among complex ones
 	for k, name := range names {
+		imaginary[k] = map[int]string{}
 		var err error
 		if arrays[k], err = newArray(name, v.shape, true, min(len(v.body.rest)/smallestPart, maxCells)/len(names),
 			func(line []byte, at int) []byte { return append(line, cells[k][at]...) }); err != nil {
@@ -156,10 +170,26 @@ func (v matVariable) gather(names []string) ([]array, error) {
 			return nil, err
 		}
 		cell := ""
-		if len(inside) == 1 && inside[0].size() == 1 {
+		if len(inside) > 0 && inside[0].size() == 1 {
 			cell, arrays[k].isText = string(inside[0].cell(nil, 0)), arrays[k].isText && inside[0].isText
+			if part.isComplex {
+				imaginary[k][len(cells[k])] = string(inside[1].cell(nil, 0))
+			}
 		}
 		cells[k] = append(cells[k], cell)
 	}
-	return arrays, nil
+	var all []array
+	for k, a := range arrays {
+		if len(imaginary[k]) == 0 {
+			all = append(all, a)
+			continue
+		}
+		all = append(all, a.asParts(func(line []byte, at int) []byte {
+			if cells[k][at] == "" {
+				return line
+			}
+			return append(line, cmp.Or(imaginary[k][at], "0")...)
+		})...)
+	}
+	return all, nil
 }

@@ -1,6 +1,7 @@
 package tables
 
 import (
+	"context"
 	"maps"
 	"math"
 	"slices"
@@ -44,13 +45,16 @@ func (m Memory) Whole(names ...string) ([][]float64, error) {
 }
 
 // Numbers is as for a Table. It copies the columns.
-func (m Memory) Numbers(names ...string) (*Numbers, error) {
+func (m Memory) Numbers(ctx context.Context, names ...string) (*Numbers, error) {
 	columns, err := m.pick(names)
 	if err != nil {
 		return nil, err
 	}
 	n := &Numbers{Columns: make([][]float64, len(names))}
 	for row := range columns[0] {
+		if err := ctx.Err(); err != nil {
+			return nil, err
+		}
 		if slices.ContainsFunc(columns, func(column []float64) bool { return math.IsNaN(column[row]) }) {
 			n.Skipped = append(n.Skipped, row+1)
 			continue

@@ -2,6 +2,7 @@ package tables
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -9,11 +10,38 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
 )
 
-// Has tells whether a column goes by name, exactly or but for case and surrounding space.
+// Has tells whether a column goes by name, exactly or but for a unit, case and surrounding space.
 // Numbers may still refuse the name: two columns may answer to it, or another name may have the better claim.
-func (t *Table) Has(name string) bool {
-	return len(t.answering(name, nil)) > 0
+func (t *Table) Has(name string) bool { return t.Heading(name) != "" }
+
+// Heading is how the header spells the first column that goes by name, with any unit. It is empty if none does.
+func (t *Table) Heading(name string) string {
+	long, _ := t.headedFor([]string{name}).lengthened()
+	if found := long.answering(name, nil); found != nil {
+		return long.Header[found[0]]
+	}
+	return ""
 }
+
+// headedFor is the table under the line of its heading that has most of the names. No list of units is complete, so
+// the names are what surely tells a line of them from a line of units or of descriptions.
+func (t *Table) headedFor(names []string) *Table {
+	count := func(t *Table) int {
+		long, _ := t.lengthened()
+		return len(slices.DeleteFunc(slices.Clone(names), func(name string) bool { return long.answering(name, names) == nil }))
+	}
+	best, most := t, count(t)
+	for _, r := range t.otherHeaders[:min(len(t.otherHeaders), mostHeadingLines)] {
+		other := *t
+		other.Header, other.HeaderLine = r.cells, r.line
+		if found := count(&other); found > most {
+			best, most = &other, found
+		}
+	}
+	return best
+}
+
+const mostHeadingLines = 8
 
 // unnamed is what the columns of a plain matrix are called, with their numbers.
 const unnamed = "column"
@@ -49,21 +77,70 @@ func (t *Table) match(names []string) ([]int, error) {
 	return indices, nil
 }
 
-// answering returns the columns called exactly name or, failing that, the near ones that none of rivals names exactly.
-func (t *Table) answering(name string, rivals []string) []int {
-	var exact, near []int
-	folded := fold(name)
+// answering returns the columns that are called name most nearly: exactly, or but for a unit, or but for case, or both.
+// A column that one of rivals names more nearly is not among them.
+func (t *Table) answering(name string, rivals []string) (found []int) {
+	nearest, folded := unlike, fold(name)
 	for i, cell := range t.Header {
-		if cell == name {
-			exact = append(exact, i)
-		} else if exact == nil && fold(cell) == folded && !slices.Contains(rivals, cell) {
-			near = append(near, i)
+		own := likenessOf(cell, name, folded, nearest)
+		claims := func(rival string) bool { return likenessOf(cell, rival, "", butForUnit) < own }
+		switch {
+		case own == unlike, own > nearest, own > exactly && slices.ContainsFunc(rivals, claims):
+		case own < nearest:
+			nearest, found = own, []int{i}
+		default:
+			found = append(found, i)
 		}
 	}
-	if exact != nil {
-		return exact
+	return found
+}
+
+// likeness says how nearly a header's cell spells a name.
+type likeness int
+
+const (
+	exactly likeness = iota
+	butForUnit
+	butForCase
+	butForBoth
+	unlike
+)
+
+// likenessOf spares the folding of the cell where no likeness past farthest is of use.
+func likenessOf(cell, name, foldedName string, farthest likeness) likeness {
+	switch {
+	case cell == name:
+		return exactly
+	case withoutUnit(cell) == name:
+		return butForUnit
+	case farthest < butForCase:
+		return unlike
+	case fold(cell) == foldedName:
+		return butForCase
+	case fold(withoutUnit(cell)) == foldedName:
+		return butForBoth
 	}
-	return near
+	return unlike
+}
+
+// withoutUnit drops the brackets that end a name such as "k (W/(m K))" or "x[mm]".
+func withoutUnit(cell string) string {
+	depth := 0
+	for i := len(cell) - 1; i > 0; i-- {
+		switch cell[i] {
+		case ')', ']':
+			depth++
+		case '(', '[':
+			depth--
+		}
+		if depth <= 0 {
+			if depth == 0 && i < len(cell)-1 {
+				return strings.TrimRight(cell[:i], " ,_\u00a0")
+			}
+			break
+		}
+	}
+	return cell
 }
 
 // fold drops case, surrounding space and apostrophes that quote, and the differences that do not show, as between µ and μ.
@@ -78,7 +155,14 @@ func fold(name string) string {
 }
 
 func (t *Table) missing(name string, rivals []string) error {
-	free := slices.DeleteFunc(slices.Clone(t.Header), func(cell string) bool { return cell == "" || slices.Contains(rivals, cell) })
+	for _, array := range slices.Sorted(maps.Keys(t.leftOut)) {
+		if fold(array) == fold(name) {
+			return faults.At(t.Path, 0, "%q is no column, as %s", array, t.leftOut[array])
+		}
+	}
+	free := slices.DeleteFunc(slices.Clone(t.Header), func(cell string) bool {
+		return cell == "" || slices.Contains(rivals, cell) || slices.Contains(rivals, withoutUnit(cell))
+	})
 	for i, cell := range free {
 		free[i] = fmt.Sprintf("%.60s", cell) // a file that is no table has long lines
 	}

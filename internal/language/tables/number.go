@@ -89,6 +89,8 @@ func parseDecimal(cell string) (x float64, shows evidence, ok bool) {
 	return x, pointDecimal, true
 }
 
+func isDigit(c byte) bool { return c >= '0' && c <= '9' }
+
 func isNumber(cell string) bool {
 	_, _, ok := parseNumber(cell)
 	return ok
@@ -96,6 +98,9 @@ func isNumber(cell string) bool {
 
 // isGap tells whether a cell is one of the usual ways to say that a value is missing.
 func isGap(cell string) bool {
+	if cell != "" && isDigit(cell[0]) {
+		return false
+	}
 	switch strings.ToLower(cell) {
 	case "", "na", "n/a", "#n/a", "<na>", "nan", "-nan", "+nan", "null", "none", "missing", "-", "--", "\u2013", "\u2014", ".", "?":
 		return true

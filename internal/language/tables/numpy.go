@@ -3,6 +3,7 @@ package tables
 import (
 	"archive/zip"
 	"cmp"
+	"context"
 	"encoding/binary"
 	"errors"
 	"io"
@@ -62,11 +63,19 @@ func readNumPy(name string, content []byte) ([]array, error) {
 		return nil, errCut
 	}
 	t := newNumPyElement(plain[1:])
-	a, err := t.array(cmp.Or(name, unnamed), shape, fortran, data, t.size, 0)
+	parts, err := t.arrays(cmp.Or(name, unnamed), shape, fortran, data, t.size, 0)
 	if err != nil || name != "" {
-		return []array{a}, err
+		return parts, err
 	}
-	return plainColumns(a, shape, fortran)
+	var columns []array
+	for _, a := range parts {
+		own, err := plainColumns(a, shape, fortran)
+		if err != nil {
+			return nil, err
+		}
+		columns = append(columns, own...)
+	}
+	return columns, nil
 }
 
 // plainColumns takes a row for a point, as numpy.loadtxt gives them, unless there are only a few long rows.
@@ -100,14 +109,15 @@ func numpyFields(list string, shape []int, fortran bool, data []byte) ([]array, 
 	for _, field := range fields {
 		record += newNumPyElement(field[2:]).size
 	}
-	arrays, offset := make([]array, len(fields)), 0
-	for k, field := range fields {
+	var arrays []array
+	offset := 0
+	for _, field := range fields {
 		t := newNumPyElement(field[2:])
-		var err error
-		if arrays[k], err = t.array(field[1], shape, fortran, data, record, offset); err != nil {
+		own, err := t.arrays(field[1], shape, fortran, data, record, offset)
+		if err != nil {
 			return nil, err
 		}
-		offset += t.size
+		arrays, offset = append(arrays, own...), offset+t.size
 	}
 	return arrays, nil
 }
@@ -134,10 +144,15 @@ func newNumPyElement(parts []string) numpyElement {
 	return t
 }
 
-// array views data as records of a size, each with an element at an offset.
-func (t numpyElement) array(name string, shape []int, fortran bool, data []byte, record, offset int) (array, error) {
+// arrays views data as records of a size, each with an element at an offset. Only complex elements give two arrays.
+func (t numpyElement) arrays(name string, shape []int, fortran bool, data []byte, record, offset int) ([]array, error) {
 	if t.isKnown() {
-		return newArray(name, shape, fortran, len(data)/record, t.cells(data, record, offset))
+		a, err := newArray(name, shape, fortran, len(data)/record, t.cells(data, record, offset))
+		return []array{a}, err
+	}
+	if half := (numberType{'f', t.size / 2, t.order}); t.kind == 'c' && half.isKnown() {
+		a, err := newArray(name, shape, fortran, len(data)/record, half.cells(data, record, offset))
+		return a.asParts(half.cells(data, record, offset+half.size)), err
 	}
 	stored := maxRows
 	if record > 0 {
@@ -145,7 +160,7 @@ func (t numpyElement) array(name string, shape []int, fortran bool, data []byte,
 	}
 	a, err := newArray(name, shape, fortran, stored, func(line []byte, at int) []byte { return textCell(line, t.text(data[at*record+offset:][:t.size])) })
 	a.isText = true
-	return a, err
+	return []array{a}, err
 }
 
 // text says so if it cannot read an element, which a message then shows if the column is needed.
@@ -171,7 +186,7 @@ func (t numpyElement) text(element []byte) string {
 	return "a type that is not read: save as float64"
 }
 
-func readNPZ(archive *zip.Reader) (arrays []array, err error) {
+func readNPZ(ctx context.Context, archive *zip.Reader) (arrays []array, err error) {
 	for _, member := range archive.File {
 		name, ok := strings.CutSuffix(member.Name, ".npy")
 		if !ok {
@@ -181,7 +196,7 @@ func readNPZ(archive *zip.Reader) (arrays []array, err error) {
 		if err != nil {
 			return nil, errCut
 		}
-		content, err := io.ReadAll(file)
+		content, err := io.ReadAll(stoppable{ctx, file})
 		if errors.Join(err, file.Close()) != nil {
 			return nil, errCut
 		}

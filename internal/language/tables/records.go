@@ -11,6 +11,9 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 )
 
+// listColumn holds the key of the list that a record is in, which may be all that tells "calls" from "puts".
+const listColumn = "(list)"
+
 var looksLikeJSON = regexp.MustCompile(`^\s*(\{\s*"|\[\s*\{)`)
 
 // readRecords makes a sheet of the lists of records in JSON. The values outside them are its titles, and a record's
@@ -60,6 +63,9 @@ func (s *Sheet) gather(name string, value any) (records []map[string]any) {
 	case []any:
 		for _, item := range v {
 			if record, ok := item.(map[string]any); ok {
+				if name != "" {
+					record[listColumn] = name
+				}
 				records = append(records, record)
 			}
 		}

@@ -1,6 +1,8 @@
 package tables
 
 import (
+	"cmp"
+	"context"
 	"math"
 	"regexp"
 	"slices"
@@ -19,6 +21,7 @@ type Sheet struct {
 
 	delimiter byte
 	shown     evidence
+	origin
 }
 
 // Row is a line of a Sheet.
@@ -28,9 +31,9 @@ type Row struct {
 }
 
 // ReadSheet reads delimited text, or JSON that holds a list of records. The header is the first of the top lines to
-// which rate gives the highest mark, under any delimiter. Every error is a faults.Input.
-func ReadSheet(path string, rate func(cells []string) int) (*Sheet, error) {
-	file, err := readFile(path, maxSheetBytes)
+// which rate gives the highest mark, under any delimiter. Every error is a faults.Input, or the context's.
+func ReadSheet(ctx context.Context, path string, rate func(cells []string) int) (*Sheet, error) {
+	file, err := readFile(ctx, path, maxSheetBytes)
 	if err != nil {
 		return nil, err
 	}
@@ -45,8 +48,26 @@ func ReadSheet(path string, rate func(cells []string) int) (*Sheet, error) {
 	if s.Path = path; s.Header == nil {
 		return nil, faults.At(path, 0, "the file is empty; it needs a line of names and then rows")
 	}
-	return s, s.readRows(body)
+	s.origin = file.origin
+	if at := keyedBlock.FindStringIndex(text[:min(len(text), sampleBytes)]); at != nil && (len(s.Header) == 1 || rate(s.Header) == 0) {
+		return nil, faults.At(path, 1+strings.Count(text[:at[0]], "\n"),
+			"the file is laid out in [blocks] of name = value lines, which are not read; save it as a table, with a line of names and then a row for each block")
+	}
+	if rate(s.Header) == 0 && slices.ContainsFunc(s.Header, IsNumber) {
+		return nil, s.NoHeader()
+	}
+	return s, s.readRows(ctx, body)
 }
+
+var keyedBlock = regexp.MustCompile(`(?m)^[ \t]*\[.+\]\s*\n[ \t]*\w[\w ]*=`)
+
+// NoHeader is the fault of a sheet whose likeliest header is a row of values.
+func (s *Sheet) NoHeader() error {
+	return faults.At(s.Path, s.HeaderLine, "the file has no header, as this line holds values; add a line above it with a name for each of the %d columns", filledWidth(s.Header))
+}
+
+// HasShares tells whether a workbook formats numbers of the i-th column as percentages. Their cells hold 0.2 for 20%.
+func (s *Sheet) HasShares(i int) bool { return i < len(s.columns) && s.columns[i].hasShares }
 
 func findSheet(text string, converted bool, rate func([]string) int) (s *Sheet, body scanner) {
 	const topRows = 100
@@ -75,18 +96,23 @@ func findSheet(text string, converted bool, rate func([]string) int) (s *Sheet, 
 	return s, body
 }
 
-func (s *Sheet) readRows(body scanner) error {
+func (s *Sheet) readRows(ctx context.Context, body scanner) error {
 	if err := s.checkRows(strings.Count(body.text, "\n"), len(s.Header)); err != nil {
 		return err
 	}
+	var cells []string
 	for body.text != "" {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
 		line := body.line
 		if comment, ok := cutComment(body.peekLine()); ok {
 			s.Titles = append(s.Titles, Row{line, []string{comment}})
 			body.skipLine()
 			continue
 		}
-		cells, err := body.next(nil)
+		var err error
+		cells, err = body.next(cells[:0])
 		switch width := filledWidth(cells); {
 		case err != nil:
 			return faults.At(s.Path, line, "%v", err)
@@ -127,7 +153,7 @@ var signs = regexp.MustCompile(`^[$€£₹¥][\s\x{a0}]*|[\s\x{a0}\x{202f}]*[%$
 
 // bare drops a sign of currency or of percent.
 func bare(cell string) string {
-	if strings.ContainsAny(cell, "%$€£₹¥") {
+	if cell != "" && !(isDigit(cell[0]) && isDigit(cell[len(cell)-1])) && strings.ContainsAny(cell, "%$€£₹¥") {
 		return signs.ReplaceAllString(cell, "")
 	}
 	return cell
@@ -153,21 +179,19 @@ func (s *Sheet) Numbers(i int) ([]float64, error) {
 // Parse is Numbers for any cells that belong together. A number such as 1,234 is read as the others among them show, or else
 // as the rest of the sheet does.
 func (s *Sheet) Parse(name string, cells []string, line func(k int) int) ([]float64, error) {
-	var c column
+	c := column{values: make([]float64, 0, len(cells))}
 	for k, cell := range cells {
-		x, shows, ok := parseNumber(bare(cell))
-		if isGap(cell) {
-			x = math.NaN()
-		} else if !ok || math.IsInf(x, 0) {
+		x, shows, ok := math.NaN(), evidence(0), true
+		if !isGap(cell) {
+			x, shows, ok = parseNumber(bare(cell))
+		}
+		if !ok || math.IsInf(x, 0) {
 			return nil, faults.At(s.Path, line(k), "%.40q in column %q is not a finite number; mend it, or leave the cell empty", cell, name)
 		}
 		c.add(x, shows, cell)
 	}
 	const decimals = pointDecimal | commaDecimal
-	decimal := c.shown & decimals
-	if decimal == 0 {
-		decimal = s.shown & decimals
-	}
+	decimal := cmp.Or(s.trusted(c.shown, -1)&decimals, s.trusted(s.shown, -1)&decimals)
 	for mark, d := range c.doubtful {
 		switch {
 		case len(d.rows) == 0, decimal == pointDecimal<<mark, decimal == 0 && mark == 0 && s.delimiter != ';':

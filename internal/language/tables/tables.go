@@ -4,14 +4,10 @@
 package tables
 
 import (
-	"errors"
-	"io"
-	"io/fs"
-	"os"
-	"regexp"
-	"strings"
+	"context"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/waits"
 )
 
 // Table is a text file whose header has been found. Its cells are only looked at by Numbers.
@@ -22,78 +18,27 @@ type Table struct {
 	HeaderLine int      // counted from 1
 
 	layout
-	legacy bool // the file was not Unicode, so names outside ASCII are a guess
+	origin
+	legacy bool            // the file was not Unicode, so names outside ASCII are a guess
+	ctx    context.Context // of the reading, which Numbers finishes
 }
 
-// Read reads columns from text, a workbook, or a NumPy or MAT file. Every error is a faults.Input.
-func Read(path string) (*Table, error) {
-	s, err := readFile(path, maxBytes)
-	if err != nil {
-		return nil, err
-	}
-	return parse(path, s)
-}
+// Read is ReadContext for a caller that never stops it.
+func Read(path string) (*Table, error) { return ReadContext(context.Background(), path) }
 
-// SplitSheet takes the name of a sheet from a path such as book.xlsx#Prices, unless a file has that very name.
-func SplitSheet(path string) (file, sheet string) {
-	if _, err := os.Stat(path); err != nil {
-		if parts := namedSheet.FindStringSubmatch(path); parts != nil {
-			return parts[1], parts[2]
+// ReadContext reads columns from text, a workbook, or a Parquet, NumPy or MAT file, any of which may be packed with gzip.
+// The context stops the table's Numbers too. Every error is a faults.Input, or the context's.
+func ReadContext(ctx context.Context, path string) (*Table, error) {
+	return waits.For(ctx, func() (*Table, error) {
+		s, err := readFile(ctx, path, maxBytes)
+		if err != nil {
+			return nil, err
 		}
-	}
-	return path, ""
+		return parse(ctx, path, s)
+	})
 }
 
-var namedSheet = regexp.MustCompile(`(?i)^(.*\.xls[xm])#(.+)$`)
-
-// source is a file's content, or the CSV that stands for it.
-type source struct {
-	content   string
-	converted bool
-}
-
-func readFile(path string, limit int) (s source, err error) {
-	file, sheet := SplitSheet(path)
-	content, err := load(file, limit)
-	if err == nil {
-		s, err = asText(content, sheet)
-	}
-	if err != nil {
-		var pathError *fs.PathError
-		if errors.As(err, &pathError) {
-			err = pathError.Err
-		}
-		return s, faults.At(path, 0, "cannot read the file: %v", err)
-	}
-	return s, nil
-}
-
-func load(path string, limit int) (string, error) {
-	file, err := os.Open(path)
-	if err != nil {
-		return "", err
-	}
-	defer func() { _ = file.Close() }()
-	info, err := file.Stat()
-	if err != nil {
-		return "", err
-	}
-	if info.Size() > int64(limit) {
-		return "", tooLarge(limit)
-	}
-	var content strings.Builder
-	content.Grow(int(info.Size()))
-	// A pipe tells no size beforehand.
-	if _, err := io.Copy(&content, io.LimitReader(file, int64(limit)+1)); err != nil {
-		return "", err
-	}
-	if content.Len() > limit {
-		return "", tooLarge(limit)
-	}
-	return content.String(), nil
-}
-
-func parse(path string, s source) (*Table, error) {
+func parse(ctx context.Context, path string, s source) (*Table, error) {
 	text, legacy, err := decode(s.content)
 	if err != nil {
 		return nil, faults.At(path, 0, "%v", err)
@@ -102,5 +47,5 @@ func parse(path string, s source) (*Table, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Table{Path: path, Header: header.cells, HeaderLine: header.line, layout: found, legacy: legacy}, nil
+	return &Table{Path: path, Header: header.cells, HeaderLine: header.line, layout: found, origin: s.origin, legacy: legacy, ctx: ctx}, nil
 }

@@ -2,6 +2,7 @@ package tables
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -21,7 +22,7 @@ import (
 )
 
 func numbersOf(content string, names ...string) (*Numbers, error) {
-	table, err := parse("data.csv", source{content: content})
+	table, err := parse(context.Background(), "data.csv", source{content: content})
 	if err != nil {
 		return nil, err
 	}
@@ -118,7 +119,7 @@ func TestGapsAndLines(t *testing.T) {
 }
 
 func TestNames(t *testing.T) {
-	table, err := parse("data.csv", source{content: "Title\nT,t,X,\u00b5,'-u,a,a\n1,2,3,4,5,6,7\n"})
+	table, err := parse(t.Context(), "data.csv", source{content: "Title\nT,t,X,\u00b5,'-u,a,a\n1,2,3,4,5,6,7\n"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -200,7 +201,7 @@ func FuzzRead(f *testing.F) {
 }
 
 func wantNumbersOrAFault(t *testing.T, s source) {
-	table, err := parse("data.csv", s)
+	table, err := parse(t.Context(), "data.csv", s)
 	var n *Numbers
 	if err == nil {
 		n, err = table.Numbers(table.Header[0], table.Header[len(table.Header)-1])

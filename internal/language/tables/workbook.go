@@ -1,10 +1,10 @@
 package tables
 
 import (
+	"archive/zip"
 	"cmp"
-	"errors"
+	"context"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,86 +15,101 @@ import (
 )
 
 // workbookAsText gives the named sheet or, with no name, the one visible sheet that holds a table of numbers.
-func workbookAsText(content, sheet string) (text string, err error) {
+func workbookAsText(ctx context.Context, content string, archive *zip.Reader, sheet string) (s source, err error) {
 	defer func() {
 		if recover() != nil { // excelize panics on some damaged files
-			text, err = "", errCut
+			s, err = source{}, errCut
 		}
 	}()
-	book, err := excelize.OpenReader(strings.NewReader(content), excelize.Options{UnzipSizeLimit: maxUnpacked})
+	// With both limits alike nothing is unpacked into temporary files, which a stopped run would leave behind.
+	book, err := excelize.OpenReader(strings.NewReader(content), excelize.Options{UnzipSizeLimit: maxUnpacked, UnzipXMLSizeLimit: maxUnpacked})
 	if err != nil {
-		return "", fmt.Errorf("it cannot be opened as a workbook (%w); save it again as .xlsx or CSV", err)
+		return s, fmt.Errorf("it cannot be opened as a workbook (%w); save it again as .xlsx or CSV", err)
 	}
 	defer func() { _ = book.Close() }()
 	names := book.GetSheetList()
 	if sheet != "" {
 		if !slices.Contains(names, sheet) {
-			return "", fmt.Errorf("it has no sheet %q; %s", sheet, faults.Suggest(sheet, names))
+			return s, fmt.Errorf("it has no sheet %q; %s", sheet, faults.Suggest(sheet, names))
 		}
-		text, _, err = sheetAsText(book, sheet)
-		return text, err
+		s, _, err = sheetAsText(ctx, archive, book, sheet)
+		return s, err
 	}
 	var filled []string
 	for _, name := range names {
 		if visible, _ := book.GetSheetVisible(name); !visible {
 			continue
 		}
-		own, numericRows, err := sheetAsText(book, name)
+		own, numericRows, err := sheetAsText(ctx, archive, book, name)
 		if err != nil {
-			return "", err
+			return s, err
 		}
 		if numericRows > 1 {
-			text, filled = own, append(filled, name)
+			filled = append(filled, name)
 		}
-		text = cmp.Or(text, own)
+		if numericRows > 1 || s.content == "" {
+			s = own
+		}
 	}
 	if len(filled) > 1 {
-		return "", fmt.Errorf("the sheets %q all hold numbers; name one after the file, as in FILE.xlsx#%s", filled, filled[0])
+		return s, fmt.Errorf("the sheets %q all hold numbers; name one after the file, as in FILE.xlsx#%s", filled, filled[0])
 	}
-	return text, nil
+	return s, nil
 }
 
-// shownAsDate tells 5/18/19 or 18-May from a formatted number. A date is stored as a count of days.
-var shownAsDate = regexp.MustCompile(`\d[/:-]\d|\d\.\d+\.\d{2}(\d\d)?$|(?i)\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)`)
-
 // sheetAsText keeps every digit of a number, whatever the sheet shows of it, and a line for each row.
-func sheetAsText(book *excelize.File, sheet string) (_ string, numericRows int, err error) {
-	stored, err := book.Rows(sheet)
+func sheetAsText(ctx context.Context, archive *zip.Reader, book *excelize.File, sheet string) (s source, numericRows int, err error) {
+	rows, err := book.Rows(sheet)
 	if err != nil {
-		return "", 0, nil // a chart
+		return s, 0, nil // a chart
 	}
-	shown, err := book.Rows(sheet)
+	defer func() { _ = rows.Close() }()
+	member, err := openSheet(archive, book, sheet)
 	if err != nil {
-		return "", 0, errCut
+		return s, 0, errCut
 	}
-	defer func() { _, _ = stored.Close(), shown.Close() }()
+	defer func() { _ = member.Close() }()
+	reader := newKindReader(book, member)
 	properties, _ := book.GetWorkbookProps() // with none, dates count from 1900
-	var text strings.Builder
-	for count := 0; stored.Next() && shown.Next(); {
-		cells, failure := stored.Columns(excelize.Options{RawCellValue: true})
-		looks, err := shown.Columns()
-		if errors.Join(failure, err) != nil {
-			return "", 0, errCut
+	from1904 := properties.Date1904 != nil && *properties.Date1904
+	var out converter
+	for row := 1; rows.Next(); row++ {
+		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
+		if err != nil {
+			return s, 0, errCut
 		}
-		for k, cell := range cells[:min(len(cells), len(looks))] {
-			if days, err := strconv.ParseFloat(cell, 64); err == nil && looks[k] != cell && shownAsDate.MatchString(looks[k]) {
-				if date, err := excelize.ExcelDateToTime(days, properties.Date1904 != nil && *properties.Date1904); err == nil {
-					cells[k] = dateCell(date)
-				}
-			}
+		kinds, err := reader.kindsOf(row, len(cells))
+		if err != nil {
+			return s, 0, err
+		}
+		for k, cell := range cells {
+			out.addWorkbookCell(cell, kinds[k], from1904)
 		}
 		if slices.ContainsFunc(cells, isNumber) {
 			numericRows++
 		}
-		if writeRow(&text, cells); text.Len() > maxBytes {
-			return "", 0, tooLarge(maxBytes)
-		}
-		if count += max(len(cells), 1); count > maxCells {
-			return "", 0, errManyCells
+		if err := cmp.Or(out.endRow(), ctx.Err()); err != nil {
+			return s, 0, err
 		}
 	}
-	if stored.Error() != nil {
-		return "", 0, errCut
+	if rows.Error() != nil {
+		return s, 0, errCut
 	}
-	return text.String(), numericRows, nil
+	return out.source(), numericRows, nil
+}
+
+func (c *converter) addWorkbookCell(stored string, kind cellKind, from1904 bool) {
+	x, err := strconv.ParseFloat(stored, 64)
+	const lastDay = 2_958_465 // 9999-12-31
+	switch {
+	case kind == textKind || err != nil:
+		c.addText(stored)
+	case kind == dateKind && x >= 1 && x <= lastDay:
+		date, _ := excelize.ExcelDateToTime(x, from1904) // it fails only below 0
+		c.addDate(date)
+	case kind == shareKind:
+		c.addShare(x)
+	default:
+		c.addNumber(x)
+	}
 }

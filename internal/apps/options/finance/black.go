@@ -12,8 +12,8 @@ type Option struct {
 	Put                                 bool
 }
 
-func (o Option) onForward() Call {
-	return Call{Spot: o.Forward, Strike: o.Strike, Maturity: o.Maturity}
+func (o Option) onForward() formula {
+	return Call{Spot: o.Forward, Strike: o.Strike, Maturity: o.Maturity}.formula()
 }
 
 // Intrinsic is the price at no volatility.

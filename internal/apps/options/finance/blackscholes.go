@@ -19,7 +19,7 @@ func (c Call) BlackScholes(volatility float64) float64 {
 	if !(c.Spot > 0 && c.Strike >= 0 && c.Maturity >= 0 && volatility >= 0) {
 		return math.NaN()
 	}
-	return c.intrinsic() + c.timeValue(volatility)
+	return c.intrinsic() + c.formula().timeValue(volatility)
 }
 
 // ImpliedVolatility inverts BlackScholes. A price at the intrinsic value gives 0; one that no volatility gives is an error.
@@ -36,13 +36,13 @@ func (c Call) ImpliedVolatility(price float64) (float64, error) {
 	}
 	// Bisection, because vega vanishes in the wings and Newton's method leaves any bracket there.
 	// At σ√τ = 100 the price is the spot to the last digit.
-	low, high := 0.0, 100/math.Sqrt(c.Maturity)
+	low, high, formula := 0.0, 100/math.Sqrt(c.Maturity), c.formula()
 	for {
 		middle := (low + high) / 2
 		switch {
 		case middle == low || middle == high:
 			return middle, nil
-		case c.timeValue(middle) < target:
+		case formula.timeValue(middle) < target:
 			low = middle
 		default:
 			high = middle
@@ -62,7 +62,7 @@ func (c Call) LocalVolatility(s Smile) (float64, error) {
 		return 0, fmt.Errorf("no local volatility for %+v at the implied volatility %g: all but the rate must be positive", c, s.Volatility)
 	}
 	k, tau, sigma := c.Strike, c.Maturity, s.Volatility
-	plus, minus := c.d(sigma)
+	plus, minus := c.formula().d(sigma)
 	calendar := sigma*sigma + 2*sigma*tau*(s.ByMaturity+c.Rate*k*s.ByStrike)
 	butterfly := 1 + 2*plus*k*math.Sqrt(tau)*s.ByStrike + k*k*tau*(plus*minus*s.ByStrike*s.ByStrike+sigma*s.ByStrike2)
 	switch {
@@ -80,24 +80,32 @@ func (c Call) discountedStrike() float64 { return c.Strike * math.Exp(-c.Rate*c.
 
 func (c Call) intrinsic() float64 { return max(c.Spot-c.discountedStrike(), 0) }
 
+// formula holds the parts of a call's price that do not depend on the volatility, so that a search works them out once.
+type formula struct{ spot, discountedStrike, logMoneyness, rootMaturity float64 }
+
+func (c Call) formula() formula {
+	strike := c.discountedStrike()
+	return formula{c.Spot, strike, math.Log(c.Spot / strike), math.Sqrt(c.Maturity)}
+}
+
 // timeValue prices whichever of the call and the put is out of the money, which keeps its digits when it is tiny.
-func (c Call) timeValue(volatility float64) float64 {
-	if volatility*math.Sqrt(c.Maturity) == 0 || c.Strike == 0 {
+func (f formula) timeValue(volatility float64) float64 {
+	if volatility*f.rootMaturity == 0 || f.discountedStrike == 0 {
 		return 0
 	}
 	side := 1.0
-	if c.intrinsic() > 0 {
+	if f.spot > f.discountedStrike {
 		side = -1
 	}
-	plus, minus := c.d(volatility)
+	plus, minus := f.d(volatility)
 	cdf := distuv.UnitNormal.CDF
-	return max(side*(c.Spot*cdf(side*plus)-c.discountedStrike()*cdf(side*minus)), 0)
+	return max(side*(f.spot*cdf(side*plus)-f.discountedStrike*cdf(side*minus)), 0)
 }
 
 // d returns the paper's d₊ and d₋.
-func (c Call) d(volatility float64) (plus, minus float64) {
-	deviation := volatility * math.Sqrt(c.Maturity)
-	centre := math.Log(c.Spot/c.discountedStrike()) / deviation
+func (f formula) d(volatility float64) (plus, minus float64) {
+	deviation := volatility * f.rootMaturity
+	centre := f.logMoneyness / deviation
 	return centre + deviation/2, centre - deviation/2
 }
 

@@ -19,6 +19,9 @@ func (k block) has(r role) bool {
 	return ok
 }
 
+// Of several columns of types, one that spells them out comes before one of codes, whatever their headers.
+const ofUnknownHeader, ofCodes = 100, 200
+
 // names are the roles of the columns, where their cells bear the headers out.
 func (r *reader) names() []name {
 	names := make([]name, len(r.sheet.Header))
@@ -34,6 +37,10 @@ func (r *reader) names() []name {
 		case n.rank < 0:
 		case (n.role == unknown || n.role == symbol) && some(isSymbol):
 			n.role = symbol
+		case holdsOnlySides(cells) && n.role != side:
+			n = name{role: side, rank: ofUnknownHeader, side: n.side}
+		case n.role == side && some(func(cell string) bool { return sideOfCode(cell) != "" }):
+			n.rank += ofCodes
 		case n.role == unknown && n.side != "" && some(tables.IsNumber):
 			n.role = price
 		case slices.Contains([]string{"symbol", "ticker", "underlying"}, strings.ToLower(header)) && !some(tables.IsNumber):
@@ -68,6 +75,10 @@ func findBlocks(names []name) []block {
 		if slices.ContainsFunc(names, func(n name) bool { return n.side == of && n.role >= bid && n.role <= vol }) {
 			blocks = append(blocks, block{side: of})
 		}
+	}
+	// Where one side's bid is labelled and nothing else tells sides, a bid with no label is the other side's.
+	if len(blocks) == 1 && best(bid, blocks[0].side) != nil && best(bid, "") != nil && best(side, "") == nil && best(symbol, "") == nil {
+		blocks = []block{{side: Call}, {side: Put}}
 	}
 	// A lone column such as CallMid may stand beside a Bid and an Ask that are of no side.
 	if len(blocks) == 0 || len(blocks) == 1 && (best(bid, "") != nil || best(side, "") != nil) {

@@ -1,6 +1,7 @@
 package quotes
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -11,9 +12,17 @@ import (
 func (b *Book) convert() error {
 	for _, e := range b.Expiries {
 		for _, q := range e.Quotes {
-			b.value(q, e)
+			q.Side = cmp.Or(q.Side, map[bool]Side{true: Put, false: Call}[q.Strike < e.Forward])
+			q.Option = finance.Option{Forward: e.Forward, Discount: e.Discount, Strike: q.Strike, Maturity: e.Maturity, Put: q.Side == Put}
+		}
+		// Most quotes in the money are left out, and need no volatility.
+		if err := b.value(e, func(q *Quote) bool { return q.Option.Intrinsic() == 0 }); err != nil {
+			return err
 		}
 		leaveOutInTheMoney(e)
+		if err := b.value(e, func(q *Quote) bool { return q.Option.Intrinsic() != 0 && isKept(q) }); err != nil {
+			return err
+		}
 	}
 	kept := len(where(b.Kept(), isKept))
 	if broken := where(b.Kept(), func(q *Quote) bool { return q.LeftOut == outOfBounds }); len(broken) > kept {
@@ -24,20 +33,29 @@ func (b *Book) convert() error {
 	return b.sweep()
 }
 
-func (b *Book) value(q *Quote, e *Expiry) {
-	const leastVol, mostDeviation = 1e-3, 8
-	if q.Side == "" {
-		q.Side = map[bool]Side{true: Put, false: Call}[q.Strike < e.Forward]
-	}
-	o := finance.Option{Forward: e.Forward, Discount: e.Discount, Strike: q.Strike, Maturity: e.Maturity, Put: q.Side == Put}
+func (b *Book) value(e *Expiry, chosen func(*Quote) bool) error {
 	factor := map[string]float64{inCash: 1, inCoin: e.Forward * e.Discount, inVol: 1, inPercent: 0.01}[b.unit]
-	low, high, mid := factor*q.Given[0], factor*q.Given[1], factor*q.givenMid()
-	if q.Option = o; b.InVols() {
+	for _, q := range where(e.Quotes, chosen) {
+		if err := b.stopped(); err != nil {
+			return err
+		}
+		q.value(factor, b.InVols())
+	}
+	return nil
+}
+
+func (q *Quote) value(factor float64, inVols bool) {
+	const leastVol, mostDeviation = 1e-3, 8
+	o, low, high, mid := q.Option, factor*q.Given[0], factor*q.Given[1], factor*q.givenMid()
+	if inVols {
 		q.BidVol, q.AskVol, q.Vol, q.Bid, q.Ask, q.Mid = low, high, mid, o.Price(low), o.Price(high), o.Price(mid)
 	} else {
-		q.Bid, q.Ask, q.Mid, q.BidVol, q.AskVol, q.Vol = low, high, mid, o.ImpliedVolatility(low), o.ImpliedVolatility(high), o.ImpliedVolatility(mid)
+		q.Bid, q.Ask, q.Mid, q.Vol = low, high, mid, o.ImpliedVolatility(mid)
+		if q.BidVol, q.AskVol = q.Vol, q.Vol; q.HasSpread() {
+			q.BidVol, q.AskVol = o.ImpliedVolatility(low), o.ImpliedVolatility(high)
+		}
 	}
-	if q.Vol < leastVol || !(q.AskVol*math.Sqrt(e.Maturity) < mostDeviation) {
+	if q.Vol < leastVol || !(q.AskVol*math.Sqrt(q.Maturity) < mostDeviation) {
 		q.LeftOut = outOfBounds
 	}
 }
@@ -62,10 +80,10 @@ func (b *Book) tidy() error {
 	for _, e := range b.Expiries {
 		list := slices.Clone(e.Quotes)
 		excesses := make([]float64, len(list))
-		for i := range list {
+		for i := 0; i < len(list) && b.stopped() == nil; i++ {
 			excesses[i] = excess(list, i)
 		}
-		for len(list) > 0 && slices.Max(excesses) > 1 {
+		for len(list) > 0 && slices.Max(excesses) > 1 && b.stopped() == nil {
 			worst := slices.Index(excesses, slices.Max(excesses))
 			if list[worst].LeftOut = outOfLine; b.idleDays(list[worst]) > quietDays {
 				list[worst].LeftOut = stale

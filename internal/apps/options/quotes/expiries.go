@@ -11,25 +11,25 @@ import (
 )
 
 var (
-	saysDays  = regexp.MustCompile(`(?i)days?\b|\btage|jours|[(\[]d[)\]]`)
-	saysYears = regexp.MustCompile(`(?i)years?\b|yrs?\b|jahre|[(\[]y[)\]]`)
+	saysDays   = regexp.MustCompile(`(?i)days?\b|\btage|jours|[(\[]d[)\]]`)
+	saysMonths = regexp.MustCompile(`(?i)months?\b|monate|\bmois|[(\[]mo?[)\]]`)
+	saysYears  = regexp.MustCompile(`(?i)years?\b|yrs?\b|jahre|[(\[]y[)\]]`)
 )
 
-// readExpiries reads a cell for each quote: dates, tenors, or numbers of days or of years.
+var perYear = map[string]float64{"days": daysPerYear, "months": 12, "years": 1}
+
+// readExpiries reads a cell for each quote: dates, tenors, or numbers of days, months or years.
 func (r *reader) readExpiries(list []*Quote, header string, cells []string) error {
 	plain := make([]string, len(cells))
-	known := map[string]moment{}
+	if err := r.readMoments(list, cells, true, func(q *Quote) *moment { return &q.expires }); err != nil {
+		return err
+	}
+	span := remembered(tenor)
 	for i, cell := range cells {
-		if _, ok := known[cell]; !ok {
-			var err error
-			if known[cell], err = r.calendar.cell(cell); err != nil {
-				return r.fault(list[i].Line, "%v", err)
-			}
-		}
-		switch list[i].expires = known[cell]; {
-		case cell == "" || !known[cell].IsZero():
-		case tenor(cell) > 0:
-			list[i].stated[years] = tenor(cell)
+		switch {
+		case cell == "" || !list[i].expires.IsZero():
+		case span(cell) > 0:
+			list[i].stated[years] = span(cell)
 		case tables.IsNumber(cell):
 			plain[i] = cell
 		default:
@@ -49,11 +49,8 @@ func (r *reader) readExpiries(list []*Quote, header string, cells []string) erro
 	}
 	r.say("The expiries in %q are %s.", header, unit)
 	for i, x := range numbers {
-		if unit == "days" {
-			x /= daysPerYear
-		}
 		if plain[i] != "" {
-			list[i].stated[years] = x
+			list[i].stated[years] = x / perYear[unit]
 		}
 	}
 	return nil
@@ -71,6 +68,8 @@ func unitOfSpans(header string, numbers []float64) string {
 		return "days"
 	case saysYears.MatchString(header):
 		return "years"
+	case saysMonths.MatchString(header):
+		return "months"
 	case slices.ContainsFunc(numbers, func(x float64) bool { return x > mostYears }):
 		return "days"
 	case slices.ContainsFunc(numbers, func(x float64) bool { return x > 0 && x < 1 }) && median(numbers) < 5:

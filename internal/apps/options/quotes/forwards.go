@@ -54,7 +54,7 @@ func (b *Book) fill(what string, target func(*Expiry) *float64, sources []source
 	for _, s := range sources {
 		found, count := make([]float64, len(b.Expiries)), 0
 		for i, e := range b.Expiries {
-			if used[i] == "" {
+			if used[i] == "" && b.stopped() == nil {
 				found[i] = s.value(i, e)
 			}
 		}
@@ -97,7 +97,7 @@ func (b *Book) discountSources(given Curve, ofVols func(*Expiry) [2]float64) []s
 	others := sync.OnceValue(func() Curve { return b.known(1, func(e *Expiry) float64 { return e.Discount }) })
 	var rates []float64
 	if b.unit == inCash {
-		rates = parityRates(b.Expiries)
+		rates = parityRates(b.options.Context, b.Expiries)
 	}
 	return []source{
 		{fromParity, func(i int, e *Expiry) float64 {

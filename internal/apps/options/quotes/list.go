@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/tables"
 )
 
 // readList reads a table with one quote a row, or two.
@@ -23,6 +24,9 @@ func (r *reader) readList() error {
 	names := r.names()
 	blocks := findBlocks(names)
 	r.sidesByOrder = len(blocks) == 2 && !slices.ContainsFunc(names, func(n name) bool { return n.side != "" })
+	if err := r.checkUnreadSide(blocks, names); err != nil {
+		return err
+	}
 	var lists [][]*Quote
 	for _, k := range blocks {
 		list, err := r.readBlock(k)
@@ -31,33 +35,30 @@ func (r *reader) readList() error {
 		}
 		lists = append(lists, list)
 	}
-	var dates []moment
-	if column, ok := blocks[0].columns[date]; ok {
-		var err error
-		if dates, err = r.moments(column); err != nil {
-			return err
-		}
-	}
+	r.blocks, r.Quotes = blocks, make([]*Quote, 0, len(blocks)*len(r.sheet.Rows))
 	for i := range r.sheet.Rows {
 		for _, list := range lists {
-			if r.Quotes = append(r.Quotes, list[i]); dates != nil {
-				r.dates = append(r.dates, dates[i])
-			}
+			r.Quotes = append(r.Quotes, list[i])
 		}
 	}
 	r.describe(blocks)
 	return r.chooseValues(blocks[0])
 }
 
-func sideOf(cell string) Side {
-	switch text := strings.ToLower(cell); text {
-	case "1", "+1", "1.0", "1,0", "kauf":
-		return Call
-	case "-1", "-1.0", "-1,0", "−1", "−1.0", "verkauf":
-		return Put
-	default:
-		return sideWords[text]
+// checkUnreadSide refuses a chain in which the headers of only one side's values are understood.
+func (r *reader) checkUnreadSide(blocks []block, names []name) error {
+	if len(blocks) > 1 || blocks[0].side == "" || len(r.options.Columns) > 0 {
+		return nil
 	}
+	for i, header := range r.sheet.Header {
+		for _, word := range wordsOf(header) {
+			if other := sideWords[word]; other != "" && other != blocks[0].side && names[i].role == unknown && slices.ContainsFunc(r.sheet.Column(i), tables.IsNumber) {
+				return r.fault(r.sheet.HeaderLine, "only the %ss would be read, as nothing tells what column %q holds; name the values of the %ss, as in --column %[3]s_price=HEADER, or remove their columns",
+					blocks[0].side, header, other)
+			}
+		}
+	}
+	return nil
 }
 
 func (r *reader) readBlock(k block) ([]*Quote, error) {
@@ -70,6 +71,9 @@ func (r *reader) readBlock(k block) ([]*Quote, error) {
 		list[i].Side = k.side
 	}
 	for role := bid; role < roles; role++ {
+		if err := r.stopped(); err != nil {
+			return nil, err
+		}
 		if column, ok := k.columns[role]; ok {
 			switch err := r.readColumn(list, role, column); {
 			case err == nil:
@@ -93,21 +97,23 @@ func (r *reader) readColumn(list []*Quote, of role, column int) error {
 	case expiry:
 		return r.readExpiries(list, r.sheet.Header[column], cells)
 	case date:
-	case traded:
-		for i, cell := range cells {
-			list[i].traded, _ = r.calendar.cell(cell) // one that cannot be read marks nothing as stale
-		}
+		return r.readMoments(list, cells, true, func(q *Quote) *moment { return &q.quoted })
+	case traded: // one that cannot be read marks nothing as stale
+		return r.readMoments(list, cells, false, func(q *Quote) *moment { return &q.traded })
 	case symbol:
 		for i, cell := range cells {
+			if err := r.stopped(); err != nil {
+				return err
+			}
 			if c, ok := parseSymbol(cell); ok {
 				list[i].take(c)
 			}
 		}
 	case side:
+		ofWords := remembered(sideOfWords)
 		for i, cell := range cells {
-			if list[i].Side = cmp.Or(sideOf(cell), list[i].Side); list[i].Side == "" && cell == "0" {
-				return r.fault(list[i].Line, "0 in column %q could be a call or a put; write C and P there", r.sheet.Header[column])
-			} else if list[i].Side == "" {
+			// A code is only a convention, so it yields to a symbol.
+			if list[i].Side = cmp.Or(ofWords(cell), list[i].Side, sideOfCode(cell)); list[i].Side == "" {
 				list[i].LeftOut = incomplete
 			}
 		}
@@ -121,7 +127,7 @@ func (r *reader) readColumn(list []*Quote, of role, column int) error {
 			return err
 		}
 		const mostRate = 0.5
-		percent := strings.Contains(r.sheet.Header[column], "%") || slices.ContainsFunc(cells, func(cell string) bool { return strings.HasSuffix(cell, "%") }) ||
+		percent := strings.Contains(r.sheet.Header[column], "%") && !r.sheet.HasShares(column) || slices.ContainsFunc(cells, func(cell string) bool { return strings.HasSuffix(cell, "%") }) ||
 			(of == rate || of == dividend) && median(numbers) > mostRate
 		for i, x := range numbers {
 			if percent && of != strike && (of > vol || r.options.QuotedIn != inPercent) {
@@ -146,15 +152,24 @@ func (q *Quote) take(c contract) {
 	}
 }
 
-func (r *reader) moments(column int) ([]moment, error) {
-	moments := make([]moment, len(r.sheet.Rows))
-	for i, cell := range r.sheet.Column(column) {
-		var err error
-		if moments[i], err = r.calendar.cell(cell); err != nil {
-			return nil, r.fault(r.sheet.Rows[i].Line, "%v", err)
-		}
+// readMoments gives each quote the moment in its cell, and stops at the first that fails if it is strict.
+func (r *reader) readMoments(list []*Quote, cells []string, strict bool, into func(*Quote) *moment) error {
+	type reading struct {
+		moment
+		err error
 	}
-	return moments, nil
+	read := remembered(func(cell string) reading { found, err := r.calendar.cell(cell); return reading{found, err} })
+	for i, cell := range cells {
+		found := read(cell)
+		if found.err != nil && strict {
+			return r.fault(list[i].Line, "%v", found.err)
+		}
+		if err := r.stopped(); err != nil {
+			return err
+		}
+		*into(list[i]) = found.moment
+	}
+	return nil
 }
 
 func (r *reader) describe(blocks []block) {
@@ -174,11 +189,20 @@ func (r *reader) describe(blocks []block) {
 	r.say("Each row below line %d holds %s. Columns: %s.", r.sheet.HeaderLine, layout, strings.Join(parts, ", "))
 }
 
+// isNamed tells whether --column gave a role its column.
+func (r *reader) isNamed(k block, of role) bool {
+	return k.has(of) && r.nameOf(r.sheet.Header[k.columns[of]]).rank < 0
+}
+
 // chooseValues prefers a bid and an ask to one value, and prices to volatilities, which rest on somebody else's forward.
+// A price that --column names comes first.
 func (r *reader) chooseValues(k block) error {
 	choices := [][2]role{{bid, ask}, {bidVol, askVol}, {price, price}, {vol, vol}}
 	if r.InVols() {
 		choices = [][2]role{{bidVol, askVol}, {vol, vol}, {bid, ask}, {price, price}}
+	}
+	if named := func(of role) bool { return r.isNamed(k, of) }; named(price) && !named(bid) && !named(ask) && !r.InVols() {
+		choices = [][2]role{{price, price}}
 	}
 	counts := make([]int, len(choices))
 	for i, choice := range choices {
@@ -203,7 +227,7 @@ func (r *reader) chooseValues(k block) error {
 	for _, q := range r.Quotes {
 		q.Given = [2]float64{q.stated[low], q.stated[high]}
 	}
-	if low == high {
+	if low == high && len(choices) > 1 {
 		r.say("Each quote is the one value in %q, as the file has too few bids and asks.", r.sheet.Header[k.columns[low]])
 	}
 	if low >= bidVol && !r.InVols() {

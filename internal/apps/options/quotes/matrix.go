@@ -41,14 +41,19 @@ func rateAsMatrix(cells []string) int {
 
 // readMatrix reads volatilities with expiries down and strikes across, or the other way round.
 func (r *reader) readMatrix() error {
-	header := r.sheet.Header
-	var across, down []string
-	for _, row := range r.sheet.Rows {
-		down = append(down, row.Cells[0])
+	header, corner := r.sheet.Header, 0
+	if _, isSymbol := parseSymbol(header[0]); isSymbol || sideOfWords(header[0]) != "" && slices.Contains(r.sheet.Column(0), header[0]) {
+		return r.sheet.NoHeader()
 	}
+	// A spreadsheet's table need not start in its first column.
+	for !isAxisLabel(header[corner+1]) && strings.Join(r.sheet.Column(corner), "") == "" {
+		corner++
+	}
+	var across []string
+	down := r.sheet.Column(corner)
 	extras := map[role][]float64{}
 	var columns []int
-	for column := 1; column < len(header); column++ {
+	for column := corner + 1; column < len(header); column++ {
 		if of := nameOf(header[column]).role; isAxisLabel(header[column]) {
 			across, columns = append(across, header[column]), append(columns, column)
 		} else if of >= forward && of <= discount {
@@ -60,7 +65,7 @@ func (r *reader) readMatrix() error {
 			return r.fault(r.sheet.HeaderLine, "%.40q above column %d of the matrix is no strike or expiry; mend it, or remove the column", header[column], column+1)
 		}
 	}
-	strikesDown, err := r.hasStrikesDown(across, down)
+	strikesDown, err := r.hasStrikesDown(header[corner], across, down)
 	if err != nil {
 		return err
 	}
@@ -70,8 +75,11 @@ func (r *reader) readMatrix() error {
 	}
 	var values, strikes, expiries []string
 	for i, row := range r.sheet.Rows {
+		if err := r.stopped(); err != nil {
+			return err
+		}
 		for k, column := range columns {
-			if row.Cells[column] == "" {
+			if isMatrixGap(row.Cells[column]) {
 				continue
 			}
 			q := newQuote(row.Line)
@@ -88,7 +96,7 @@ func (r *reader) readMatrix() error {
 		strikes, expiries = expiries, strikes
 	}
 	r.say("Below line %d is a matrix of implied volatilities, with %s across.", r.sheet.HeaderLine, map[bool]string{true: "strikes down and expiries", false: "expiries down and strikes"}[strikesDown])
-	if err := r.readExpiries(r.Quotes, header[0], expiries); err != nil {
+	if err := r.readExpiries(r.Quotes, header[corner], expiries); err != nil {
 		return err
 	}
 	if err := r.readMatrixStrikes(strikes); err != nil {
@@ -97,9 +105,12 @@ func (r *reader) readMatrix() error {
 	return r.readMatrixValues(values)
 }
 
+// isMatrixGap also takes any way to write 0, which no volatility is.
+func isMatrixGap(cell string) bool { return strings.Trim(cell, "0.,% ") == "" }
+
 // hasStrikesDown goes by dates or tenors, then by the corner, then by which side lies round the spot.
-func (r *reader) hasStrikesDown(across, down []string) (bool, error) {
-	corner, _, _ := strings.Cut(strings.ReplaceAll(r.sheet.Header[0], `\`, "/"), "/")
+func (r *reader) hasStrikesDown(corner string, across, down []string) (bool, error) {
+	corner, _, _ = strings.Cut(strings.ReplaceAll(corner, `\`, "/"), "/")
 	isPercent := func(cell string) bool { return strings.HasSuffix(cell, "%") }
 	switch of := r.nameOf(strings.TrimSpace(corner)).role; {
 	case slices.ContainsFunc(down, isTime), slices.ContainsFunc(across, isPercent):

@@ -1,7 +1,6 @@
 package quotes
 
 import (
-	"math"
 	"path/filepath"
 	"slices"
 
@@ -10,8 +9,8 @@ import (
 
 // settleMaturities gives each quote its maturity in years, and the name of its expiry.
 func (r *reader) settleMaturities() error {
-	hasYears := !math.IsNaN(medianStated(r.Quotes, years))
-	if !hasYears && !slices.ContainsFunc(r.Quotes, func(q *Quote) bool { return !q.expires.IsZero() }) && math.IsNaN(medianStated(r.Quotes, days)) {
+	hasYears := isStated(r.Quotes, years)
+	if !hasYears && !slices.ContainsFunc(r.Quotes, func(q *Quote) bool { return !q.expires.IsZero() }) && !isStated(r.Quotes, days) {
 		if err := r.findOnlyExpiry(); err != nil {
 			return err
 		}
@@ -21,7 +20,7 @@ func (r *reader) settleMaturities() error {
 		return err
 	}
 	hasDates := slices.ContainsFunc(r.Quotes, func(q *Quote) bool { return !q.expires.IsZero() })
-	hasDays := !math.IsNaN(medianStated(r.Quotes, days))
+	hasDays := isStated(r.Quotes, days)
 	if today.IsZero() && !hasYears && !hasDays {
 		if today, source = r.guessDate(); today.IsZero() {
 			return r.fault(0, "the expiries are dates, but nothing tells the day of the quotes; give it, as in --date 2024-05-17")
@@ -31,6 +30,7 @@ func (r *reader) settleMaturities() error {
 	if r.date = today.Time; byDates {
 		r.say("The quotes are of %s, from %s. A maturity is calendar days over %d.", today, source, daysPerYear)
 	}
+	nameOfSpan, nameOfDay := remembered(nameOfMaturity), remembered(func(m moment) string { return m.Format("2006-01-02") })
 	for _, q := range r.Quotes {
 		switch {
 		case hasYears:
@@ -40,8 +40,10 @@ func (r *reader) settleMaturities() error {
 		case !q.expires.IsZero():
 			q.Maturity = today.yearsUntil(q.expires)
 		}
-		if q.Expiry = nameOfMaturity(q.Maturity); !q.expires.IsZero() {
-			q.Expiry = q.expires.Format("2006-01-02")
+		if q.expires.IsZero() {
+			q.Expiry = nameOfSpan(q.Maturity)
+		} else {
+			q.Expiry = nameOfDay(q.expires)
 		}
 	}
 	return nil
@@ -88,7 +90,12 @@ func (r *reader) findDate() (today moment, source string, err error) {
 			return today, "", err
 		}
 	}
-	known := slices.DeleteFunc(slices.Clone(r.dates), moment.IsZero)
+	var known []moment
+	for _, q := range r.Quotes {
+		if !q.quoted.IsZero() {
+			known = append(known, q.quoted)
+		}
+	}
 	if len(known) == 0 {
 		if today.IsZero() {
 			return r.titles.date, "the title", r.checkDateOfTitle()
@@ -106,8 +113,8 @@ func (r *reader) findDate() (today moment, source string, err error) {
 	if len(known) == 0 {
 		return today, "", r.fault(0, "the file holds quotes of several days; choose one of them, as in --date %s", last.Format("2006-01-02"))
 	}
-	for i, q := range r.Quotes {
-		if r.dates[i].day() != today.day() {
+	for _, q := range r.Quotes {
+		if q.quoted.day() != today.day() {
 			q.LeftOut = otherDay
 		}
 	}
@@ -115,11 +122,7 @@ func (r *reader) findDate() (today moment, source string, err error) {
 }
 
 func (r *reader) latestTrade() moment {
-	var trades []moment
-	for _, q := range r.Quotes {
-		trades = append(trades, q.traded)
-	}
-	return latest(trades)
+	return slices.MaxFunc(r.Quotes, func(a, b *Quote) int { return a.traded.Compare(b.traded.Time) }).traded
 }
 
 // checkDateOfTitle catches a date of something else, such as the day on which the file was saved.

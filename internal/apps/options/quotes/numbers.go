@@ -30,6 +30,26 @@ func medianStated(list []*Quote, of role) float64 {
 	return median(each(list, func(q *Quote) float64 { return q.stated[of] }))
 }
 
+func isStated(list []*Quote, of role) bool {
+	return slices.ContainsFunc(list, func(q *Quote) bool { return !math.IsNaN(q.stated[of]) })
+}
+
+// remembered spares work on a column whose cells mostly repeat.
+func remembered[K comparable, V any](work func(K) V) func(K) V {
+	const most = 10_000
+	known := map[K]V{}
+	return func(key K) V {
+		value, ok := known[key]
+		if !ok {
+			value = work(key)
+		}
+		if !ok && len(known) < most {
+			known[key] = value
+		}
+		return value
+	}
+}
+
 // spread picks at most n items, evenly.
 func spread[T any](items []T, n int) []T {
 	if len(items) <= n {

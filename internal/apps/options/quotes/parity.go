@@ -2,6 +2,7 @@ package quotes
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
 
@@ -95,7 +96,7 @@ type measuredRate struct{ value, standardError float64 }
 
 // parityRates gives the expiries' rates, or nil if no expiry tells one. Over a few days the slope hardly shows the rate,
 // so each is drawn toward those of the other expiries, by as much as it is uncertain.
-func parityRates(expiries []*Expiry) []float64 {
+func parityRates(ctx context.Context, expiries []*Expiry) []float64 {
 	const (
 		vague, absurd = 0.02, 0.7 // a standard error, and a rate
 		termStructure = 0.004     // how far rates are expected to differ, over a factor of e in maturity
@@ -117,6 +118,9 @@ func parityRates(expiries []*Expiry) []float64 {
 	}
 	rates := make([]float64, len(expiries))
 	for i, e := range expiries {
+		if ctx.Err() != nil {
+			return nil
+		}
 		weights := make([]float64, len(expiries))
 		for j, other := range expiries {
 			apart := termStructure * math.Log(other.Maturity/e.Maturity)

@@ -3,12 +3,16 @@
 package quotes
 
 import (
+	"cmp"
+	"context"
 	"fmt"
 	"math"
+	"slices"
 	"time"
 
 	"github.com/dcpinn/dcpinn/internal/apps/options/finance"
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/waits"
 )
 
 // Options settle what a file cannot tell. Each is named as its flag is, and the zero value settles nothing.
@@ -23,6 +27,8 @@ type Options struct {
 	Columns              map[string]string // a header, by its role
 	Holdout              float64           // the share of the contracts to keep out of the calibration
 	Seed                 uint64            // decides which
+	// Context is no flag. It stops the reading and the cleaning, which then give its error.
+	Context context.Context
 }
 
 // Units are what the quotes of a file can be in.
@@ -50,9 +56,11 @@ type Book struct {
 	mayBeVols bool
 	// sidesByOrder says that only their order told the columns of calls from those of puts.
 	sidesByOrder bool
-	isMatrix     bool
-	spot         float64
-	date         time.Time
+	// guessedSide is the side that all the quotes were taken for, if nothing told theirs.
+	guessedSide Side
+	isMatrix    bool
+	spot        float64
+	date        time.Time
 }
 
 // Expiry holds the quotes of one maturity that were kept, by rising strike.
@@ -92,6 +100,9 @@ type Quote struct {
 	stated  [roles]float64 // the numbers of its row, or NaN
 	expires moment
 	traded  moment
+	quoted  moment // if a column tells
+	// isReplaced says that a later row has the same contract, and either the same values or a time of its own.
+	isReplaced bool
 }
 
 func newQuote(line int) *Quote {
@@ -108,19 +119,32 @@ func (q *Quote) HasSpread() bool { return q.Given[1] > q.Given[0] }
 
 func (q *Quote) givenMid() float64 { return (q.Given[0] + q.Given[1]) / 2 }
 
-// Read reads and cleans a file. Every error is a faults.Input.
+// isBlank tells a contract that is only listed, with no value of any kind.
+func (q *Quote) isBlank() bool {
+	return math.IsNaN(q.Given[0]) && !slices.ContainsFunc(q.stated[bid:vol+1], func(x float64) bool { return !math.IsNaN(x) })
+}
+
+// Read reads and cleans a file. Every error is a faults.Input, or that of the options' context.
 func Read(path string, options Options) (*Book, error) {
 	if err := options.check(); err != nil {
 		return nil, err
 	}
-	b := &Book{File: path, options: options, unit: options.QuotedIn}
-	for _, stage := range []func() error{b.read, b.chooseUnderlying, b.screen, b.findUnit, b.findForwards, b.convert, b.tidy} {
-		if err := stage(); err != nil {
-			return nil, err
-		}
+	if options.Context == nil {
+		options.Context = context.Background()
 	}
-	return b, nil
+	return waits.For(options.Context, func() (*Book, error) {
+		b := &Book{File: path, options: options, unit: options.QuotedIn}
+		for _, stage := range []func() error{b.read, b.chooseUnderlying, b.screen, b.findUnit, b.findForwards, b.convert, b.tidy, b.checkLosses} {
+			if err := cmp.Or(stage(), b.stopped()); err != nil {
+				return nil, err
+			}
+		}
+		return b, nil
+	})
 }
+
+// stopped is the context's error. Long loops ask for it, so that they do not run on once Read has given up on them.
+func (b *Book) stopped() error { return b.options.Context.Err() }
 
 // Kept lists the quotes that were not left out, by maturity and strike.
 func (b *Book) Kept() (kept []*Quote) {

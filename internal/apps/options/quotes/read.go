@@ -14,13 +14,13 @@ type reader struct {
 	sheet    *tables.Sheet
 	calendar calendar
 	titles   titles
-	dates    []moment // of the quotes, if a column gives them
+	blocks   []block // of a list
 	// unreadable holds the faults in columns of values, which matter only if those are to be used.
 	unreadable [roles]error
 }
 
 func (b *Book) read() error {
-	sheet, err := tables.ReadSheet(b.File, func(cells []string) int { return max(b.countRoles(cells), rateAsMatrix(cells)) })
+	sheet, err := tables.ReadSheet(b.options.Context, b.File, func(cells []string) int { return max(b.countRoles(cells), rateAsMatrix(cells)) })
 	if err != nil {
 		return err
 	}
@@ -28,7 +28,7 @@ func (b *Book) read() error {
 	const enough = 5000
 	for _, row := range slices.Concat(sheet.Titles, []tables.Row{{Cells: sheet.Header}}, sheet.Rows[:min(len(sheet.Rows), enough)]) {
 		for _, cell := range row.Cells {
-			if strings.Count(cell, "/")+strings.Count(cell, "-")+strings.Count(cell, ".") > 1 && !dateForms[0].MatchString(cell) {
+			if r.calendar.order == "" && strings.Count(cell, "/")+strings.Count(cell, "-")+strings.Count(cell, ".") > 1 && !dateForms[0].MatchString(cell) {
 				r.calendar.learn(cell)
 			}
 		}
@@ -51,9 +51,14 @@ func (b *Book) read() error {
 		return b.fault(sheet.HeaderLine, "there are no quotes below the header; add some")
 	}
 	r.settleSpot()
-	err = r.settleMaturities()
+	if err := r.settleMaturities(); err != nil {
+		return err
+	}
 	r.takeForwardOfTitle()
-	return err
+	if len(r.blocks) == 1 && r.blocks[0].side == "" {
+		return r.settleSides(r.blocks[0])
+	}
+	return nil
 }
 
 // countRoles rates a line as the header of a list.

@@ -113,13 +113,17 @@ func (b *Book) screen() error {
 		byName[q.Expiry] = append(byName[q.Expiry], q)
 	}
 	for name, list := range byName {
+		if err := b.stopped(); err != nil {
+			return err
+		}
 		keepMainRoot(list)
 		list = where(list, isKept)
 		e := &Expiry{Name: name, Maturity: median(each(list, func(q *Quote) float64 { return q.Maturity })), Quotes: list}
 		slices.SortStableFunc(list, func(a, b *Quote) int { return cmp.Or(cmp.Compare(a.Strike, b.Strike), cmp.Compare(a.Side, b.Side)) })
 		for i, q := range list {
 			if q.Maturity = e.Maturity; i > 0 && q.Strike == list[i-1].Strike && q.Side == list[i-1].Side {
-				list[i-1].LeftOut = repeated
+				earlier := list[i-1]
+				earlier.LeftOut, earlier.isReplaced = repeated, earlier.Given == q.Given || !earlier.quoted.Equal(q.quoted.Time)
 			}
 		}
 		b.Expiries = append(b.Expiries, e)

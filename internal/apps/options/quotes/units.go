@@ -1,7 +1,6 @@
 package quotes
 
 import (
-	"cmp"
 	"math"
 	"slices"
 )
@@ -20,22 +19,14 @@ func (b *Book) findVolUnit() error {
 	return nil
 }
 
-// trend is the share of steps to a higher strike at which the value rises, less the share at which it falls.
+// trend is that of one side's quotes among those kept.
 func (b *Book) trend(of Side) float64 {
-	var sum, count float64
-	for _, e := range b.Expiries {
-		list := where(e.Quotes, func(q *Quote) bool { return q.Side == of })
-		for i := 1; i < len(list); i++ {
-			step := float64(cmp.Compare(list[i].givenMid(), list[i-1].givenMid()))
-			sum, count = sum+step, count+math.Abs(step)
-		}
-	}
-	return sum / max(count, 1)
+	trend, _ := trendOf(where(b.Kept(), func(q *Quote) bool { return q.Side == of }))
+	return trend
 }
 
 // findUnit settles what the values are, and their sides, from how they change with the strike.
 func (b *Book) findUnit() error {
-	const clear = 0.5
 	kept := b.Kept()
 	sided := slices.ContainsFunc(kept, func(q *Quote) bool { return q.Side != "" })
 	if b.unit == "" && b.mayBeVols {
@@ -48,20 +39,21 @@ func (b *Book) findUnit() error {
 		return nil
 	}
 	switch calls, puts, either := b.trend(Call), b.trend(Put), b.trend(""); {
-	case !sided && math.Abs(either) < clear:
+	case !sided && math.Abs(either) < clearTrend:
 		return b.fault(0, "nothing tells calls from puts, and the prices neither fall nor rise with the strike; name that column with --column type=HEADER, or pass --quoted-in vol if they are volatilities")
 	case !sided:
 		of := map[bool]Side{true: Put, false: Call}[either > 0]
+		b.guessedSide = of
 		b.say("No column tells calls from puts. By how the prices change with the strike, they are %ss.", of)
 		for _, q := range b.Quotes {
 			q.Side = of
 		}
-	case calls > clear && puts < -clear && b.sidesByOrder:
+	case calls > clearTrend && puts < -clearTrend && b.sidesByOrder:
 		b.say("The puts stand to the left of the calls, as their prices rise with the strike.")
 		for _, q := range b.Quotes {
 			q.Side = map[Side]Side{Call: Put, Put: Call}[q.Side]
 		}
-	case calls > clear || puts < -clear:
+	case calls > clearTrend || puts < -clearTrend:
 		return b.fault(0, "the prices of calls rise with the strike, or those of puts fall; check the labels, or pass --quoted-in vol if they are volatilities")
 	}
 	for _, q := range kept {
