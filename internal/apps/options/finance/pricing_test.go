@@ -30,7 +30,7 @@ func TestDupireMatchesBlackScholes(t *testing.T) {
 	var want []valuation
 	for _, point := range grid {
 		c := Call{m.spot, point.strike, m.rate, point.maturity}
-		plus, minus := c.d(sigma)
+		plus, minus := c.formula().d(sigma)
 		discount, root := math.Exp(-c.Rate*c.Maturity), math.Sqrt(c.Maturity)
 		want = append(want, valuation{
 			u:   c.BlackScholes(sigma),
