@@ -1,7 +1,6 @@
 package problems
 
 import (
-	"context"
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
@@ -27,9 +26,9 @@ type Data struct {
 	Coordinates, Observed  [][]float64
 	Gaps, Outside, Repeats int // rows left out
 
-	withRepeats string // what hashRows gave before any repeats were left out
-	columns     map[string]string
-	entry       *entry
+	loadedRows []int32 // where repeats were left out, the kept row that equals each row as it was loaded
+	columns    map[string]string
+	entry      *entry
 }
 
 // Rows counts the observations that were loaded.
@@ -42,22 +41,11 @@ func (d *Data) Rows() int {
 
 // identity is what a checkpoint holds of the data. It counts repeated rows, as the first release did.
 func (d *Data) identity() string {
-	if d.withRepeats != "" {
-		return d.withRepeats
-	}
-	text, _ := d.hashRows(context.Background()) // only a context makes it fail
-	return text
-}
-
-func (d *Data) hashRows(ctx context.Context) (string, error) {
 	hash := sha256.New()
 	for _, column := range slices.Concat(d.Coordinates, d.Observed) {
-		if err := ctx.Err(); err != nil {
-			return "", err
-		}
-		_ = binary.Write(hash, binary.LittleEndian, column) // a hash never fails
+		_ = binary.Write(hash, binary.LittleEndian, d.withRepeats(column)) // a hash never fails
 	}
-	return fmt.Sprintf("%d rows with the hash %x", d.Rows(), hash.Sum(nil)[:8]), nil
+	return fmt.Sprintf("%d rows with the hash %x", d.Rows()+d.Repeats, hash.Sum(nil)[:8])
 }
 
 // Simulations are the files that built-in simulations make.

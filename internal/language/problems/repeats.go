@@ -3,6 +3,7 @@ package problems
 import (
 	"context"
 	"hash/maphash"
+	"math"
 	"math/bits"
 	"slices"
 )
@@ -13,7 +14,7 @@ import (
 // Replicates that differ all stay, and so do their proportions, since a coarse instrument may well read 5, 5 and 6: at
 // each point, the counts of the different readings are divided by their greatest common divisor.
 func (d *Data) leaveOutRepeats(ctx context.Context) error {
-	d.Repeats, d.withRepeats = 0, ""
+	d.Repeats, d.loadedRows = 0, nil
 	original, err := firstAlike(ctx, slices.Concat(d.Coordinates, d.Observed))
 	if err != nil {
 		return err
@@ -36,26 +37,59 @@ func (d *Data) leaveOutRepeats(ctx context.Context) error {
 	for row := range counts {
 		counts[row] /= divisors[point[row]]
 	}
-	if d.withRepeats, err = d.hashRows(ctx); err != nil {
-		return err
-	}
-	kept := make([]int, 0, len(original))
+	kept, loaded := make([]int32, 0, len(original)), make([]int32, len(original))
 	for row, first := range original {
-		if counts[first] > 0 {
-			counts[first]--
-			kept = append(kept, row)
+		if counts[first] == 0 {
+			loaded[row] = loaded[first]
+			continue
 		}
+		counts[first]--
+		loaded[row], kept = int32(len(kept)), append(kept, int32(row))
 	}
-	d.Repeats = len(original) - len(kept)
-	for _, columns := range [][][]float64{d.Coordinates, d.Observed} {
-		for k, column := range columns {
-			for to, from := range kept {
-				column[to] = column[from]
-			}
-			columns[k] = column[:len(kept)]
-		}
+	if d.Repeats = len(original) - len(kept); d.Repeats > 0 {
+		d.loadedRows = loaded
+		d.takeRows(kept)
 	}
 	return nil
+}
+
+// RestoreRepeats brings back the repeated rows that a run was trained on, by the Statement in its checkpoint. The first
+// release kept them, and a checkpoint's points and weights must go on matching the rows.
+func (p *Problem) RestoreRepeats(saved map[string]string) {
+	for _, d := range p.Data {
+		if d.Repeats > 0 && saved[d.repeatsKey()] == "" && saved["the data "+d.Name] == d.identity() {
+			d.takeRows(d.loadedRows)
+			d.Repeats, d.loadedRows = 0, nil
+		}
+	}
+}
+
+func (d *Data) repeatsKey() string { return "the repeated rows of " + d.Name }
+
+// takeRows leaves the old columns as they are, since another problem may share them.
+func (d *Data) takeRows(rows []int32) {
+	take := func(columns [][]float64) (taken [][]float64) {
+		for _, column := range columns {
+			taken = append(taken, atRows(column, rows))
+		}
+		return taken
+	}
+	d.Coordinates, d.Observed = take(d.Coordinates), take(d.Observed)
+}
+
+func (d *Data) withRepeats(column []float64) []float64 {
+	if d.Repeats == 0 {
+		return column
+	}
+	return atRows(column, d.loadedRows)
+}
+
+func atRows(column []float64, rows []int32) []float64 {
+	values := make([]float64, len(rows))
+	for k, row := range rows {
+		values[k] = column[row]
+	}
+	return values
 }
 
 // firstAlike gives each row the first row that is equal to it in every column. Its hash table holds only rows' numbers,
@@ -70,10 +104,14 @@ func firstAlike(ctx context.Context, columns [][]float64) ([]int32, error) {
 		}
 		var hash uint64
 		for _, column := range columns {
-			hash = bits.RotateLeft64(hash, 5)*31 + maphash.Comparable(seed, column[row])
+			hash = bits.RotateLeft64(hash, 5)*31 + maphash.Comparable(seed, math.Float64bits(column[row]))
+		}
+		differs := func(other int32) bool {
+			// By their bits, as a checkpoint's hash tells -0 from 0.
+			return slices.ContainsFunc(columns, func(column []float64) bool { return math.Float64bits(column[other]) != math.Float64bits(column[row]) })
 		}
 		slot := int(hash % uint64(len(slots)))
-		for slots[slot] != 0 && slices.ContainsFunc(columns, func(column []float64) bool { return column[slots[slot]-1] != column[row] }) {
+		for slots[slot] != 0 && differs(slots[slot]-1) {
 			slot = (slot + 1) % len(slots)
 		}
 		if slots[slot] == 0 {

@@ -32,6 +32,9 @@ func (p *Problem) Statement() map[string]string {
 	for _, d := range p.Data {
 		delete(parts, "data."+d.Name+".file")
 		parts["the data "+d.Name] = d.identity()
+		if d.Repeats > 0 {
+			parts[d.repeatsKey()] = "left out"
+		}
 	}
 	return parts
 }

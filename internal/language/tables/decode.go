@@ -36,7 +36,8 @@ func decode(content string) (text string, legacy bool, err error) {
 		return "", false, errors.New("this file is a tar archive; unpack it, and name the table in it")
 	}
 	if text, legacy = texts.Decode(content); strings.Contains(text, "\x00") {
-		return "", false, errors.New("this file is binary or damaged, as it holds zero bytes; save the columns as CSV")
+		line := 1 + strings.Count(text[:strings.IndexByte(text, 0)], "\n")
+		return "", false, fmt.Errorf("this file is binary or damaged, as line %d holds a zero byte; save the columns as CSV", line)
 	}
 	return text, legacy, nil
 }

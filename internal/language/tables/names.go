@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
@@ -126,17 +127,18 @@ func likenessOf(cell, name, foldedName string, farthest likeness) likeness {
 // withoutUnit drops the brackets that end a name such as "k (W/(m K))" or "x[mm]".
 func withoutUnit(cell string) string {
 	depth := 0
-	for i := len(cell) - 1; i > 0; i-- {
-		switch cell[i] {
-		case ')', ']':
+	for rest := cell; rest != ""; {
+		letter, size := utf8.DecodeLastRuneInString(rest)
+		rest = rest[:len(rest)-size]
+		switch letter {
+		case ')', ']', '）', '］':
 			depth++
-		case '(', '[':
-			depth--
+		case '(', '[', '（', '［':
+			if depth--; depth == 0 && rest != "" {
+				return strings.TrimRight(rest, " ,_\u00a0\u3000")
+			}
 		}
 		if depth <= 0 {
-			if depth == 0 && i < len(cell)-1 {
-				return strings.TrimRight(cell[:i], " ,_\u00a0")
-			}
 			break
 		}
 	}

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"strconv"
 	"strings"
+
+	"golang.org/x/text/width"
 )
 
 // evidence is what the spelling of numbers shows of their points and commas.
@@ -33,9 +35,9 @@ func parseNumber(cell string) (x float64, shows evidence, ok bool) {
 		if x, shows, ok = parseDecimal(cell); ok {
 			return x, shows, true
 		}
-		cell = spellings.Replace(cell)
+		cell = inASCII(cell)
 	} else if !isASCIIDecimal(cell) {
-		cell = spellings.Replace(cell)
+		cell = inASCII(cell)
 	}
 	if x, shows, ok = parseDecimal(strings.Replace(cell, ",", ".", 1)); ok {
 		if strings.Contains(cell, ",") {
@@ -60,6 +62,17 @@ func parseNumber(cell string) (x float64, shows evidence, ok bool) {
 		shows = pointDecimal
 	}
 	return x, shows, ok
+}
+
+// inASCII also narrows the full-width digits and signs of East Asian keyboards.
+func inASCII(cell string) string { return spellings.Replace(narrowed(cell)) }
+
+func narrowed(text string) string {
+	const fullWidthStart = 0xef // in UTF-8
+	if strings.IndexByte(text, fullWidthStart) < 0 {
+		return text
+	}
+	return width.Fold.String(text)
 }
 
 // isASCIIDecimal spares the common decimal comma the search for rare spellings.

@@ -34,13 +34,18 @@ func parquetAsText(ctx context.Context, content string) (s source, err error) {
 	var out converter
 	paths, leftOut := file.Schema().Columns(), map[string]string{}
 	writers := make([]parquetWriter, len(paths))
+	durations := arrowDurations(file)
 	for _, path := range paths {
-		if leaf, _ := file.Schema().Lookup(path...); leaf.MaxRepetitionLevel > 0 {
+		leaf, _ := file.Schema().Lookup(path...)
+		if leaf.MaxRepetitionLevel > 0 {
 			leftOut[path[0]] = "each row holds a list there; give each number a row of its own, as pandas' explode does"
-		} else {
-			writers[leaf.ColumnIndex] = parquetWriterOf(leaf.Node.Type())
-			out.addText(strings.Join(path, "."))
+			continue
 		}
+		name := strings.Join(path, ".")
+		if writers[leaf.ColumnIndex] = parquetWriterOf(leaf.Node.Type()); durations[name] {
+			writers[leaf.ColumnIndex] = addDuration
+		}
+		out.addText(name)
 	}
 	if out.column == 0 {
 		return s, errors.New("it has no column of single values; save a row for each point")
@@ -88,6 +93,10 @@ func (c *converter) addParquetRows(ctx context.Context, group parquet.RowGroup, 
 // parquetWriter adds a value that is not null as a cell.
 type parquetWriter func(*converter, parquet.Value)
 
+// addDuration keeps a count of micro- or nanoseconds from passing for a number in the user's unit. A message shows the
+// text if the column is needed.
+func addDuration(c *converter, _ parquet.Value) { c.addText("a duration: save as seconds or days") }
+
 func parquetWriterOf(t parquet.Type) parquetWriter {
 	var meaning format.LogicalTypeValue
 	if logical := t.LogicalType(); logical != nil {
@@ -106,6 +115,8 @@ func parquetWriterOf(t parquet.Type) parquetWriter {
 	case *format.TimestampType:
 		perSecond := int64(time.Second / m.Unit.Value.Duration())
 		return date(func(v parquet.Value) time.Time { return time.Unix(v.Int64()/perSecond, 0) })
+	case *format.TimeType:
+		return addDuration
 	case *format.DecimalType:
 		return number(func(v parquet.Value) float64 { return decimalOf(v, m.Scale) })
 	case *format.Float16Type:

@@ -135,6 +135,9 @@ func closingQuote(text string) int {
 // cutComment returns what follows the mark of a comment line.
 func cutComment(line string) (rest string, ok bool) {
 	line = strings.TrimLeft(line, " ")
+	if strings.HasPrefix(line, "```") { // the fence round a table that was pasted from Markdown
+		return "", true
+	}
 	if line == "" || line[0] != '#' && line[0] != '%' && !strings.HasPrefix(line, "//") {
 		return "", false
 	}

@@ -41,7 +41,7 @@ func ReadSheet(ctx context.Context, path string, rate func(cells []string) int) 
 	if err != nil {
 		return nil, faults.At(path, 0, "%v", err)
 	}
-	if looksLikeJSON.MatchString(text[:min(len(text), 200)]) {
+	if looksLikeJSON.MatchString(text[:min(len(text), 2000)]) {
 		return readRecords(path, text)
 	}
 	s, body := findSheet(text, file.converted, rate)

@@ -220,6 +220,10 @@ func (r *reader) chooseValues(k block) error {
 			return err
 		}
 	}
+	if best < 0 && k.has(bid) != k.has(ask) {
+		lacks := map[bool]string{true: "ask", false: "bid"}[k.has(bid)]
+		return r.fault(r.sheet.HeaderLine, "the column of the %s is missing or empty; name it with --column %[1]s=HEADER, or name one value with --column price=HEADER", lacks)
+	}
 	if best < 0 {
 		return r.fault(r.sheet.HeaderLine, "no column gives a positive price or volatility; name them with --column bid=HEADER --column ask=HEADER, or --column price=HEADER, or --column vol=HEADER")
 	}

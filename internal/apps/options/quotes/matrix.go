@@ -20,34 +20,41 @@ func isAxisLabel(cell string) bool {
 
 // rateAsMatrix rates a line as a header that holds strikes or expiries. Where the corner is a number too, it is a row of data.
 func rateAsMatrix(cells []string) int {
-	labels := 0
+	labels, hasCorner := 0, slices.ContainsFunc(cells, namesBothAxes)
 	for i, cell := range cells {
 		switch {
 		case isAxisLabel(cell) && i == 0:
 			return 0
 		case isAxisLabel(cell):
 			labels++
-		case cell != "" && i > 0 && (labels > 0 && nameOf(cell).role == unknown || i > 3):
+		case !hasCorner && cell != "" && i > 0 && (labels > 0 && nameOf(cell).role == unknown || i > 3):
 			return 0
 		}
 	}
 	// That is between a line with one known name, which may be a title, and one with two.
 	const fewest, mark = 3, 3
-	if labels < fewest {
+	if labels < fewest && (labels == 0 || !hasCorner) {
 		return 0
 	}
 	return mark
 }
 
+// namesBothAxes knows a corner such as K\T, which marks the header of a matrix however narrow.
+func namesBothAxes(cell string) bool {
+	down, across, isCut := strings.Cut(strings.ReplaceAll(cell, `\`, "/"), "/")
+	isStrike := func(text string) bool {
+		return nameOf(text).role == strike || strings.EqualFold(strings.TrimSpace(text), "moneyness")
+	}
+	isExpiry := func(text string) bool { of := nameOf(text).role; return of >= years && of <= expiry }
+	return isCut && (isStrike(down) && isExpiry(across) || isExpiry(down) && isStrike(across))
+}
+
 // readMatrix reads volatilities with expiries down and strikes across, or the other way round.
 func (r *reader) readMatrix() error {
-	header, corner := r.sheet.Header, 0
-	if _, isSymbol := parseSymbol(header[0]); isSymbol || sideOfWords(header[0]) != "" && slices.Contains(r.sheet.Column(0), header[0]) {
-		return r.sheet.NoHeader()
-	}
-	// A spreadsheet's table need not start in its first column.
-	for !isAxisLabel(header[corner+1]) && strings.Join(r.sheet.Column(corner), "") == "" {
-		corner++
+	header := r.sheet.Header
+	corner, err := r.findCorner()
+	if err != nil {
+		return err
 	}
 	var across []string
 	down := r.sheet.Column(corner)
@@ -57,7 +64,6 @@ func (r *reader) readMatrix() error {
 		if of := nameOf(header[column]).role; isAxisLabel(header[column]) {
 			across, columns = append(across, header[column]), append(columns, column)
 		} else if of >= forward && of <= discount {
-			var err error
 			if extras[of], err = r.sheet.Numbers(column); err != nil {
 				return err
 			}
@@ -103,6 +109,20 @@ func (r *reader) readMatrix() error {
 		return err
 	}
 	return r.readMatrixValues(values)
+}
+
+// findCorner gives the column of the labels that run down. A spreadsheet's table need not start in its first column.
+func (r *reader) findCorner() (int, error) {
+	header := r.sheet.Header
+	if _, isSymbol := parseSymbol(header[0]); isSymbol || sideOfWords(header[0]) != "" && slices.Contains(r.sheet.Column(0), header[0]) {
+		return 0, r.sheet.NoHeader()
+	}
+	for corner := 0; !isAxisLabel(header[corner]); corner++ {
+		if len(r.sheet.Rows) == 0 || slices.ContainsFunc(r.sheet.Column(corner), isAxisLabel) {
+			return corner, nil
+		}
+	}
+	return 0, r.fault(r.sheet.HeaderLine, "this looks like a matrix, but it lacks a header of three or more strikes or expiries, or the others down its first column; check this line and the one above")
 }
 
 // isMatrixGap also takes any way to write 0, which no volatility is.

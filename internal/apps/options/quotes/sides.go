@@ -150,13 +150,19 @@ func (r *reader) takeSidesFromTitles() bool {
 	return true
 }
 
-// checkMarks refuses a mark that is not understood where it may stand for a whole side.
+// checkMarks refuses a mark that is not understood, or many that are missing, where they may stand for a whole side.
 func (r *reader) checkMarks(column int) error {
 	has := func(of Side) bool { return slices.ContainsFunc(r.Quotes, func(q *Quote) bool { return q.Side == of }) }
-	hasBoth := has(Call) && has(Put)
+	hasBoth, unmarked := has(Call) && has(Put), 0
 	for i, q := range r.Quotes {
-		if mark := r.sheet.Rows[i].Cells[column]; q.Side == "" && q.Strike > 0 && mark != "" && (!hasBoth || mark == "0") {
+		switch mark := r.sheet.Rows[i].Cells[column]; {
+		case q.Side != "" || !(q.Strike > 0):
+		case mark != "" && (!hasBoth || mark == "0"):
 			return r.fault(q.Line, "%.40q in column %q could be a call or a put; write C and P there", mark, r.sheet.Header[column])
+		case !hasBoth && q.givenMid() > 0:
+			if unmarked++; unmarked == fewestQuotes {
+				return r.fault(q.Line, "column %q marks only one side, and is empty here and on other rows; write C or P on every row", r.sheet.Header[column])
+			}
 		}
 	}
 	return nil
