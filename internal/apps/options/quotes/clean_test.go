@@ -1,6 +1,8 @@
 package quotes
 
 import (
+	"context"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -80,6 +82,42 @@ func TestCurveGivesForwardsBetweenItsPoints(t *testing.T) {
 	wantMarket(t, read(t, onlyCalls(), Options{Curve: saved(t, "curve.csv", curve)}), usualDays...)
 }
 
+func TestACurveOfDiscountsAloneWillDo(t *testing.T) {
+	for header, perYear := range map[string]float64{"maturity,discount": 1, "Maturity,Price": 1, "Days,DF": 365, "maturity (months),Discount factor": 12} {
+		curve := fmt.Sprintf("%s\n%g,%g\n", header, 2*perYear, math.Exp(-2*trueRate))
+		wantMarket(t, read(t, onlyCalls(), Options{Curve: saved(t, "curve.csv", curve), Spot: carry.Spot, Dividend: carry.Dividend}), usualDays...)
+	}
+}
+
+// countdown is a context that ends once it has been asked so many times.
+type countdown struct {
+	context.Context
+	left int
+}
+
+func (c *countdown) Err() error {
+	if c.left--; c.left < 0 {
+		return context.Canceled
+	}
+	return nil
+}
+
+func TestAContextStopsEveryStage(t *testing.T) {
+	path, counter := saved(t, "quotes.csv", longChain()), &countdown{context.Background(), math.MaxInt}
+	if _, err := Read(path, Options{Context: counter}); err != nil {
+		t.Fatal(err)
+	}
+	asked := math.MaxInt - counter.left
+	if asked < 3*len(listings(usualDays...)) {
+		t.Errorf("the context was asked only %d times", asked)
+	}
+	for left := 0; left < asked; left += 7 {
+		if _, err := Read(path, Options{Context: &countdown{context.Background(), left}}); !errors.Is(err, context.Canceled) {
+			t.Fatalf("stopped after %d of %d: got %v", left, asked, err)
+		}
+	}
+}
+
 func TestHeldOutQuotesDoNotMoveTheForward(t *testing.T) {
 	options, held := Options{Holdout: 0.5, Seed: 3}, map[string]bool{}
 	for _, q := range read(t, spoilt(func(listing, string, float64) string { return "" }), options).Quotes {
@@ -144,6 +182,10 @@ func TestAmbiguityNamesTheFlag(t *testing.T) {
 		"rate in percent":        {content: chain, options: Options{Rate: new(5.0)}, want: "--rate 5"},
 		"empty":                  {content: "\n", want: "empty"},
 		"only a header":          {content: "strike,years,price\n", want: "no quotes"},
+		"no asks":                {content: "strike,years,bid,ask\n1,2,3,\n", want: "--column ask=HEADER"},
+		"no header":              {content: "2\n0\n1\t2\t0.5\t90\t1.5\n1\t1\t0.5\t110\t2.5\n", want: ":3: the file has no header"},
+		"blocks":                 {content: "[option]\nmaturity = 1\nstrike = 90\n\n[option]\nmaturity = 1\nstrike = 95\n", want: "[blocks] of name = value lines"},
+		"matrix with no header":  {content: ",90,0.3,0.3,0.3\n,100,0.2,0.2,0.2\n", want: "lacks a header"},
 		"cut JSON":               {content: `{"result": [{"a": 1}`, want: "JSON"},
 	} {
 		if _, err := Read(saved(t, "quotes.csv", c.content), c.options); !faults.IsInput(err) || !strings.Contains(err.Error(), c.want) {

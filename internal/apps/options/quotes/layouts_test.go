@@ -110,6 +110,9 @@ func TestLayoutsGiveTheSameMarket(t *testing.T) {
 			func(l listing) string { return fmt.Sprint(100*l.vol, "%") }), options: carry},
 		"matrix of tenors and moneyness": {content: matrix("", false, func(l listing) string { return fmt.Sprint(100*l.strike/trueSpot, "%") },
 			func(l listing) string { return fmt.Sprint(l.days/7, "W") }, func(l listing) string { return fmt.Sprint(100 * l.vol) }), options: carry},
+		"matrix in the second column": {content: "," + strings.ReplaceAll(matrix(`K\T`, true, func(l listing) string { return fmt.Sprint(l.strike / trueSpot) },
+			func(l listing) string { return fmt.Sprint(l.years) }, decimal), "\n", "\n,") + "\n,1.5,0,0.0,0", options: carry},
+		"matrix of one expiry":      {content: rows(`Strike/Maturity,7W`, func(l listing) string { return byStrike(l) + "," + decimal(l) }, 49), options: carry, days: []int{49}},
 		"matrix with a bare corner": {content: matrix("", true, byStrike, func(l listing) string { return fmt.Sprint(l.days) }, decimal), options: carry},
 	} {
 		t.Run(name, func(t *testing.T) {
