@@ -65,8 +65,10 @@ func parquetAsText(ctx context.Context, content string) (s source, err error) {
 func (c *converter) addParquetRows(ctx context.Context, group parquet.RowGroup, writers []parquetWriter) error {
 	readers := make([]parquet.ColumnChunkValueReader, len(writers))
 	for k, chunk := range group.ColumnChunks() {
-		readers[k] = parquet.NewColumnChunkValueReader(chunk)
-		defer func() { _ = readers[k].Close() }()
+		if writers[k] != nil {
+			readers[k] = parquet.NewColumnChunkValueReader(chunk)
+			defer func() { _ = readers[k].Close() }()
+		}
 	}
 	var value [1]parquet.Value // it is valid only until the next is read
 	for range group.NumRows() {

@@ -2,6 +2,7 @@ package tables
 
 import (
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"slices"
 	"strings"
@@ -11,7 +12,6 @@ import (
 	"github.com/janpfeifer/must"
 	"github.com/parquet-go/parquet-go"
 	"github.com/parquet-go/parquet-go/compress"
-	"github.com/parquet-go/parquet-go/encoding/thrift"
 	"github.com/parquet-go/parquet-go/format"
 )
 
@@ -79,11 +79,43 @@ func TestParquetPagesAreHeldToTheirSizes(t *testing.T) {
 		const size = 1 << 16
 		page := must.M1(codec.Encode(nil, bytes.Repeat([]byte{7}, size)))
 		for declared, want := range map[int32]error{size: nil, size - 1: errCut, maxUnpacked + 1: errUnpacksTooLarge} {
-			header := must.M1(thrift.Marshal(new(thrift.CompactProtocol), &format.PageHeader{UncompressedPageSize: declared, CompressedPageSize: int32(len(page))}))
-			chunk, pages := string(header)+string(page), pageChecker{ctx: t.Context()}
-			if err := pages.checkChunk(chunk, format.ColumnMetaData{Codec: codec.CompressionCodec(), TotalCompressedSize: int64(len(chunk))}); !errors.Is(err, want) {
+			header, pages := format.PageHeader{UncompressedPageSize: declared}, pageChecker{ctx: t.Context()}
+			if err := pages.checkPage(header, page, codec.CompressionCodec(), parquet.LeafColumn{Node: parquet.String()}); !errors.Is(err, want) {
 				t.Errorf("%v, declared as %d bytes: got %v, want %v", codec, declared, err, want)
 			}
+		}
+	}
+}
+
+func TestParquetEncodingsAreHeldToTheirCounts(t *testing.T) {
+	const billion, cells = 1_000_000_000, 3000
+	varints := func(values ...uint64) (data []byte) {
+		for _, value := range values {
+			data = binary.AppendUvarint(data, value)
+		}
+		return data
+	}
+	deltas := func(first, others int32) []byte {
+		return must.M1(parquet.DeltaBinaryPacked.EncodeInt32(nil, append([]int32{first}, slices.Repeat([]int32{others}, cells-1)...)))
+	}
+	for name, c := range map[string]struct {
+		encoding format.Encoding
+		page     []byte
+		want     error
+	}{
+		"a run":          {format.RLEDictionary, varints(1, 2*cells, 0), nil},
+		"a long run":     {format.RLEDictionary, varints(1, 2*billion, 0), errCut},
+		"many runs":      {format.RLEDictionary, varints(1, 2*cells, 0, 2*cells, 1), errCut},
+		"deltas":         {format.DeltaBinaryPacked, deltas(1, 2), nil},
+		"many deltas":    {format.DeltaBinaryPacked, varints(128, 4, billion, 0), errCut},
+		"shared text":    {format.DeltaByteArray, append(deltas(0, 9), deltas(9, 0)...), nil},
+		"much shared":    {format.DeltaByteArray, append(deltas(0, 1<<20), deltas(1<<20, 0)...), errUnpacksTooLarge},
+		"many own texts": {format.DeltaByteArray, append(deltas(0, 9), varints(128, 4, billion, 0)...), errCut},
+	} {
+		header, pages := format.PageHeader{UncompressedPageSize: int32(len(c.page))}, pageChecker{ctx: t.Context()}
+		header.DataPageHeader.V = format.DataPageHeader{NumValues: cells, Encoding: c.encoding}
+		if err := pages.checkPage(header, c.page, format.Uncompressed, parquet.LeafColumn{Node: parquet.String()}); !errors.Is(err, c.want) {
+			t.Errorf("%s: got %v, want %v", name, err, c.want)
 		}
 	}
 }

@@ -41,8 +41,13 @@ func guessHalfSpread(q *quotes.Quote, inVols bool, tick float64) float64 {
 func tickOf(b *quotes.Book) float64 {
 	kept := b.Kept()
 	for _, tick := range []float64{1, 0.5, 0.25, 0.1, 0.05, 0.025, 0.01, 0.005, 1e-3, 1e-4, 1e-5, 1e-6} {
-		off := slices.DeleteFunc(slices.Clone(kept), func(q *quotes.Quote) bool { return q.Mid > tick/2 && math.Abs(math.Remainder(q.Mid, tick)) < 1e-6*tick })
-		if 10*len(off) < len(kept) {
+		off := 0
+		for i := 0; i < len(kept) && 10*off < len(kept); i++ {
+			if mid := kept[i].Mid; mid <= tick/2 || math.Abs(math.Remainder(mid, tick)) >= 1e-6*tick {
+				off++
+			}
+		}
+		if 10*off < len(kept) {
 			return tick
 		}
 	}
