@@ -74,7 +74,7 @@ func (r row) asNames(data row) row {
 	}
 	var readings [][]string
 	for _, delimiter := range []byte{data.after.delimiter, ',', blanks} {
-		if delimiter == blanks && !(r.isComment && setting.MatchString(r.text)) {
+		if delimiter == blanks && (!r.isComment || !setting.MatchString(r.text)) {
 			readings = append(readings, splitAtBlanks(r.text)...)
 		} else if delimiter != blanks && r.isComment {
 			s := scanner{text: r.text, delimiter: delimiter}

@@ -17,7 +17,7 @@ func valuesFit(page []byte, encoding format.Encoding, most uint64) (shared int64
 		return 0, true
 	}
 	switch encoding {
-	case format.RLEDictionary, format.PlainDictionary:
+	case format.RLEDictionary, parquet.PlainDictionary.Encoding():
 		return 0, runsFit(page[1:], int(page[0]), most)
 	case format.RLE: // of booleans, after a length
 		return 0, runsFit(page[4:], 1, most)

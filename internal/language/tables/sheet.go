@@ -153,7 +153,7 @@ var signs = regexp.MustCompile(`^[$€£₹¥][\s\x{a0}]*|[\s\x{a0}\x{202f}]*[%$
 
 // bare drops a sign of currency or of percent.
 func bare(cell string) string {
-	if cell != "" && !(isDigit(cell[0]) && isDigit(cell[len(cell)-1])) && strings.ContainsAny(cell, "%$€£₹¥") {
+	if cell != "" && (!isDigit(cell[0]) || !isDigit(cell[len(cell)-1])) && strings.ContainsAny(cell, "%$€£₹¥") {
 		return signs.ReplaceAllString(cell, "")
 	}
 	return cell
