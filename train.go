@@ -9,6 +9,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/apps/simulations"
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/waits"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/runs"
 	"github.com/dcpinn/dcpinn/trainers"
@@ -60,7 +61,7 @@ func Train(ctx context.Context, p *Problem, o Options) (_ *Result, err error) {
 	case p == nil || p.text == "":
 		return nil, faults.New("there is no problem to train; make one with Load, Parse or New")
 	}
-	posed, err := p.pose(ctx, o)
+	posed, err := p.pose(ctx, started, o)
 	if err != nil {
 		return nil, p.blame(err)
 	}
@@ -79,13 +80,14 @@ func Train(ctx context.Context, p *Problem, o Options) (_ *Result, err error) {
 }
 
 // pose lays the options over the problem, and loads its data.
-func (p *Problem) pose(ctx context.Context, o Options) (*problems.Problem, error) {
+func (p *Problem) pose(ctx context.Context, started time.Time, o Options) (*problems.Problem, error) {
 	for name, value := range o.Constants {
 		if math.IsNaN(value) || math.IsInf(value, 0) {
 			return nil, faults.New("the constant %s is %g; give a finite number", name, value)
 		}
 	}
-	posed, err := problems.Parse(p.file, p.text, problems.Options{Preset: o.Preset, Set: o.replacements()})
+	options := problems.Options{Preset: o.Preset, Set: o.replacements()}
+	posed, err := waits.For(ctx, func() (*problems.Problem, error) { return problems.Parse(p.file, p.text, options) })
 	if err != nil {
 		return nil, err
 	}
@@ -98,10 +100,7 @@ func (p *Problem) pose(ctx context.Context, o Options) (*problems.Problem, error
 		delete(sources.Columns, name)
 	}
 	maps.Copy(sources.Columns, o.Data)
-	if err := posed.LoadData(sources); err != nil {
-		return nil, err
-	}
-	return posed, trainers.Check(posed)
+	return posed, runs.LoadToTrain(ctx, started, posed, sources)
 }
 
 // replacements are the constants and settings as --set would give them.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"sync"
 	"time"
 
 	"github.com/fxamacker/cbor/v2"
@@ -65,11 +64,17 @@ func ReadCheckpoint(path string, p *problems.Problem) (*Checkpoint, error) {
 
 // decode lists what has changed in the problem since the checkpoint was written.
 func (c *Checkpoint) decode(version int, body []byte, p *problems.Problem) (changes []string, err error) {
-	statement := p.Statement()
+	changesSince := func(was map[string]string) []string {
+		p.RestoreRepeats(was)
+		return changesBetween(was, p.Statement())
+	}
 	if version == 1 {
 		was, err := format1.Statement(body)
-		if changes := changesBetween(was, statement); err != nil || len(changes) > 0 {
-			return changes, err
+		if err != nil {
+			return nil, err
+		}
+		if changes := changesSince(was); len(changes) > 0 {
+			return changes, nil
 		}
 		if body, err = format1.Migrate(body, p); err != nil {
 			return nil, err
@@ -81,7 +86,7 @@ func (c *Checkpoint) decode(version int, body []byte, p *problems.Problem) (chan
 	if _, known := kindNamed(c.Solver); !known {
 		return nil, fmt.Errorf("there is no solver %q", c.Solver)
 	}
-	return changesBetween(c.Statement, statement), nil
+	return changesSince(c.Statement), nil
 }
 
 func (c *Checkpoint) kind() solver.Kind {
@@ -154,14 +159,13 @@ func (t *training) keeper() func(solver.State, bool) {
 	if path != "" {
 		files.RemovePartial(path)
 	}
-	statement := sync.OnceValue(t.problem.Statement)
 	due, failed := time.Now(), false
 	return func(at solver.State, final bool) {
 		began := time.Now()
 		if path == "" || !final && began.Before(due) {
 			return
 		}
-		err := t.writeCheckpoint(path, at, statement())
+		err := t.writeCheckpoint(path, at, t.statement)
 		if err != nil && !failed {
 			t.note(fmt.Sprintf("the checkpoint of step %d is missing: %v", at.Steps, err))
 		}

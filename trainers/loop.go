@@ -18,14 +18,15 @@ import (
 
 // training is a run in progress: its solver, its clock and what it has to show.
 type training struct {
-	problem *problems.Problem
-	options Options
-	clock   *clock
-	kind    solver.Kind
-	task    solver.Task // has no profile until the solver is set up
-	solver  solver.Solver
-	stepper solver.Stepper // the solver, or what mends its model after a proof has failed
-	watch   *watch
+	problem   *problems.Problem
+	options   Options
+	clock     *clock
+	kind      solver.Kind
+	task      solver.Task // has no profile until the solver is set up
+	solver    solver.Solver
+	stepper   solver.Stepper // the solver, or what mends its model after a proof has failed
+	watch     *watch
+	statement map[string]string // of the problem, for checkpoints
 
 	end         time.Time // what it plans for
 	advanceTime solver.MeanTime
@@ -97,10 +98,11 @@ func (t *training) setUp() (last solver.State, err error) {
 		}
 	}
 	type made struct {
-		task   solver.Task
-		watch  *watch
-		solver solver.Solver
-		first  *models.Model
+		task      solver.Task
+		watch     *watch
+		solver    solver.Solver
+		first     *models.Model
+		statement map[string]string
 	}
 	m, err := await(t.clock, judgingOvertime, func() (m made, err error) {
 		m.task = t.task
@@ -109,6 +111,9 @@ func (t *training) setUp() (last solver.State, err error) {
 		}
 		if m.watch, err = newWatch(t.problem); err != nil {
 			return m, err
+		}
+		if t.options.Checkpoint != "" {
+			m.statement = t.problem.Statement()
 		}
 		if from != nil {
 			m.solver, err = from.resume(m.task)
@@ -123,7 +128,7 @@ func (t *training) setUp() (last solver.State, err error) {
 	if err != nil {
 		return last, err
 	}
-	t.task, t.watch, t.solver, t.stepper = m.task, m.watch, m.solver, m.solver
+	t.task, t.watch, t.solver, t.stepper, t.statement = m.task, m.watch, m.solver, m.solver, m.statement
 	t.outcome.Result.Notes = append(t.outcome.Result.Notes, t.solver.Notes()...)
 	if from == nil {
 		last.Model = m.first

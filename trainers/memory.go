@@ -24,8 +24,8 @@ const (
 	bytesOfActivation = 48
 )
 
-// bytesToCompile is the compiler's for one derivative at one layer.
-const bytesToCompile = 700_000
+// What XLA's library and threads take, what more they reserve, and what its compiler takes for one derivative at one layer.
+const bytesOfXLA, addressesOfXLA, bytesToCompile = 200 << 20, 400 << 20, 700_000
 
 // need is the memory that one aspect of a run takes, and how to lessen it.
 type need struct {
@@ -40,20 +40,20 @@ func checkSize(p *problems.Problem, kind solver.Kind, limit float64) error {
 		return p.Fault(0, "the networks would have %d parameters, and the limit is %d; make the layers narrower", size, maxParameters)
 	}
 	total, largest := 0.0, need{}
-	for _, n := range needs(p, footprint) {
+	for _, n := range needs(p, footprint, kind.Compiles, memory.CountsAddresses(limit)) {
 		total += n.bytes
 		if n.bytes > largest.bytes {
 			largest = n
 		}
 	}
 	if total > limit {
-		return p.Fault(0, "training would take about %s of memory, most of it for %s, and the limit on this machine is %s; %s",
-			memory.Size(total), largest.of, memory.Size(limit), largest.remedy)
+		return p.Fault(0, "training would take about %s of memory, most of it for %s, and %s; %s",
+			memory.Size(total), largest.of, memory.Describe(limit), largest.remedy)
 	}
 	return nil
 }
 
-func needs(p *problems.Problem, f solver.Footprint) []need {
+func needs(p *problems.Problem, f solver.Footprint, compiles, addresses bool) []need {
 	const fewerPoints = "lower points, constraint_points, initial_points or edge_points, or use fewer rows of data"
 	const narrowestTile = 16
 	m, size, neurons := &models.Model{Problem: p, Ansatz: f.Ansatz}, float64(f.Ansatz.Size()), 0
@@ -68,11 +68,18 @@ func needs(p *problems.Problem, f solver.Footprint) []need {
 		}
 		jacobian += columns*residuals.Tally(p.WithDefaultPoints(), estimates.InteriorPoints(p, int(columns)), residuals.MostRows).Residuals + 2*size*leastsquares.BlockRows*float64(runtime.GOMAXPROCS(0))
 	}
+	compiling := 0.0
+	if compiles {
+		compiling = bytesOfXLA + bytesToCompile*float64(analysis.CountStreams(p)*len(m.Ansatz.Networks)*len(m.Ansatz.Networks[0].Hidden))
+	}
+	if compiles && addresses {
+		compiling += addressesOfXLA
+	}
 	trained, checked := residuals.Tally(p, f.Points, residuals.EveryRow), residuals.Tally(p.WithDefaultPoints(), analysis.CheckPoints(m), 0)
 	return []need{
 		{bytesOfCoordinate*(trained.Coordinates+checked.Coordinates/2) + bytesOfResidual*(trained.Residuals+checked.Residuals/4), "the points", fewerPoints},
 		{(bytesOfParameter+f.BytesPerParameter)*size + bytesOfActivation*narrowestTile*float64(analysis.CountStreams(p)*neurons*runtime.GOMAXPROCS(0)), "the networks", "make the layers narrower"},
-		{bytesToCompile * float64(analysis.CountStreams(p)*len(m.Ansatz.Networks)*len(m.Ansatz.Networks[0].Hidden)), "compiling", "use fewer layers or derivatives"},
+		{compiling, "compiling", "use fewer layers or derivatives, or the default solver"},
 		{solver.BytesOfSlope * jacobian, "a Jacobian", "make the layers narrower, take fewer points or terms, or use --optimizer adam"},
 	}
 }

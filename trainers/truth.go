@@ -100,6 +100,7 @@ func newWatch(p *problems.Problem) (*watch, error) {
 	}
 	var err error
 	w.fresh, err = residuals.DrawFresh(p, few/4, points.Even, residuals.NewRandom(p, residuals.FreshStream))
+	w.fresh = w.fresh.Thinned()
 	return w, err
 }
 

@@ -5,6 +5,8 @@ import (
 	"time"
 
 	"github.com/urfave/cli/v2"
+
+	"github.com/dcpinn/dcpinn/internal/base/waits"
 )
 
 // patience is how long work that may be abandoned has once its context ends, to stop by itself and tidy up.
@@ -13,24 +15,7 @@ const patience = 700 * time.Millisecond
 // abandonable does work that leaves nothing worth saving if it is cut short. Once ctx has ended it does not wait long,
 // as the work may be deep in a library's call, or blocked on a pipe. The caller must then end the program.
 func abandonable[T any](ctx context.Context, work func() (T, error)) (T, error) {
-	var value T
-	done := make(chan error, 1)
-	go func() {
-		var err error
-		value, err = work()
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return value, err
-	case <-ctx.Done():
-	}
-	select {
-	case err := <-done:
-		return value, err
-	case <-time.After(patience):
-		return *new(T), ctx.Err()
-	}
+	return waits.Patiently(ctx, patience, work)
 }
 
 // abandonableAction is for a command that is such work from start to end.

@@ -116,6 +116,7 @@ func readSurfaceInput(c *cli.Context, started time.Time) (in surfaceInput, err e
 	if err != nil {
 		return in, err
 	}
+	options.Context = c.Context
 	read := func() (surfaceInput, error) { return readQuotes(request, options) }
 	if c.Bool("print") && !c.IsSet("seconds") { // the usual cap is for training
 		return abandonable(c.Context, read)

@@ -1,14 +1,13 @@
 package main
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"strconv"
 	"time"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/internal/runs"
 )
 
 // clock holds a command's reading to its cap on the seconds. Training and proofs keep that cap themselves.
@@ -23,20 +22,9 @@ func clockOfFlags(started time.Time, r problemRequest) clock {
 	return clock{started, seconds}
 }
 
-// readInTime does abandonable work that must come before there is any result. If the cap passes first, it refuses the
-// cap. What names the files that are read.
+// readInTime does abandonable work that must come before there is any result. What names the files that are read.
 func readInTime[T any](ctx context.Context, k clock, what string, read func() (T, error)) (T, error) {
-	const longest = 1e9 // seconds, which a Duration still holds
-	if !(k.seconds > 0 && k.seconds < longest) {
-		return abandonable(ctx, read)
-	}
-	capped, cancel := context.WithDeadline(ctx, k.started.Add(time.Duration(k.seconds*float64(time.Second))))
-	defer cancel()
-	value, err := abandonable(capped, read)
-	if errors.Is(err, context.DeadlineExceeded) && capped.Err() != nil {
-		err = cmp.Or(ctx.Err(), faults.New("the cap of %g s ran out while reading %s; allow more --seconds", k.seconds, what))
-	}
-	return value, err
+	return runs.ReadInTime(ctx, k.started, k.seconds, what, func(context.Context) (T, error) { return read() })
 }
 
 // leftAfter gives the cap under which training leaves some seconds for writing. It refuses a cap that could then not be

@@ -51,7 +51,7 @@ type problemRequest struct {
 
 func readRequest(c *cli.Context) (r problemRequest, err error) {
 	r.options.Preset = c.String("preset")
-	r.sources.Simulate = simulations.Source(c.Context, notify)
+	r.sources.Context, r.sources.Simulate = c.Context, simulations.Source(c.Context, notify)
 	if r.path, err = argument(c); err != nil {
 		return r, err
 	}

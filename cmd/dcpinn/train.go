@@ -71,12 +71,7 @@ func readToTrain(ctx context.Context, r problemRequest, started time.Time) (*pro
 	if err != nil {
 		return nil, err
 	}
-	k := clock{started, p.Settings.Seconds}
-	isSimulated := func(d *problems.Data) bool { return d.Simulate != "" && r.sources.Files[d.Name] == "" }
-	if slices.ContainsFunc(slices.Concat(p.Data, p.References), isSimulated) {
-		k.seconds = 0 // a simulation fills the cache once, and if it were cut short no run with this cap would get past it
-	}
-	return readInTime(ctx, k, r.path+" and its data", func() (*problems.Problem, error) { return checked(p, p.LoadData(r.sources)) })
+	return p, runs.LoadToTrain(ctx, started, p, r.sources)
 }
 
 // checked passes on a problem that was loaded, unless it is too large to train.

@@ -8,5 +8,5 @@ func Check(bytes, limit float64, what, remedy string) error {
 	if bytes <= limit {
 		return nil
 	}
-	return fmt.Errorf("%s would take about %s of memory, and the limit on this machine is %s; %s", what, Size(bytes), Size(limit), remedy)
+	return fmt.Errorf("%s would take about %s of memory, and %s; %s", what, Size(bytes), Describe(limit), remedy)
 }

@@ -21,9 +21,10 @@ func Limit() float64 { return min(limitIn(os.DirFS("/")), leftByUlimit()) }
 // leftByUlimit is read once, as the address space that Go has taken for its heap never shrinks, though it is free to reuse.
 var leftByUlimit = sync.OnceValue(func() float64 { return leftIn(os.DirFS("/"), runtime.GOMAXPROCS(0)) })
 
+const threadStack = 8 << 20
+
 // leftIn takes from each limit what the process has reserved but not filled, and what its threads are yet to reserve.
 func leftIn(root fs.FS, cores int) float64 {
-	const stack, arena = 8 << 20, 64 << 20 // that the C library gives each thread
 	number := func(file, label string) (value float64, found bool) {
 		text, _ := fs.ReadFile(root, file)
 		_, rest, _ := strings.Cut(string(text), label)
@@ -32,13 +33,10 @@ func leftIn(root fs.FS, cores int) float64 {
 	}
 	resident, _ := number("proc/self/status", "RssAnon:")
 	left := math.Inf(1)
-	for _, each := range []struct {
-		limit, used string
-		ofThread    float64
-	}{{"Max address space", "VmSize:", stack + arena}, {"Max data size", "VmData:", stack}} {
-		if limit, limited := number("proc/self/limits", each.limit); limited {
-			used, _ := number("proc/self/status", each.used)
-			left = min(left, max(limit-1024*(used-resident)-float64(cores+2)*each.ofThread, 0))
+	for name, counted := range map[string]string{"Max address space": "VmSize:", "Max data size": "VmData:"} {
+		if limit, limited := number("proc/self/limits", name); limited {
+			used, _ := number("proc/self/status", counted)
+			left = min(left, max(limit-1024*(used-resident)-float64(cores+4)*threadStack, 0))
 		}
 	}
 	return left
@@ -62,6 +60,17 @@ func limitIn(root fs.FS) float64 {
 			return limit
 		}
 	}
+}
+
+// CountsAddresses tells a limit that comes from ulimit, which also counts what is reserved and never filled.
+func CountsAddresses(limit float64) bool { return limit == leftByUlimit() }
+
+// Describe words a limit for a refusal.
+func Describe(limit float64) string {
+	if CountsAddresses(limit) {
+		return "ulimit leaves only " + Size(limit) + " once the program has started"
+	}
+	return "the limit on this machine is " + Size(limit)
 }
 
 // Size writes a count of bytes for a message.

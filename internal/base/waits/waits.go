@@ -1,7 +1,10 @@
 // Package waits lets a caller stop waiting for work that cannot always look at its context.
 package waits
 
-import "context"
+import (
+	"context"
+	"time"
+)
 
 // For gives the result of work, or the context's error as soon as there is one, even while work is inside a library or
 // waits on a pipe. Work is then left to end by itself, so it must change nothing that the caller holds, and should look at
@@ -34,4 +37,16 @@ func For[T any](ctx context.Context, work func() (T, error)) (T, error) {
 		return none, err
 	}
 	return outcome.value, outcome.err
+}
+
+// Patiently is For, but gives work a while longer once ctx has ended, to stop by itself and tidy up.
+func Patiently[T any](ctx context.Context, patience time.Duration, work func() (T, error)) (T, error) {
+	longer, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	defer context.AfterFunc(ctx, func() { time.AfterFunc(patience, cancel) })()
+	value, err := For(longer, work)
+	if longer.Err() != nil {
+		err = ctx.Err()
+	}
+	return value, err
 }

@@ -107,3 +107,14 @@ func TestNoiseIsToldFromASmoothMisfit(t *testing.T) {
 		}
 	}
 }
+
+func TestManySensorsStaySoft(t *testing.T) {
+	text := "domain.x = [0, 40]\nfields.u = {}\n"
+	for k := range 41 {
+		text += fmt.Sprintf("conditions.c%d = 'u = sin(%[1]d) at x = %[1]d'\n", k)
+	}
+	profile := profileOf(t, text)
+	if smooth, all := profile.SmoothHardForms(), profile.HardForms(); len(smooth.Met) != 0 || len(all.Met) != 8 || len(all.Notes) != 33 {
+		t.Errorf("%d conditions are hard by default, and %d on request", len(smooth.Met), len(all.Met))
+	}
+}

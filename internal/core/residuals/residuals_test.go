@@ -1,6 +1,7 @@
 package residuals_test
 
 import (
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -104,4 +105,21 @@ func TestHeldOutRowsAreNeverTrainedOn(t *testing.T) {
 func TestTallyCountsWhatIsDrawn(t *testing.T) {
 	s, _, m := newSystem(problemtest.Read(t, mixed))
 	problemtest.Near(t, "the tally", residuals.Tally(m.Problem, 300, residuals.EveryRow).Residuals, float64(len(slices.Concat(s.ByTerm(s.Evaluate(m.Parameters))...))), 0)
+}
+
+func TestManyPartsShareThePoints(t *testing.T) {
+	drawn := func(parts int) (total int) {
+		text := "domain.x = [0, 1]\nfields.u = {}\n"
+		for k := range parts {
+			text += fmt.Sprintf("equations.e%d = 'u = x where %[1]d <= %d*x <= %[1]d + 1'\n", k, parts)
+		}
+		p := problemtest.Read(t, text)
+		for _, set := range must.M1(residuals.DrawTraining(p, 1000, points.Even, residuals.NewRandom(p, residuals.TrainingStream))) {
+			total += set.Len()
+		}
+		return total
+	}
+	if two, ten, hundred := drawn(2), drawn(10), drawn(100); two != 2000 || ten != 4000 || hundred != 4000 {
+		t.Errorf("2, 10 and 100 parts have %d, %d and %d points", two, ten, hundred)
+	}
 }
