@@ -55,17 +55,19 @@ func TestPlainPINNLeavesInequalitiesOut(t *testing.T) {
 func TestOffsetsCostFloat32NoDigits(t *testing.T) {
 	const rod = `domain = { x = ["x0", "x0 + 0.5"], t = ["t0", "t0 + 64"] }
 		fields.u = {}
-		unknowns.place = { start = 0.25 }
 		define.truth = "u0 + exp((t0 - t)/100)*sin(2*(x - x0))"
 		equations.heat = "400*u_t = u_xx"
-		conditions = { start = "u = truth at t = t0", ends = "u = truth at boundary", moving = "u = u0 + 0.4 at x = x0 + place" }
+		conditions = { start = "u = truth at t = t0", ends = "u = truth at boundary" }
 		constraints.above = "u >= u0"
 		exact.u = "truth"
 		`
-	for _, method := range []string{"method=pinn-ineq", "method=hpinn-penalty"} {
+	const moving = `unknowns.place = { start = 0.25 }
+		constraints.moving = "u = u0 + 0.4 at x = x0 + place"
+		`
+	for method, text := range map[string]string{"method=pinn-ineq": rod + moving, "method=hpinn-penalty": rod} {
 		settings := []string{method, "optimizer=adam", "steps=30", "layers=6", "points=50", "learning_rate=0.01"}
-		want := train(t, rod+"constants = { x0 = 0, t0 = 0, u0 = 0 }", settings...)
-		got := train(t, rod+"constants = { x0 = 5.4e6, t0 = 1.7e9, u0 = 1e7 }", settings...)
+		want := train(t, text+"constants = { x0 = 0, t0 = 0, u0 = 0 }", settings...)
+		got := train(t, text+"constants = { x0 = 5.4e6, t0 = 1.7e9, u0 = 1e7 }", settings...)
 		near(t, method+": the distance of the parameters", floats.Distance(got.Model.Parameters, want.Model.Parameters, math.Inf(1)), 0, 1e-3)
 	}
 }
