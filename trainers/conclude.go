@@ -1,6 +1,8 @@
 package trainers
 
 import (
+	"time"
+
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/core/verdicts"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
@@ -9,7 +11,9 @@ import (
 // conclude judges the last model on fresh points, and fills in the outcome.
 func (t *training) conclude(last solver.State) error {
 	p, m, result := t.problem, last.Model, &t.outcome.Result
+	began := time.Now()
 	found, err := t.examine(last)
+	result.Seconds.Judge = time.Since(began).Seconds()
 	if err != nil {
 		return err
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/audits"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
@@ -28,16 +29,13 @@ type findings struct {
 	errors   map[string]ErrorFigures
 }
 
-// examine gathers as much as the clock allows: first the terms' misses, and then the estimate.
+// examine gathers as much as the clock allows: the terms' misses, then the audit, then the solver's own estimate.
 func (t *training) examine(last solver.State) (findings, error) {
-	p := t.problem
+	p, m := t.problem, last.Model
 	f := findings{terms: map[string]TermFigures{}, errors: map[string]ErrorFigures{}, evidence: verdicts.Evidence{Tolerance: p.Tolerance(),
-		HasTimeLimit: p.Settings.Seconds > 0, OwnOptimizer: p.Settings.Optimizer != "auto", Fields: p.FieldNames(), HasKink: analysis.HasKink(p),
-		ShortOfConditions: analysis.ShortOfConditions(p), Stop: last.Stop, Steps: last.Steps, Broken: last.Broken, Settled: last.Settled,
-		Plateau: last.Plateau, Estimate: last.Estimate, CutShort: true}}
-	if analysis.LacksStart(p) {
-		f.evidence.MissingStart = new(p.Coordinates[p.Time()].Min)
-	}
+		HasTimeLimit: p.Settings.Seconds > 0, OwnOptimizer: p.Settings.Optimizer != "auto", Fields: p.FieldNames(),
+		TermsOnly: last.Stop != stops.Interrupted && (t.options.NoEstimate || !estimates.CanEstimate(m)),
+		Stop:      last.Stop, Steps: last.Steps, Broken: last.Broken, Settled: last.Settled}}
 	unknown := Figure(math.NaN())
 	for _, term := range p.Terms {
 		f.terms[term.Name] = TermFigures{Kind: term.Kind, RMSE: unknown, Max: unknown, Relative: unknown}
@@ -45,17 +43,34 @@ func (t *training) examine(last solver.State) (findings, error) {
 	if t.solver == nil {
 		return f, nil
 	}
-	measured, err := await(t.clock, judgingOvertime, func() (findings, error) { return t.measure(f.evidence, last.Model) })
+	measured, err := await(t.clock, judgingOvertime, func() (findings, error) { return t.measure(f.evidence, m) })
 	if err != nil {
 		return f, unlessGivenUp(err)
 	}
+	if last.Stop == stops.BrokeDown {
+		return measured, nil
+	}
 	e := &measured.evidence
-	switch {
-	case t.options.NoEstimate || e.Estimate != nil || last.Stop == stops.BrokeDown:
-		e.CutShort = false
-	case last.Stop != stops.Interrupted && !t.clock.hasGivenUp():
-		e.Estimate, err = await(t.clock, judgingOvertime, func() (*estimates.Estimate, error) { return t.stepper.Estimate(last.Model, measured.sizes) })
-		e.CutShort = err != nil
+	estimating := !e.TermsOnly && last.Stop != stops.Interrupted && !t.clock.hasGivenUp()
+	e.Audit, err = await(t.clock, judgingOvertime, func() (audits.Audit, error) {
+		return audits.Examine(t.task.Profile, m, measured.sizes, estimating), nil
+	})
+	if err != nil {
+		e.TermsOnly = false
+		return measured, unlessGivenUp(err)
+	}
+	for k, term := range p.Terms {
+		e.Terms[k].Miss = max(e.Terms[k].Miss, e.Audit.Misses[term]/measured.sizes.Terms[term])
+	}
+	if !estimating {
+		return measured, nil
+	}
+	e.Estimate = last.Estimate
+	if e.Estimate == nil {
+		e.Estimate, err = await(t.clock, judgingOvertime, func() (*estimates.Estimate, error) { return t.stepper.Estimate(m, measured.sizes) })
+	}
+	if e.Estimate != nil && e.Audit.Second != nil {
+		e.Estimate = e.Audit.Second.Joined(*e.Estimate)
 	}
 	return measured, unlessGivenUp(err)
 }
@@ -78,9 +93,10 @@ func (t *training) measure(e verdicts.Evidence, m *models.Model) (findings, erro
 	for k, misses := range fresh.Misses(m) {
 		term, size := p.Terms[k], sizes.Terms[p.Terms[k]]
 		figures[term.Name] = measureTerm(p, term, misses, fresh[term].Len(), size)
-		e.Terms = append(e.Terms, verdicts.Term{Name: term.Name, Kind: term.Kind, RMS: numbers.RMS(misses) / size, Typical: typical(misses) / size,
+		e.Terms = append(e.Terms, verdicts.Term{Name: term.Name, Kind: term.Kind, Miss: floats.Norm(misses, 1) / float64(len(misses)) / size,
 			Noisy: isNoisy(m, term)})
 	}
+	e.OneAnswer = len(p.Data) > 0 || analysis.IsLinear(p) || analysis.CanMarch(p)
 	e.Zero = zeroMeetsEveryTerm(m, t.task.Probe)
 	guessed := t.task.Scales
 	if p.Settings.Scale != "auto" {
@@ -108,16 +124,6 @@ func measureTerm(p *problems.Problem, term *problems.Term, misses []float64, cou
 		f.MeanViolation = new(Figure(floats.Norm(misses, 1) / float64(len(misses))))
 	}
 	return f
-}
-
-// typical is the size that nine misses in ten are within.
-func typical(misses []float64) float64 {
-	sorted := make([]float64, len(misses))
-	for i, miss := range misses {
-		sorted[i] = math.Abs(miss)
-	}
-	slices.Sort(sorted)
-	return sorted[len(sorted)*9/10]
 }
 
 func zeroMeetsEveryTerm(m *models.Model, probe residuals.Sample) bool {

@@ -67,6 +67,7 @@ type Seconds struct {
 	Compile float64 `json:"compile"`
 	Train   float64 `json:"train"`
 	Prove   float64 `json:"prove,omitempty"`
+	Judge   float64 `json:"judge,omitempty"`
 	Total   float64 `json:"total"`
 }
 

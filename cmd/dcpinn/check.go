@@ -3,6 +3,7 @@ package main
 import (
 	"github.com/urfave/cli/v2"
 
+	"github.com/dcpinn/dcpinn/internal/runs"
 	"github.com/dcpinn/dcpinn/trainers"
 )
 
@@ -24,6 +25,9 @@ func checkCommand() *cli.Command {
 				return err
 			}
 			summary := p.Summary()
+			if summary.Warnings, err = runs.Warnings(p); err != nil {
+				return err
+			}
 			return answer(c, summary, summary.String())
 		},
 	}

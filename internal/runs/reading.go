@@ -9,6 +9,8 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/base/waits"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/audits"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/trainers"
 )
@@ -51,4 +53,16 @@ func LoadToTrain(ctx context.Context, started time.Time, p *problems.Problem, so
 		return nil, trainers.Check(p)
 	})
 	return err
+}
+
+// Warnings tell of what will keep a problem from being solved. There are none while some of its data is not loaded.
+func Warnings(p *problems.Problem) ([]string, error) {
+	if slices.ContainsFunc(p.Data, func(d *problems.Data) bool { return d.Rows() == 0 }) {
+		return nil, nil
+	}
+	profile, err := analysis.NewProfile(p)
+	if err != nil {
+		return nil, err
+	}
+	return audits.Warnings(profile), nil
 }

@@ -88,12 +88,12 @@ func TestFeaturesFollowTheEquationAndTheData(t *testing.T) {
 
 func TestWhatTheConditionsSay(t *testing.T) {
 	const start, walls, end = `start = "u = 1 at t = 0"`, `walls = "u = 0 at x = 0 or x = 1"`, `end = "u = 1 at t = 1"`
-	for conditions, want := range map[string][3]bool{
-		start + "," + walls: {true, false, false}, start: {true, false, true}, walls: {false, true, true}, end + "," + walls: {false, false, false},
+	for conditions, want := range map[string][2]bool{
+		start + "," + walls: {true, false}, start: {true, true}, walls: {false, true}, end + "," + walls: {false, false},
 	} {
 		p := problemtest.Read(t, "domain = { x = [0, 1], t = [0, 1] }\nfields.u = {}\nequations.heat = 'u_t = u_xx'\nconditions = {"+conditions+"}")
-		if got := [3]bool{analysis.CanMarch(p), analysis.LacksStart(p), analysis.ShortOfConditions(p)}; got != want {
-			t.Errorf("%s: can march, lacks a start, is short of conditions: %v; want %v", conditions, got, want)
+		if got := [2]bool{analysis.CanMarch(p), analysis.ShortOfConditions(p)}; got != want {
+			t.Errorf("%s: can march, is short of conditions: %v; want %v", conditions, got, want)
 		}
 	}
 }

@@ -37,33 +37,6 @@ func CanMarch(p *problems.Problem) bool {
 	return started
 }
 
-// LacksStart tells an evolution whose state nothing fixes at any time. What it leaves free may die away too fast for
-// a network to show it. Two conditions on one face, a surface or data may stand in for a start.
-func LacksStart(p *problems.Problem) bool {
-	t := p.Time()
-	if t < 0 || p.Coordinates[t].Periodic || len(p.Data) > 0 {
-		return false
-	}
-	evolves, faces := false, map[problems.Pin]bool{}
-	for _, term := range p.Terms {
-		if term.Inequality {
-			continue
-		}
-		for _, piece := range term.Region.Pieces {
-			_, fixed := piece.Pinned(t)
-			switch {
-			case piece.IsInterior() && OrderAlong(t, expr.Leaves(expr.OpField, term.Rows...)...) > 0:
-				evolves = true
-			case len(piece.Pins) == 0 || fixed || faces[piece.Pins[0]] && len(p.Fields) == 1:
-				return false
-			default:
-				faces[piece.Pins[0]] = true
-			}
-		}
-	}
-	return evolves
-}
-
 // OrdersInTime gives each field's highest derivative by time in the equations.
 func OrdersInTime(p *problems.Problem) []int {
 	orders := make([]int, len(p.Fields))

@@ -1,8 +1,6 @@
 package analysis
 
 import (
-	"slices"
-
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
@@ -29,22 +27,4 @@ func ShortOfConditions(p *problems.Problem) bool {
 		}
 	}
 	return false
-}
-
-// OrderAlong is the most times that one of the leaves is differentiated by a coordinate.
-func OrderAlong(coordinate int, leaves ...expr.Expr) (order int) {
-	for _, leaf := range leaves {
-		order = max(order, len(slices.DeleteFunc(leaf.Index().Coordinates(), func(c int) bool { return c != coordinate })))
-	}
-	return order
-}
-
-// IsLaw tells the terms that can be met exactly from observations and inequalities.
-func IsLaw(term *problems.Term) bool { return !term.Inequality && term.Data == nil }
-
-// HasKink tells whether an equation or a condition is not smooth.
-func HasKink(p *problems.Problem) bool {
-	return slices.ContainsFunc(p.Terms, func(term *problems.Term) bool {
-		return IsLaw(term) && slices.ContainsFunc(term.Rows, func(row expr.Expr) bool { return expr.Uses(row, expr.OpMin, expr.OpMax, expr.OpAbs) })
-	})
 }

@@ -14,51 +14,79 @@ import (
 
 // Sizes say how large a model's fields and terms are.
 type Sizes struct {
-	Spreads []float64 // each field's standard deviation over the domain
+	Spreads []float64 // each field's standard deviation where it is used
 	Terms   map[*problems.Term]float64
 }
 
+// Spread is a field's, but a field that is rightly constant still has a little of its guess.
+func (s Sizes) Spread(field int, guessed Scales) float64 {
+	const least = 1e-3
+	return max(numbers.PositiveOr(s.Spreads[field], 0), least*guessed.Fields[field].Spread)
+}
+
 // MeasureSizes takes the size of a term to be the sum, over the derivatives in it, of how much that derivative
-// varies over the domain times how much the term changes with it. That is the size of the parts that must cancel,
+// varies where its field is used times how much the term changes with it. That is the size of the parts that must cancel,
 // and also gives one to a term such as u = 0.
+//
+// Training must not gain by inflating an unknown, and with it the size by which a miss is divided. So a part that an
+// unknown has raised counts for no more than the rest of its row, which it would have to cancel.
 func (profile *Profile) MeasureSizes(m *models.Model) Sizes {
-	p, guessed := m.Problem, profile.Scales
-	var leaves []expr.Expr
-	for k := range p.Fields {
-		leaves = append(leaves, p.FieldValue(k))
+	p := m.Problem
+	s, ofLeaf := profile.measureLeaves(m)
+	restrained := m.Unknowns()
+	for k, scale := range profile.Scales.Unknowns {
+		restrained[k] = min(max(restrained[k], -scale), scale)
 	}
-	slopes := map[*problems.Term][]expr.Sensitivity{}
-	for _, term := range p.Terms {
+	inflated := !slices.Equal(restrained, m.Unknowns())
+	leaves := map[*problems.Term][]expr.Expr{}
+	values := profile.Probe.Evaluate(m, func(term *problems.Term) (chosen []expr.Expr) {
 		for _, row := range term.Rows {
-			slopes[term] = append(slopes[term], expr.Sensitivities(row, expr.OpField)...)
-		}
-		leaves = expr.Leaves(expr.OpField, slices.Concat(leaves, term.Rows)...)
-	}
-	s := Sizes{Terms: map[*problems.Term]float64{}}
-	ofLeaf := map[expr.Expr]float64{}
-	for k, values := range m.Evaluate(residuals.InsidePoints(p), leaves...) {
-		leaf := leaves[k]
-		if leaf.Index() == "" {
-			s.Spreads = append(s.Spreads, stat.PopStdDev(values, nil))
-			values = nil
-		}
-		// A derivative that is rightly zero still has the size of its field, and a constant field that of its guess.
-		const least = 1e-3
-		spread := max(numbers.PositiveOr(s.Spreads[leaf.ID()], 0), least*guessed.Fields[leaf.ID()].Spread)
-		ofLeaf[leaf] = max(numbers.FiniteRMS(values), spread*UnitSize(p, leaf.Index()))
-	}
-	ofSlopes := profile.Probe.Evaluate(m, func(term *problems.Term) (chosen []expr.Expr) {
-		for _, each := range slopes[term] {
-			chosen = append(chosen, each.Slope)
+			for _, each := range expr.Sensitivities(row, expr.OpField) {
+				leaves[term], chosen = append(leaves[term], each.Leaf), append(chosen, each.Slope)
+				if inflated {
+					chosen = append(chosen, expr.Substitute(each.Slope, nil, expr.Constants(restrained)), expr.Sub(row, expr.Mul(each.Slope, each.Leaf)))
+				}
+			}
 		}
 		return chosen
 	})
 	for k, term := range p.Terms {
 		total := 0.0
-		for j, each := range slopes[term] {
-			total += ofLeaf[each.Leaf] * numbers.FiniteRMS(ofSlopes[k][j])
+		for j, leaf := range leaves[term] {
+			own := values[k][j*len(values[k])/len(leaves[term]):]
+			part := ofLeaf[leaf] * numbers.FiniteRMS(own[0])
+			if inflated {
+				part = min(part, max(ofLeaf[leaf]*numbers.FiniteRMS(own[1]), numbers.FiniteRMS(own[2])))
+			}
+			total += part
 		}
-		s.Terms[term] = numbers.PositiveOr(total/float64(len(term.Rows)), guessed.Terms[term])
+		s.Terms[term] = numbers.PositiveOr(total/float64(len(term.Rows)), profile.Scales.Terms[term])
 	}
 	return s
+}
+
+// measureLeaves gives the fields' spreads, and the size of each derivative in the terms. One that is rightly zero still has the size of its field.
+func (profile *Profile) measureLeaves(m *models.Model) (Sizes, map[expr.Expr]float64) {
+	p := m.Problem
+	var roots []expr.Expr
+	for k := range p.Fields {
+		roots = append(roots, p.FieldValue(k))
+	}
+	for _, term := range p.Terms {
+		roots = append(roots, term.Rows...)
+	}
+	leaves := expr.Leaves(expr.OpField, roots...)
+	s, ofLeaf := Sizes{Terms: map[*problems.Term]float64{}}, map[expr.Expr]float64{}
+	for k, values := range m.Evaluate(residuals.InsidePoints(p), leaves...) {
+		leaf := leaves[k]
+		if used := profile.usedPoints()[leaf.ID()]; used != nil {
+			values = m.Evaluate(*used, leaf)[0]
+		}
+		if leaf.Index() == "" {
+			s.Spreads = append(s.Spreads, stat.PopStdDev(values, nil))
+			values = nil
+		}
+		ofLeaf[leaf] = max(numbers.FiniteRMS(values), s.Spread(leaf.ID(), profile.Scales)*UnitSize(p, leaf.Index()))
+	}
+	return s, ofLeaf
 }

@@ -1,6 +1,7 @@
 package estimates
 
 import (
+	"math"
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
@@ -25,42 +26,48 @@ func (p *Posterior) fights() ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	bound, _ := p.leftOver(p.Correction(), nil)
-	free, violations := p.leftOver(p.factor(rest, p.noise).descent(rest.TransposedTimes(rest.Residuals())), pressing)
+	bound, _, _ := p.leftOver(p.Correction(), nil)
+	free, ofLaws, violations := p.leftOver(p.factor(rest, p.noise).descent(rest.TransposedTimes(rest.Residuals())), pressing)
+	tolerance := p.model.Problem.Tolerance()
+	if ofLaws > numbers.Square(3*tolerance) {
+		return nil, nil // the solver cannot meet the laws anyway
+	}
 	var fights []string
 	for k, term := range pressing {
-		telling := bound > muchBetter*free || bound > p.beyondChance(len(freed))*free && violations[k] > numbers.Square(p.model.Problem.Tolerance())
-		if telling && violations[k] > max(free, slices.Max(violations)/10, numbers.Square(conflictLevel)) {
+		if bound > p.telling(len(freed), violations[k] > tolerance*tolerance)*free && violations[k] > max(free, slices.Max(violations)/10, numbers.Square(conflictLevel)) {
 			fights = append(fights, term.Name)
 		}
 	}
 	return fights, nil
 }
 
-// muchBetter is a gain in the sum of squares that shows a conflict in any problem.
-const muchBetter = 2
-
-// beyondChance is a smaller gain that will do where there is much data: by chance, each freed row could take up about one
-// observation's share of the misfit.
-func (p *Posterior) beyondChance(freed int) float64 {
-	const fewestFreed, least = 5, 0.05
+// telling is the gain in the sum of squares that shows a conflict. Laws that can be met leave next to nothing. Data leaves
+// its noise, and by chance each freed row could take up about one observation's share of that.
+func (p *Posterior) telling(freed int, farBroken bool) float64 {
+	const ofLaws, ofData, fewestRows, fewestFreed, least = 10, 2, 30, 5, 0.05
 	observed := 0
 	for row := range p.Residuals() {
 		if p.TermOf(row).Data != nil {
 			observed++
 		}
 	}
-	if freed < fewestFreed {
-		return muchBetter
+	switch {
+	case observed == 0:
+		return ofLaws
+	case observed < fewestRows:
+		return math.Inf(1) // a free model can pass through so few
+	case freed < fewestFreed || !farBroken:
+		return ofData
 	}
-	return 1 + max(least, 10*float64(freed)/float64(observed))
+	return min(ofData, 1+max(least, 10*float64(freed)/float64(observed)))
 }
 
 // conflictLevel is the least violation, relative to its term's size, that counts as a conflict.
 const conflictLevel = 1e-3
 
-// leftOver is the cost of the linearised problem after a step: of the terms but the freed ones, and of each of those.
-func (p *Posterior) leftOver(step []float64, freed []*problems.Term) (kept float64, violations []float64) {
+// leftOver is the cost of the linearised problem after a step: of the terms but the freed ones, of the laws among those, and
+// of each freed one.
+func (p *Posterior) leftOver(step []float64, freed []*problems.Term) (kept, ofLaws float64, violations []float64) {
 	violations = make([]float64, len(freed))
 	for row, change := range p.Times(step) {
 		value, term := p.Residuals()[row]+change, p.TermOf(row)
@@ -72,6 +79,9 @@ func (p *Posterior) leftOver(step []float64, freed []*problems.Term) (kept float
 		} else {
 			kept += value * value
 		}
+		if term.Kind != problems.Constraint && term.Data == nil {
+			ofLaws += value * value
+		}
 	}
-	return kept, violations
+	return kept, ofLaws, violations
 }

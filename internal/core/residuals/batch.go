@@ -30,8 +30,13 @@ func NewValues(batches []Batch) Values {
 
 // Sensitivities lists the derivatives of a row by the outputs and unknowns that it depends on.
 func (batch Batch) Sensitivities(row expr.Expr) []expr.Sensitivity {
-	found := expr.Sensitivities(row, expr.OpOutput, expr.OpUnknown)
-	for _, move := range batch.Moves {
+	return Sensitivities(row, batch.Moves, expr.OpOutput)
+}
+
+// Sensitivities lists the derivatives of a row by its leaves of one kind, and by the unknowns, which may also move its points.
+func Sensitivities(row expr.Expr, moves []problems.Pin, kind expr.Op) []expr.Sensitivity {
+	found := expr.Sensitivities(row, kind, expr.OpUnknown)
+	for _, move := range moves {
 		along := expr.Derive(row, expr.IndexOf(move.Coordinate))
 		for _, s := range expr.Sensitivities(move.Value, expr.OpUnknown) {
 			found = append(found, expr.Sensitivity{Leaf: s.Leaf, Slope: expr.Mul(along, s.Slope)})

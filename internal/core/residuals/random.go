@@ -18,6 +18,7 @@ const (
 	ScaleStream
 	EstimateStream
 	BestModelStream
+	AuditStream
 )
 
 // NewSource starts a stream from the problem's seed.

@@ -92,7 +92,8 @@ func isPart(term *problems.Term) bool {
 	return term.Data == nil && slices.ContainsFunc(term.Region.Pieces, func(piece problems.Piece) bool { return piece.IsInterior() && piece.Filter.Test.Exists() })
 }
 
-func shareOf(p *problems.Problem, term *problems.Term, interior int) int {
+// ShareOf is the number of interior points that a term gets, of so many for the whole domain.
+func ShareOf(p *problems.Problem, term *problems.Term, interior int) int {
 	const fewest = 16
 	if !isPart(term) {
 		return interior
@@ -124,7 +125,7 @@ type drawing struct {
 // drawingOf follows the settings, or takes so many points in the interior by the rule if they do not say.
 func drawingOf(p *problems.Problem, term *problems.Term, interior int, rule points.Rule) drawing {
 	s := p.Settings
-	d := drawing{term.Region, term.Data, s.Sampling, cmp.Or(s.Points, shareOf(p, term, interior))}
+	d := drawing{term.Region, term.Data, s.Sampling, cmp.Or(s.Points, ShareOf(p, term, interior))}
 	if term.Kind == problems.Constraint && term.Region.IsInterior() {
 		d.count = cmp.Or(s.ConstraintPoints, d.count)
 		if s.ConstraintSampling != "auto" {
@@ -203,7 +204,7 @@ func DrawFresh(p *problems.Problem, interior int, rule points.Rule, random *rand
 			var set points.Set
 			if term.Data == nil {
 				set = points.Sampler{Problem: p, Random: random}.Draw(term.Region, rule,
-					pieceCount(p, term.Region, shareOf(p, term, interior), 0, max(interior/10/min(len(term.Region.Pieces), 16), 2)))
+					pieceCount(p, term.Region, ShareOf(p, term, interior), 0, max(interior/10/min(len(term.Region.Pieces), 16), 2)))
 			} else if training, heldOut := splitData(p, term.Data); heldOut.Len() > 0 {
 				set = heldOut
 			} else {

@@ -5,6 +5,7 @@
 package verdicts
 
 import (
+	"github.com/dcpinn/dcpinn/internal/core/audits"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -35,35 +36,36 @@ type Evidence struct {
 	Tolerance    float64 // the largest estimated relative error of a solved problem
 	HasTimeLimit bool
 	OwnOptimizer bool // the user chose one
+	TermsOnly    bool // the problem is too large for an estimate, or the caller wants none
 
 	// What the problem says of itself.
-	Fields            []string
-	HasKink           bool     // an equation or a condition is not smooth
-	ShortOfConditions bool     // some coordinate has fewer places with a condition than its order
-	MissingStart      *float64 // the time at which an evolution starts, if nothing fixes its state
+	Fields []string
+	// OneAnswer tells that what holds near the model holds everywhere: the laws are linear, or follow from a start, or
+	// data picks the solution.
+	OneAnswer bool
 
 	// How training ended.
 	Stop    stops.Reason
 	Steps   int
 	Broken  string // where, if it broke down
 	Settled bool   // the last steps gained little
-	Plateau bool   // and a larger network gained next to nothing
 
-	// What the model is like.
+	// What the model is like. Each is empty if the run was cut short before it.
 	Terms    []Term
-	Flatness float64             // the largest spread of a field, over what the problem suggests
-	Zero     bool                // every field is all but 0, and 0 meets every term
-	Estimate *estimates.Estimate // nil if none was made
-	CutShort bool                // the run ended before the estimate, and perhaps before the terms were measured
+	Flatness float64 // the largest spread of a field, over what the problem suggests
+	Zero     bool    // every field is all but 0, and 0 meets every term
+	Audit    audits.Audit
+	Estimate *estimates.Estimate // the solver's own, or the audit's where that is larger
 }
 
-// Term is how well one term holds on fresh points. Misses are relative to the size of the term's parts.
+// Term is how well one term holds on fresh points.
 type Term struct {
-	Name    string
-	Kind    problems.Kind
-	RMS     float64
-	Typical float64 // the miss that nine points in ten are within
-	Noisy   bool    // it is data whose misfit looks like noise
+	Name string
+	Kind problems.Kind
+	// Miss is the mean size of its residual or violation, relative to that of the term's parts. It is the mean that a
+	// solution feels, whether the miss is spread out or in one narrow peak.
+	Miss  float64
+	Noisy bool // it is data whose misfit looks like noise
 }
 
 // Flat is the spread of a field that counts as none, beside what the problem suggests.

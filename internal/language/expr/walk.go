@@ -119,3 +119,14 @@ func Constants(values []float64) []Expr {
 	}
 	return constants
 }
+
+// Switch is the expression at whose zero e changes from one branch to another. It does not exist if e's own operation is smooth.
+func Switch(e Expr) Expr {
+	switch e.Op() {
+	case OpAbs, OpSign, OpSelect:
+		return e.Args()[0]
+	case OpMin, OpMax:
+		return Sub(e.Args()[0], e.Args()[1])
+	}
+	return Expr{}
+}

@@ -21,10 +21,12 @@ func (s *scope) derive(e expr.Expr, index expr.Index) (expr.Expr, error) {
 			if err := s.spend(deriveCost * parts); err != nil {
 				return expr.Expr{}, err
 			}
-			var err error
-			if e, err = s.slopeAlong(e, c); err != nil {
+			slope, err := s.slopeAlong(e, c)
+			if err != nil {
 				return expr.Expr{}, err
 			}
+			s.noteDerivation(Derivation{e, c, slope})
+			e = slope
 		}
 		order = expr.Order(e)
 	}

@@ -100,7 +100,7 @@ func Parse(file, text string, options Options) (*Problem, error) {
 			return nil, err
 		}
 	}
-	p.work = nil
+	p.work, p.derivations = nil, nil
 	return p, nil
 }
 

@@ -32,10 +32,11 @@ type Problem struct {
 	Settings    Settings
 	View        *View // nil unless predictions are asked for in other coordinates
 
-	folder  string
-	symbols map[string]*symbol
-	work    *budget     // of the whole file, while it is read
-	through []expr.Expr // within a view: each of the domain's coordinates in terms of the view's
+	folder      string
+	symbols     map[string]*symbol
+	work        *budget      // of the whole file, while it is read
+	derivations []Derivation // likewise
+	through     []expr.Expr  // within a view: each of the domain's coordinates in terms of the view's
 }
 
 // Coordinate is one axis of the domain's box. Each part of a vector is a Coordinate.
@@ -105,6 +106,7 @@ type Term struct {
 	Rows       []expr.Expr
 	Region     *Region // terms over the same points share one
 	Data       *Data
+	Branched   []Derivation // the derivatives in it that may pass over a jump
 }
 
 // FieldValue is the expression for the k-th field.

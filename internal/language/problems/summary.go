@@ -25,6 +25,7 @@ type Summary struct {
 	Predict     []SummaryLine `json:"predict,omitempty"`
 	Settings    Settings      `json:"settings"`
 	Notes       []string      `json:"notes,omitempty"`
+	Warnings    []string      `json:"warnings,omitempty"` // of what will keep it from being solved
 }
 
 // SummaryLine describes one named thing.
@@ -120,6 +121,9 @@ func (s Summary) String() string {
 	_ = table.Flush()
 	for _, note := range s.Notes {
 		fmt.Fprintf(&text, "note: %s\n", note)
+	}
+	for _, warning := range s.Warnings {
+		fmt.Fprintf(&text, "warning: %s\n", warning)
 	}
 	return text.String() + fmt.Sprintf("%s is ready to train.\n", s.Name)
 }

@@ -16,9 +16,11 @@ func (p *Problem) readTerms(root *entry) error {
 				return err
 			}
 			term := &Term{Name: e.key, Kind: kind, Text: text, Line: e.line}
+			earlier := len(p.derivations)
 			if err := p.readTerm(term); err != nil {
 				return e.blame(err)
 			}
+			term.Branched = p.derivationsIn(term, earlier)
 			if err := p.addTerm(term, e); err != nil {
 				return err
 			}

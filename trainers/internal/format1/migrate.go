@@ -93,6 +93,7 @@ func (m *migration) sample(s sample, names []string) object {
 }
 
 func (m *migration) state(t table) object {
+	delete(t, "plateau") // only that release's verdict asked for it
 	changes := object{}
 	if estimate := read[table](m, t, "estimate"); estimate != nil {
 		changes["estimate"] = changed(estimate, object{"fights": m.named(estimate, "fights", m.Problem.TermNames())})

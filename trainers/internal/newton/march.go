@@ -79,7 +79,7 @@ func (m *march) advance(deadline time.Time) (_ solver.State, stalled bool, _ err
 		return s, false, err
 	}
 	own, score := s.Model, m.network.score()
-	s.Model, s.Done, s.Plateau = m.joined(own), (m.from-m.span().Min)/m.span().Width(), false
+	s.Model, s.Done = m.joined(own), (m.from-m.span().Min)/m.span().Width()
 	overdue := s.Record && time.Since(m.opened).Seconds() > 0.8*time.Until(deadline).Seconds()*m.length/(m.span().Max-m.from)
 	switch {
 	case s.Stop.IsFinal():

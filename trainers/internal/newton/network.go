@@ -136,7 +136,7 @@ func (n *network) advance(deadline time.Time) (_ solver.State, stalled bool, _ e
 		}
 		stalled = n.grownAt != grownAt || n.gainedLessThan(worthwhileGain)
 	}
-	s.Plateau, s.Settled = n.grownAt > 0 && n.score() > 0.9*n.scores[n.grownAt], n.isSettled()
+	s.Settled = n.isSettled()
 	s.Model = n.best
 	if len(n.scores) == 0 {
 		s.Model = n.model()

@@ -78,7 +78,6 @@ type State struct {
 	Stop     stops.Reason
 	Broken   string              // where, if it broke down
 	Settled  bool                // the last steps gained little
-	Plateau  bool                // and a larger network gained next to nothing
 	Estimate *estimates.Estimate // if the solver has made one of this model
 }
 

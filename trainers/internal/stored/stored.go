@@ -40,7 +40,6 @@ type State struct {
 	Stop     string    `cbor:"stop"`
 	Broken   string    `cbor:"broken"`
 	Settled  bool      `cbor:"settled"`
-	Plateau  bool      `cbor:"plateau"`
 	Estimate *Estimate `cbor:"estimate"`
 }
 
@@ -59,7 +58,7 @@ var stopCodes = map[stops.Reason]string{stops.TookAllSteps: "steps", stops.RanOu
 
 // OfState leaves out what only the history and the progress bar need.
 func OfState(s solver.State) State {
-	return State{OfModel(s.Model), s.Steps, cmp.Or(stopCodes[s.Stop], string(s.Stop)), s.Broken, s.Settled, s.Plateau, (*Estimate)(s.Estimate)}
+	return State{OfModel(s.Model), s.Steps, cmp.Or(stopCodes[s.Stop], string(s.Stop)), s.Broken, s.Settled, (*Estimate)(s.Estimate)}
 }
 
 // Sample holds each set of points once, and for each term that has one its number.

@@ -1,0 +1,51 @@
+// Command trust measures how far the verdict can be trusted, on seeded problems whose answers are known.
+//
+//	go run ./bench/trust [--count N] [--seed N] [--family NAME] [--only K] [--all]
+//
+// It fails if any run is falsely solved, or falsely a conflict. --only prints one problem's file, and runs it.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"log"
+	"math/rand/v2"
+	"os"
+	"slices"
+)
+
+func main() {
+	log.SetFlags(0)
+	count := flag.Int("count", 320, "of problems")
+	seed := flag.Uint64("seed", 0, "of the problems, and of their training")
+	name := flag.String("family", "", "run only the problems of one family")
+	only := flag.Int("only", -1, "run only the problem of this number")
+	all := flag.Bool("all", false, "print every run, and not only those that count against the verdict")
+	flag.Parse()
+	if *name != "" && !slices.ContainsFunc(families, func(f family) bool { return f.name == *name }) {
+		log.Fatalf("there is no family %q", *name)
+	}
+	var total tally
+	for k := range *count {
+		f := families[k%len(families)]
+		if *name != "" && f.name != *name || *only >= 0 && k != *only {
+			continue
+		}
+		t := newTrial(f, rand.New(rand.NewPCG(*seed, uint64(k))))
+		if *only >= 0 {
+			fmt.Println(t.text)
+		}
+		r, err := t.run(context.Background())
+		if err != nil {
+			log.Fatalf("problem %d (%s): %v", k, f.name, err)
+		}
+		if fault := total.add(r); fault != "" || *all || *only >= 0 {
+			fmt.Printf("%3d %-10s %s %s\n", k, f.name, r, fault)
+		}
+	}
+	fmt.Print(total)
+	if total.falselySolved+total.falseConflicts > 0 {
+		os.Exit(1)
+	}
+}

@@ -1,0 +1,34 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// OrderAlong is the most times that one of the leaves is differentiated by a coordinate.
+func OrderAlong(coordinate int, leaves ...expr.Expr) (order int) {
+	for _, leaf := range leaves {
+		order = max(order, len(slices.DeleteFunc(leaf.Index().Coordinates(), func(c int) bool { return c != coordinate })))
+	}
+	return order
+}
+
+// OrderOf is the highest derivative in a term.
+func OrderOf(term *problems.Term) int { return expr.Order(term.Rows...) }
+
+// IsLaw tells the terms that can be met exactly from observations and inequalities.
+func IsLaw(term *problems.Term) bool { return !term.Inequality && term.Data == nil }
+
+// IsLinear tells whether every term but the inequalities is linear in the fields and the unknowns together. The least
+// residual is then the only one at which training can settle.
+func IsLinear(p *problems.Problem) bool {
+	return !slices.ContainsFunc(p.Terms, func(term *problems.Term) bool {
+		return !term.Inequality && (term.Region != nil && len(term.Region.Moves) > 0 || slices.ContainsFunc(term.Rows, func(row expr.Expr) bool {
+			return slices.ContainsFunc(expr.Sensitivities(row, expr.OpField, expr.OpUnknown), func(s expr.Sensitivity) bool {
+				return expr.Uses(s.Slope, expr.OpField, expr.OpUnknown)
+			})
+		}))
+	})
+}

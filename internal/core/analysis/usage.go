@@ -1,0 +1,58 @@
+package analysis
+
+import (
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// UsedPart is the part of the domain in which equations use a field, or nil if that is all of it or none. Nothing
+// settles the field elsewhere, and nothing depends on it.
+func UsedPart(p *problems.Problem, field int) *problems.Region {
+	var used problems.Region
+	for _, term := range p.Terms {
+		if !IsLaw(term) || !term.Region.IsInterior() || !UsesField(term, field) {
+			continue
+		}
+		for _, piece := range term.Region.Pieces {
+			switch {
+			case !piece.IsInterior() || slices.ContainsFunc(used.Pieces, piece.Equal):
+			case !piece.Filter.Test.Exists():
+				return nil
+			default:
+				used.Pieces = append(used.Pieces, piece)
+			}
+		}
+	}
+	if len(used.Pieces) == 0 {
+		return nil
+	}
+	return &used
+}
+
+// UsedPoints are a few hundred points at which a field is used, the same at every call.
+func UsedPoints(p *problems.Problem, field int) points.Set {
+	const enough = 100
+	inside, part := residuals.InsidePoints(p), UsedPart(p, field)
+	if part == nil {
+		return inside
+	}
+	tests := make([]expr.Expr, len(part.Pieces))
+	for k, piece := range part.Pieces {
+		tests[k] = piece.Filter.Test
+	}
+	passes := inside.Evaluate(expr.Substitute(expr.Fold(expr.OpMax, tests...), nil, expr.Constants(p.Starts())))[0]
+	if kept := inside.Where(func(i int) bool { return passes[i] > 0 }); kept.Len() >= enough {
+		return kept
+	}
+	sampler := points.Sampler{Problem: p, Random: residuals.NewRandom(p, residuals.ScaleStream)}
+	return sampler.Draw(part, points.Even, points.Each(residuals.ProbePoints/len(part.Pieces)+1))
+}
+
+// UsesField tells whether a term holds a field or one of its derivatives.
+func UsesField(term *problems.Term, field int) bool {
+	return slices.ContainsFunc(expr.Leaves(expr.OpField, term.Rows...), func(leaf expr.Expr) bool { return leaf.ID() == field })
+}

@@ -1,0 +1,90 @@
+// Package audits checks a model by means that owe nothing to how it was trained.
+//
+// It takes any model, of which it only asks values at points, and gives an [Audit]. That comes from integrating the terms
+// on points that seek out narrow features (quadrature.go), and from solving the linearised problem again in polynomials
+// (second_solve.go). The same polynomials test whether the solution is unique (uniqueness.go), as does a local test at the
+// domain's edges (edges.go). jumps.go finds what differentiating has dropped.
+package audits
+
+import (
+	"math/rand/v2"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/estimates"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// Audit is what was found.
+type Audit struct {
+	// Misses holds the mean size of each law's residual, in the user's units.
+	Misses map[*problems.Term]float64
+	// Jump is the largest that a derivative in an equation passes over, or nil.
+	Jump *Jump
+	// Opening is an edge that is short of the conditions that the equations need there, or nil.
+	Opening *Opening
+	// Gap is a point that is far from all the data, if there is one.
+	Gap string
+	// Second is nil if the problem has no equation, or is too large.
+	Second *SecondSolve
+}
+
+// SecondSolve is what the linearised problem says in polynomials. It leaves the inequalities out.
+type SecondSolve struct {
+	// Fields and Unknowns say how far it would move the model: in relative L2 norm, and in the user's units.
+	Fields, Unknowns []float64
+	// Freedom is a change to the solution that no term feels, or nil.
+	Freedom *Freedom
+	// Miss is the largest that it leaves of a term: the mean size, relative to that of the term's parts.
+	Miss float64
+	// Contradiction names terms that are shown not to hold together.
+	Contradiction []string
+}
+
+// auditor holds what every part of an audit needs.
+type auditor struct {
+	problem *problems.Problem
+	model   *models.Model
+	scales  analysis.Scales
+	sizes   analysis.Sizes
+	random  *rand.Rand
+}
+
+func newAuditor(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes) *auditor {
+	return &auditor{m.Problem, m, profile.Scales, sizes, residuals.NewRandom(m.Problem, residuals.AuditStream)}
+}
+
+// Examine audits a model whose terms have these sizes. It solves again only if asked to.
+func Examine(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes, solveAgain bool) Audit {
+	a := newAuditor(profile, m, sizes)
+	edges, terms := a.surveyEdges(), a.sampleTerms()
+	audit := Audit{Misses: map[*problems.Term]float64{}, Jump: a.largestJump(), Opening: firstOpening(edges), Gap: a.gapInData(terms)}
+	for _, t := range terms {
+		if t.Data == nil {
+			audit.Misses[t.Term] = t.meanMiss()
+		}
+	}
+	if solveAgain && estimates.CanEstimate(m) && hasEquation(m.Problem) {
+		audit.Second = a.solveAgain(terms, edges)
+	}
+	return audit
+}
+
+func hasEquation(p *problems.Problem) bool { return slices.ContainsFunc(p.Terms, isEquation) }
+
+// isEquation tells a law that holds throughout some part of the domain, whichever table it stands in.
+func isEquation(term *problems.Term) bool { return analysis.IsLaw(term) && term.Region.IsInterior() }
+
+// Joined is a solver's own estimate, with each error raised to what the second solve shows.
+func (s *SecondSolve) Joined(own estimates.Estimate) *estimates.Estimate {
+	own.Fields, own.StandardErrors = slices.Clone(own.Fields), slices.Clone(own.StandardErrors)
+	for k := range own.Fields {
+		own.Fields[k] = max(own.Fields[k], s.Fields[k])
+	}
+	for k := range own.StandardErrors {
+		own.StandardErrors[k] = max(own.StandardErrors[k], s.Unknowns[k])
+	}
+	return &own
+}

@@ -1,0 +1,137 @@
+package audits
+
+import (
+	"math"
+	"math/cmplx"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// This file is Lopatinskii's test at one point of an edge. Freeze the equations' coefficients there, and let a solution
+// ripple fast along the edge. Each such solution that dies away into the domain is felt by nothing but a condition at that
+// very place, so there must be a condition for each. It holds for elliptic and parabolic equations and for systems, and
+// asks nothing at an outflow or at the end of time.
+
+// frozenEquation is an equation at the points of an edge.
+type frozenEquation struct {
+	term  *problems.Term
+	holds []bool
+	rows  []sampledRow
+}
+
+// conditionsNeeded gives 0 for a point at which it cannot tell, or at which enough are given for any equations of this order.
+func (a *auditor) conditionsNeeded(equations []frozenEquation, set points.Set, given []int) []int {
+	const mostFields = 6
+	needed, most := make([]int, set.Len()), 0
+	for _, each := range equations {
+		if slices.Contains(each.holds, true) {
+			most += len(each.term.Rows) * ((analysis.OrderOf(each.term) + 1) / 2)
+		}
+	}
+	if len(a.problem.Coordinates) == 1 || len(a.problem.Fields) > mostFields || slices.Min(given) >= most {
+		return needed
+	}
+	equations = slices.DeleteFunc(slices.Clone(equations), func(each frozenEquation) bool { return !slices.Contains(each.holds, true) })
+	for k := range equations {
+		equations[k].rows = a.freeze(equations[k].term, set)
+	}
+	for i := range needed {
+		if given[i] < most {
+			needed[i] = a.countDecaying(equations, i, a.inward(set, i))
+		}
+	}
+	return needed
+}
+
+// freeze takes a coefficient that vanishes at the edge for 0, and one that has a pole there for NaN.
+func (a *auditor) freeze(term *problems.Term, set points.Set) []sampledRow {
+	const depth, ratio = 0.05, 1e3
+	rows, deeper := a.linearise(term, set), a.linearise(term, a.behind(set, depth))
+	for r, row := range rows {
+		for k, slopes := range row.slopes {
+			for i, slope := range slopes {
+				switch inside := math.Abs(deeper[r].slopes[k][i]); {
+				case ratio*math.Abs(slope) < inside:
+					slopes[i] = 0
+				case math.Abs(slope) > ratio*inside:
+					slopes[i] = math.NaN()
+				}
+			}
+		}
+	}
+	return rows
+}
+
+// countDecaying counts the solutions that die away ever faster as the ripple gets finer.
+func (a *auditor) countDecaying(equations []frozenEquation, i int, inward []float64) (count int) {
+	const coarse, fine, faster, noticeable = 300, 3e4, 3, 10
+	along := make([]float64, len(inward))
+	for c := range along {
+		along[c] = math.Copysign(0.5+a.random.Float64(), a.random.NormFloat64())
+	}
+	floats.AddScaled(along, -floats.Dot(along, inward), inward)
+	floats.Scale(1/floats.Norm(along, 2), along)
+	before, after := a.decays(equations, i, inward, along, coarse), a.decays(equations, i, inward, along, fine)
+	for k := range min(len(before), len(after)) {
+		if after[k] > max(faster*before[k], noticeable) {
+			count++
+		}
+	}
+	return count
+}
+
+// decays lists the rates -Re λ, the highest first, of the solutions exp(λ·depth + i·frequency·along).
+func (a *auditor) decays(equations []frozenEquation, i int, inward, along []float64, frequency float64) (rates []float64) {
+	p := a.problem
+	var matrix [][]series
+	used := make([]bool, len(p.Fields))
+	for _, each := range equations {
+		for _, row := range each.rows {
+			entries, counts := make([]series, len(p.Fields)), false
+			for k, leaf := range row.leaves {
+				if !each.holds[i] || leaf.Op() != expr.OpField || leaf.Of().Order() < len(p.Coordinates) {
+					continue
+				}
+				if !numbers.IsFinite(row.slopes[k][i]) {
+					return nil
+				}
+				part := exactly(complex(row.slopes[k][i], 0))
+				for _, c := range leaf.Index().Coordinates() {
+					width := p.Coordinates[c].Width()
+					part = part.times(exactly(complex(0, frequency*along[c]/width), complex(inward[c]/width, 0)))
+				}
+				entries[leaf.ID()], used[leaf.ID()], counts = entries[leaf.ID()].plus(1, part), true, true
+			}
+			if counts {
+				matrix = append(matrix, entries)
+			}
+		}
+	}
+	var columns []int
+	for k := range used {
+		if used[k] {
+			columns = append(columns, k)
+		}
+	}
+	if len(columns) != len(matrix) {
+		return nil
+	}
+	for _, root := range determinant(matrix, columns).roots() {
+		const neutral = 1e-4 // a multiple root is found to few digits
+		rate := -real(root)
+		if math.Abs(rate) < neutral*cmplx.Abs(root) {
+			rate = 0
+		}
+		rates = append(rates, rate)
+	}
+	slices.Sort(rates)
+	slices.Reverse(rates)
+	return rates
+}

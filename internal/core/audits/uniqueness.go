@@ -1,0 +1,92 @@
+package audits
+
+import (
+	"fmt"
+	"math"
+	"os"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+)
+
+// Freedom is a change to the solution that the terms do not feel.
+type Freedom struct {
+	Field string // that changes most
+	Place string // the edge without a condition on which it is largest, if there is one
+}
+
+// freedom looks for the change that is largest beside the residual that it causes. If the solution is unique, that ratio
+// levels off as the degree rises. If not, it is at the limit of rounding, or it goes on growing because ever more of a
+// change can enter through an edge that has no condition.
+func (s *system) freedom(edges []edge) *Freedom {
+	const atRounding, large, growing = 3e6, 300, 10
+	change, gain := s.leastFelt(s.degree)
+	sizes := make([]float64, len(s.fields))
+	for k, j := range s.fields {
+		sizes[k] = floats.Norm(j.Times(change), 2)
+	}
+	field := floats.MaxIdx(sizes)
+	f, largest := &Freedom{Field: s.problem.Fields[field].Name}, 0.0
+	for _, e := range edges {
+		if e.bare.Len() == 0 {
+			continue
+		}
+		if size := floats.Norm(s.sensitivity(e.bare, []expr.Expr{s.problem.FieldValue(field)}, 1).Times(change), 2); size > largest {
+			f.Place, largest = e.name, size
+		}
+	}
+	if os.Getenv("DBG") != "" {
+		_, lower := s.leastFelt(2 * s.degree / 3)
+		fmt.Printf("    gain %.1e lower %.1e fresh %.1e place %q degree %d\n", gain, lower, s.onFreshPoints(change), f.Place, s.degree)
+	}
+	canEnter := f.Place != "" && len(s.problem.Coordinates) > 1
+	if gain < large || gain < atRounding && !canEnter {
+		return nil
+	}
+	// The change may only have slipped between the points.
+	if gain = min(gain, s.onFreshPoints(change)); gain > atRounding {
+		return f
+	}
+	if _, lower := s.leastFelt(2 * s.degree / 3); canEnter && gain > max(growing*lower, large) {
+		return f
+	}
+	return nil
+}
+
+// onFreshPoints gives the ratio for one change.
+func (s *system) onFreshPoints(change []float64) float64 {
+	rows, _, _ := s.weighedRows(s.sampleTerms())
+	squares := 0.0
+	for _, j := range s.fields {
+		squares += numbers.Square(floats.Norm(j.Times(change), 2))
+	}
+	return math.Sqrt(squares) / floats.Norm(rows.Times(change), 2)
+}
+
+// leastFelt finds that change by inverse iteration, and gives the ratio.
+func (s *system) leastFelt(degree int) (change []float64, gain float64) {
+	const iterations = 4
+	descent := s.factor(degree, 0)
+	change = make([]float64, s.columns)
+	for k := range change {
+		change[k] = s.random.NormFloat64()
+	}
+	change = descent(change)
+	size := 0.0
+	for range iterations + 1 {
+		pull, squares := make([]float64, s.columns), 0.0
+		for _, j := range s.fields {
+			values := j.Times(change)
+			floats.Add(pull, j.TransposedTimes(values))
+			squares += floats.Dot(values, values)
+		}
+		size = math.Sqrt(squares)
+		gain = size / floats.Norm(s.Times(change), 2)
+		floats.Scale(1/numbers.PositiveOr(size, 1), pull)
+		change = slices.Clone(descent(pull))
+	}
+	return change, gain
+}

@@ -1,0 +1,65 @@
+package estimates
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// Yardstick says what of a field is judged, where, and against which size.
+type Yardstick struct {
+	Quantities []expr.Expr
+	Points     points.Set
+	Size       float64
+}
+
+// Judged gives a field's yardstick. A large offset, as of a temperature in kelvin, must not hide an error, and a field
+// that is rightly zero must not inflate one.
+func Judged(m *models.Model, scales analysis.Scales, field int) Yardstick {
+	const least = 1e-3
+	y := Yardstick{Quantities: settled(m.Problem, field), Points: judgedPoints(m.Problem, field)}
+	values, leaf := slices.Concat(m.Evaluate(y.Points, y.Quantities...)...), y.Quantities[0]
+	y.Size = numbers.RMS(values)
+	if leaf.Index() == "" {
+		y.Size = min(y.Size, 4*stat.PopStdDev(values, nil))
+	}
+	y.Size = max(y.Size, least*scales.Fields[field].Spread*analysis.UnitSize(m.Problem, leaf.Index()))
+	return y
+}
+
+func judgedPoints(p *problems.Problem, field int) points.Set {
+	if p.Settings.Estimate != "data" {
+		return analysis.UsedPoints(p, field)
+	}
+	var all points.Set
+	for _, d := range p.Data {
+		all = points.Join(all, points.Set{Coordinates: d.Coordinates})
+	}
+	return all.Pick(residuals.NewRandom(p, residuals.ScaleStream).Perm(all.Len())[:min(all.Len(), residuals.ProbePoints)])
+}
+
+// settled is what the terms can settle of a field: itself, or its first derivatives if only derivatives of it are used
+// and it is not alone, as with a pressure or a stream function.
+func settled(p *problems.Problem, field int) []expr.Expr {
+	var used []expr.Expr
+	for _, term := range p.Terms {
+		for _, leaf := range expr.Leaves(expr.OpField, term.Rows...) {
+			if leaf.ID() == field && !term.Inequality && !slices.Contains(used, leaf) {
+				used = append(used, leaf)
+			}
+		}
+	}
+	lowest := slices.DeleteFunc(used, func(leaf expr.Expr) bool { return leaf.Index().Order() > 1 })
+	if len(lowest) == 0 || slices.Contains(lowest, p.FieldValue(field)) || len(p.Fields) == 1 && len(p.Data) == 0 {
+		return []expr.Expr{p.FieldValue(field)}
+	}
+	return lowest
+}
