@@ -54,13 +54,15 @@ func newAttempt(ctx context.Context, m *models.Model, term *problems.Term, parts
 
 // claimsOf gives none if one would involve too many coordinates, or if ctx ends first.
 func claimsOf(ctx context.Context, term *problems.Term, parts []part) (claims []*claim, tooWide bool) {
-	for k := range term.Region.Pieces {
-		for _, p := range parts {
-			c := newClaim(p, term, k)
-			if c == nil || ctx.Err() != nil {
-				return nil, c == nil
+	for k, piece := range term.Region.Pieces {
+		for _, whole := range parts {
+			for _, p := range append([]part{whole}, rimsOf(whole, piece)...) {
+				c := newClaim(p, term, k)
+				if c == nil || ctx.Err() != nil {
+					return nil, c == nil
+				}
+				claims = append(claims, c)
 			}
-			claims = append(claims, c)
 		}
 	}
 	return claims, false
@@ -156,11 +158,10 @@ func (a *attempt) finding(ctx context.Context) Finding {
 		f.Status, f.At, f.Witnesses = Refuted, f.WorstAt, s.witnesses()
 	case s.undefined != nil:
 		f.Status, f.At, f.Reason = Refuted, a.named(s.undefined.at), "it is not a finite number there"
+	case a.isProved() && len(s.peaks) == 0:
+		f.ProvedShare, f.Reason = 0, "no point of its region was found, so a proof would be of nothing; check its place and the holes"
 	case a.isProved():
 		f.Status, f.ProvedShare = Proved, 1
-		if s.sample.Len() == 0 {
-			f.Reason = "no point of its region was found, so the proof may be of nothing; check its place"
-		}
 	default:
 		f.Reason = a.whyUndecided(ctx)
 	}
@@ -179,6 +180,8 @@ func (a *attempt) whyUndecided(ctx context.Context) string {
 	switch done := a.prover != nil && a.prover.isDone(); {
 	case a.tooWide:
 		return fmt.Sprintf("it depends on over %d coordinates, where a proof is out of reach; a search found no point that breaks it", MaxCoordinates)
+	case done && a.prover.lostAPiece():
+		return "a part of its place has points only by rounding, so a proof would be of nothing there; check its place and the holes"
 	case done && !numbers.IsFinite(a.bound()):
 		return "somewhere it may be infinite or not a number; keep divisors, and arguments of log and sqrt, away from 0"
 	case done:

@@ -2,6 +2,7 @@ package proofs
 
 import (
 	"context"
+	"fmt"
 	"slices"
 	"time"
 
@@ -12,8 +13,17 @@ import (
 )
 
 // Certify proves or refutes a model's terms, on every core. When the deadline passes or ctx ends, it returns what it
-// has reached.
-func Certify(ctx context.Context, m *models.Model, o Options) (*Certificate, error) {
+// has reached. A panic in any of its goroutines is returned as an error.
+func Certify(ctx context.Context, m *models.Model, o Options) (_ *Certificate, err error) {
+	defer func() {
+		switch cause := recover().(type) {
+		case nil:
+		case error:
+			err = fmt.Errorf("the proof was stopped by a panic: %w", cause)
+		default:
+			err = fmt.Errorf("the proof was stopped by a panic: %v", cause)
+		}
+	}()
 	started := time.Now()
 	terms, err := o.termsOf(m.Problem)
 	if err != nil {

@@ -5,7 +5,6 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
-	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -74,15 +73,10 @@ func coordinatesOf(a *networks.Ansatz, lowered ...expr.Expr) []int {
 func newClaim(m part, term *problems.Term, k int) *claim {
 	p, piece := m.Problem, term.Region.Pieces[k]
 	c := &claim{piece: k, part: m, tape: newTape(), networks: make([]*network, len(m.layers)), ranges: slices.Clone(m.ranges)}
-	columns := append(points.Normal(p, piece), expr.Const(float64(k)))
+	placed := onPiece(p, term, k)
 	var all []expr.Expr
 	prepare := func(e expr.Expr) expr.Expr {
-		all = append(all, lower(m, expr.Replace(e, func(leaf expr.Expr) expr.Expr {
-			if leaf.Op() == expr.OpColumn && leaf.ID() < len(columns) {
-				return columns[leaf.ID()]
-			}
-			return leaf
-		})))
+		all = append(all, lower(m, placed(e)))
 		return all[len(all)-1]
 	}
 	require := func(e expr.Expr, s signs) { c.region = append(c.region, assume(c.tape.condition(prepare(e)), s)) }
@@ -96,14 +90,8 @@ func newClaim(m part, term *problems.Term, k int) *claim {
 			require(expr.Sub(expr.Coord(pin.Coordinate), pin.Value), zero)
 		}
 	}
-	if piece.Surface.Exists() {
-		require(piece.Surface, zero)
-	}
-	if piece.Filter.Test.Exists() {
-		require(piece.Filter.Test, positive)
-	}
-	for _, hole := range p.Holes {
-		require(hole.Level, anySign&^negative)
+	for _, r := range requirementsOf(m, piece) {
+		require(r.value, r.signs)
 	}
 	if c.coordinates = coordinatesOf(m.Ansatz, all...); len(c.coordinates) > MaxCoordinates {
 		return nil

@@ -50,6 +50,8 @@ func newExaminer(c *claim) *examiner {
 
 func (x *examiner) coordinate(m *machine, out *enclosure, leaf expr.Expr, around *[MaxCoordinates]ball) {
 	switch axis := slices.Index(x.claim.coordinates, leaf.ID()); {
+	case isOffset(x.claim.part.Problem, leaf):
+		m.flatten(out, anyOffset, doubt{})
 	case leaf.Op() != expr.OpCoord:
 		m.flatten(out, unknown, doubt{})
 	case axis < 0:

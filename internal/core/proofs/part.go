@@ -13,6 +13,7 @@ type part struct {
 	*models.Model
 	ranges []interval // of every coordinate
 	layers [][]layer  // of every network
+	rim    bool       // the ranges are cut down to a rim of the box
 }
 
 // partsOf leaves out the cells that lie outside the domain.

@@ -8,6 +8,8 @@ import (
 	"sync"
 	"sync/atomic"
 	"time"
+
+	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
 
 // prover runs branch and bound on one term, a while at a time.
@@ -27,10 +29,13 @@ type prover struct {
 	singular atomic.Bool
 	// unproved counts, for each point of the sample, the cells round it that are open or were closed above the slack.
 	unproved []int32
+	// unmet holds the pieces that have a point of the sample, but as yet no closed cell that may hold a point.
+	unmet    map[int]bool
+	panicked bool // in some goroutine, which will never finish its cell
 }
 
 func newProver(s *search, claims []*claim, slack float64) *prover {
-	p := &prover{search: s, slack: slack, unproved: make([]int32, s.sample.Len())}
+	p := &prover{search: s, slack: slack, unproved: make([]int32, s.sample.Len()), unmet: map[int]bool{}}
 	p.changed = sync.NewCond(&p.mutex)
 	for range runtime.GOMAXPROCS(0) {
 		p.examiners = append(p.examiners, map[*claim]*examiner{})
@@ -42,6 +47,7 @@ func newProver(s *search, claims []*claim, slack float64) *prover {
 	}
 	for i := range p.unproved {
 		piece, at := s.pieceOf(s.sample, i), s.sample.Point(i)
+		p.unmet[piece] = true
 		if k := slices.IndexFunc(claims, func(c *claim) bool { return c.piece == piece && c.part.holds(at) }); k >= 0 {
 			wholes[k].samples, p.unproved[i] = append(wholes[k].samples, int32(i)), 1
 		}
@@ -62,27 +68,39 @@ func (p *prover) goal() float64 {
 func (p *prover) run(ctx context.Context, until time.Time) {
 	refuted := p.search.isRefuted()
 	stop := func() bool { return ctx.Err() != nil || time.Now().After(until) || p.search.isRefuted() != refuted }
-	var group sync.WaitGroup
-	for _, examiners := range p.examiners {
-		group.Go(func() {
-			for c, goal := p.take(stop); c != nil; c, goal = p.take(stop) {
-				if examiners[c.claim] == nil {
-					examiners[c.claim] = newExaminer(c.claim)
-				}
-				p.work(examiners[c.claim], c, goal)
+	// Share raises a worker's panic here, once the others have returned.
+	linear.Share(len(p.examiners), true, func(worker int) {
+		examiners, finished := p.examiners[worker], false
+		defer func() {
+			if !finished {
+				p.dismissWorkers()
 			}
-		})
-	}
-	group.Wait()
+		}()
+		for c, goal := p.take(stop); c != nil; c, goal = p.take(stop) {
+			if examiners[c.claim] == nil {
+				examiners[c.claim] = newExaminer(c.claim)
+			}
+			p.work(examiners[c.claim], c, goal)
+		}
+		finished = true
+	})
+}
+
+// dismissWorkers wakes those that wait for the cell of a worker that has panicked.
+func (p *prover) dismissWorkers() {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	p.panicked = true
+	p.changed.Broadcast()
 }
 
 func (p *prover) take(stop func() bool) (*cell, float64) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	for p.open.len() == 0 && p.busy > 0 {
+	for p.open.len() == 0 && p.busy > 0 && !p.panicked {
 		p.changed.Wait()
 	}
-	if p.open.len() == 0 || stop() {
+	if p.open.len() == 0 || p.panicked || stop() {
 		return nil, 0
 	}
 	p.busy++
@@ -114,6 +132,9 @@ func (p *prover) work(x *examiner, c *cell, goal float64) {
 		p.count(c, -1)
 	}
 	if o.children == nil {
+		if !math.IsInf(c.bound, -1) {
+			delete(p.unmet, c.claim.piece)
+		}
 		if p.closed = max(p.closed, c.bound); math.IsInf(c.bound, 1) {
 			p.singular.Store(true)
 		} else if c.bound > goal && !broken {
@@ -147,7 +168,22 @@ func (p *prover) samplesIn(c *cell) []int32 {
 
 func (p *prover) isDone() bool { return p.open.len() == 0 }
 
-func (p *prover) bound() float64 { return p.open.highest(p.closed) }
+// lostAPiece tells whether a piece proved empty although the sampler has points on it.
+func (p *prover) lostAPiece() bool {
+	for piece := range p.unmet {
+		if !p.open.hasPiece(piece) {
+			return true
+		}
+	}
+	return false
+}
+
+func (p *prover) bound() float64 {
+	if p.lostAPiece() {
+		return math.Inf(1)
+	}
+	return p.open.highest(p.closed)
+}
 
 func (p *prover) provedShare() float64 {
 	if p.bound() <= p.slack {

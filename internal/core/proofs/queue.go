@@ -1,6 +1,9 @@
 package proofs
 
-import "container/heap"
+import (
+	"container/heap"
+	"slices"
+)
 
 // queue holds the cells that are still open. The highest bound comes first, which lowers the overall bound soonest and
 // leads to a violation; among equals, the deepest. Past a size it turns to depth first, which needs no more memory.
@@ -33,6 +36,11 @@ func (q *queue) pop() *cell {
 }
 
 func (q *queue) len() int { return len(q.byBound) + len(q.stack) }
+
+func (q *queue) hasPiece(piece int) bool {
+	isOfPiece := func(c *cell) bool { return c.claim.piece == piece }
+	return slices.ContainsFunc(q.byBound, isOfPiece) || slices.ContainsFunc(q.stack, isOfPiece)
+}
 
 // highest is the highest of floor and the cells' bounds.
 func (q *queue) highest(floor float64) float64 {

@@ -54,17 +54,19 @@ func (s Sampler) withColumns(piece problems.Piece, k int, set Set) Set {
 // Settle moves points onto the k-th piece of a region, as it lies for these unknowns, and gives them the columns that
 // Draw does. Points that end outside the region are dropped; origins has the number that each of the others had.
 func (s Sampler) Settle(region *problems.Region, k int, unknowns []float64, coordinates [][]float64) (settled Set, origins []int) {
-	piece := region.Pieces[k]
+	piece, domain := region.Pieces[k], s.Problem.Domain()
 	b, set := s.boxOf(piece), Set{Coordinates: coordinates}.mapColumns(slices.Clone)
 	set.Columns = append(make([][]float64, s.Problem.PieceColumn()), Spaced(0, float64(set.Len()-1), set.Len()))
-	for _, c := range b.free {
+	for c := range b.low {
 		for i, value := range set.Coordinates[c] {
 			set.Coordinates[c][i] = min(max(value, b.low[c]), b.high[c])
 		}
 	}
-	if set = set.Moved(piece.Pins, unknowns); piece.Surface.Exists() && len(b.free) > 0 {
-		set = project(set, piece.Surface, b)
-	} else if piece.Surface.Exists() && set.Len() > 0 && !s.touches(set, piece.Surface) {
+	set = set.Moved(piece.Pins, unknowns)
+	domain.Snap(set.Coordinates)
+	if piece.Surface.Exists() && len(b.free) > 0 {
+		set = project(domain, set, piece.Surface, b)
+	} else if piece.Surface.Exists() && set.Len() > 0 && !domain.Touches(set.Point(0), piece.Surface) {
 		set = set.Slice(0, 0)
 	}
 	for c, coordinate := range s.Problem.Coordinates {
@@ -72,7 +74,7 @@ func (s Sampler) Settle(region *problems.Region, k int, unknowns []float64, coor
 			set = set.Where(func(i int) bool { return column[i] >= coordinate.Min && column[i] <= coordinate.Max })
 		}
 	}
-	set = s.Inside(piece, set)
+	set = s.inside(domain, piece, set)
 	for _, origin := range set.Columns[s.Problem.PieceColumn()] {
 		origins = append(origins, int(origin+0.5))
 	}

@@ -195,15 +195,13 @@ func parseAxis(p *problems.Problem, spec string) (*axis, error) {
 
 // CountOutside counts the points that lie outside the box or in a hole.
 func (q Query) CountOutside(p *problems.Problem) (count int, err error) {
-	holeAt, point := p.HoleFinder(q.Given), make([]float64, len(p.Coordinates))
+	domain, point := p.Domain().Over(q.Given), make([]float64, len(p.Coordinates))
 	err = q.Each(func(set Set) error {
 		for i := range set.Len() {
-			inside := true
-			for c, coordinate := range p.Coordinates {
+			for c := range point {
 				point[c] = set.Coordinates[c][i]
-				inside = inside && coordinate.Holds(point[c])
 			}
-			if !inside || holeAt(point) != "" {
+			if !domain.Contains(point) {
 				count++
 			}
 		}

@@ -2,7 +2,6 @@ package points
 
 import (
 	"cmp"
-	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -25,9 +24,9 @@ func Whole() *problems.Region { return &problems.Region{Pieces: []problems.Piece
 // Draw spreads count(piece) points over each piece of a region. A piece that is a single point gives it once, and
 // one that matches no point gives none.
 func (s Sampler) Draw(region *problems.Region, rule Rule, count func(problems.Piece) int) Set {
-	sets := make([]Set, len(region.Pieces))
+	sets, domain := make([]Set, len(region.Pieces)), s.Problem.Domain()
 	for k, piece := range region.Pieces {
-		sets[k] = s.withColumns(piece, k, s.drawPiece(piece, rule, count(piece)))
+		sets[k] = s.withColumns(piece, k, s.drawPiece(domain, piece, rule, count(piece)))
 	}
 	return Join(sets...)
 }
@@ -88,17 +87,17 @@ func (s Sampler) Bounds(piece problems.Piece) (low, high []float64) {
 	return b.low, b.high
 }
 
-func (s Sampler) drawPiece(piece problems.Piece, rule Rule, n int) Set {
+func (s Sampler) drawPiece(domain *problems.Domain, piece problems.Piece, rule Rule, n int) Set {
 	b := s.boxOf(piece)
 	if len(b.free) == 0 {
 		point := s.fill(piece, b, nil)
-		if piece.Surface.Exists() && !s.touches(point, piece.Surface) {
+		if piece.Surface.Exists() && !domain.Touches(point.Point(0), piece.Surface) {
 			return point.Slice(0, 0)
 		}
-		return s.Inside(piece, point)
+		return s.inside(domain, piece, point)
 	}
 	if piece.Surface.Exists() {
-		return s.drawSurface(piece, b, n)
+		return s.drawSurface(domain, piece, b, n)
 	}
 	most := max(maxTries/len(b.low), 4*n)
 	for tries := n; ; {
@@ -109,7 +108,7 @@ func (s Sampler) drawPiece(piece problems.Piece, rule Rule, n int) Set {
 			}
 		}
 		drawn := s.fill(piece, b, unit)
-		kept := s.Inside(piece, drawn)
+		kept := s.inside(domain, piece, drawn)
 		if rule == Grid && 2*kept.Len() > n {
 			return kept
 		}
@@ -135,35 +134,28 @@ func (s Sampler) fill(piece problems.Piece, b box, unit [][]float64) Set {
 			set.Coordinates[c][i] = min(b.low[c]+u*(b.high[c]-b.low[c]), b.high[c])
 		}
 	}
-	return set.Moved(piece.Pins, s.Problem.Starts())
+	set = set.Moved(piece.Pins, s.Problem.Starts())
+	s.Problem.Domain().Snap(set.Coordinates)
+	return set
 }
 
 // Inside keeps the points that lie in the box, pass the piece's filter and are in no hole.
 func (s Sampler) Inside(piece problems.Piece, set Set) Set {
+	return s.inside(s.Problem.Domain(), piece, set)
+}
+
+func (s Sampler) inside(domain *problems.Domain, piece problems.Piece, set Set) Set {
 	if piece.Filter.Test.Exists() {
 		passes := set.Evaluate(piece.Filter.Test)[0]
 		set = set.Where(func(i int) bool { return passes[i] > 0 })
 	}
-	if len(s.Problem.Holes) == 0 && !piece.Surface.Exists() {
+	if set.Len() == 0 || len(s.Problem.Holes) == 0 && !piece.Surface.Exists() {
 		return set
 	}
-	// A point on an edge counts if the domain lies just behind it.
-	probes, normals := set.mapColumns(slices.Clone), s.normals(piece, set)
-	keep := slices.Repeat([]bool{true}, set.Len())
-	for c, coordinate := range s.Problem.Coordinates {
-		nudge := 1e-9 * coordinate.Width()
-		for i, value := range probes.Coordinates[c] {
-			if piece.OnHole {
-				value -= 4 * nudge * normals[c][i]
-			}
-			keep[i] = keep[i] && value >= coordinate.Min-nudge && value <= coordinate.Max+nudge
-			probes.Coordinates[c][i] = min(max(value, coordinate.Min+nudge/4), coordinate.Max-nudge/4)
-		}
+	var normals [][]float64
+	if piece.OnHole {
+		normals = s.normals(piece, set)
 	}
-	for _, hole := range s.Problem.Holes {
-		for i, level := range probes.Evaluate(hole.Level)[0] {
-			keep[i] = keep[i] && (level >= 0 || math.IsNaN(level))
-		}
-	}
-	return set.Where(func(i int) bool { return keep[i] })
+	admitted := domain.Admits(set.Coordinates, normals)
+	return set.Where(func(i int) bool { return admitted[i] })
 }

@@ -10,14 +10,14 @@ import (
 )
 
 // drawSurface projects random points onto a surface, and keeps n of them that lie far apart.
-func (s Sampler) drawSurface(piece problems.Piece, b box, n int) Set {
+func (s Sampler) drawSurface(domain *problems.Domain, piece problems.Piece, b box, n int) Set {
 	const surplus, usual, fewHoles, mostThinned = 6, 2000, 4, 3000
 	// Many holes share the candidates, and only one that proves hard to find gets more.
 	fewest := usual * fewHoles / max(len(s.Problem.Holes), fewHoles)
 	var found Set
 	for range 8 {
 		drawn := s.fill(piece, b, unitCube(Uniform, max(surplus*n, fewest), len(b.free), s.Random))
-		if found = Join(found, s.Inside(piece, project(drawn, piece.Surface, b))); found.Len() >= 2*n {
+		if found = Join(found, s.inside(domain, piece, project(domain, drawn, piece.Surface, b))); found.Len() >= 2*n {
 			break
 		}
 		fewest = min(4*fewest+1, usual)
@@ -29,7 +29,7 @@ func (s Sampler) drawSurface(piece problems.Piece, b box, n int) Set {
 }
 
 // project moves points to the zeros of level by Newton's method, in units of the box, and drops those that fail.
-func project(set Set, level expr.Expr, b box) Set {
+func project(domain *problems.Domain, set Set, level expr.Expr, b box) Set {
 	values := []expr.Expr{level}
 	for _, c := range b.free {
 		values = append(values, expr.Scale(b.high[c]-b.low[c], expr.Derive(level, expr.IndexOf(c))))
@@ -52,6 +52,7 @@ func project(set Set, level expr.Expr, b box) Set {
 			}
 		}
 	}
+	domain.Snap(set.Coordinates)
 	return set.Where(func(i int) bool { return lastStep[i] < 1e-11 })
 }
 
@@ -89,14 +90,4 @@ func distinct(set Set, b box, n int) []int {
 		}
 	}
 	return picked
-}
-
-// touches tells whether a set's one point lies on a surface, to within the rounding of a printed number.
-func (s Sampler) touches(point Set, level expr.Expr) bool {
-	const rounding = 1e-6
-	slack := 0.0
-	for c, coordinate := range s.Problem.Coordinates {
-		slack += rounding * coordinate.Width() * math.Abs(point.Evaluate(expr.Derive(level, expr.IndexOf(c)))[0][0])
-	}
-	return math.Abs(point.Evaluate(level)[0][0]) <= slack
 }

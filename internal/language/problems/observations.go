@@ -1,7 +1,6 @@
 package problems
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"maps"
@@ -127,26 +126,18 @@ func (p *Problem) keepInside(ctx context.Context, d *Data, numbers *tables.Numbe
 		point[c] = coordinate.Min + coordinate.Width()/2
 	}
 	var stray error
-	holeAt := p.HoleFinder(read)
+	domain := p.Domain().Over(read)
 	for row, line := range numbers.Lines {
 		if err := ctx.Err(); err != nil {
 			return err
 		}
-		inside := true
 		for k, c := range read {
 			point[c] = numbers.Columns[len(d.Observed)+k][row]
-			if coordinate := p.Coordinates[c]; !coordinate.Holds(point[c]) {
-				inside = false
-				if stray == nil {
-					stray = faults.At(d.File, line, "most rows lie outside the domain, as here %s = %g is not in [%g, %g]; check the units, or widen the domain",
-						coordinate.Name, point[c], coordinate.Min, coordinate.Max)
-				}
+		}
+		if !domain.Contains(point) {
+			if stray == nil {
+				stray = faults.At(d.File, line, "most rows lie outside the domain, as %s", whyOutside(domain, point))
 			}
-		}
-		if hole := holeAt(point); inside && hole != "" {
-			inside, stray = false, cmp.Or(stray, faults.At(d.File, line, "most rows lie outside the domain, as this one is in the hole %s; check the units and the hole's sign", hole))
-		}
-		if !inside {
 			d.Outside++
 			continue
 		}
@@ -164,6 +155,14 @@ func (p *Problem) keepInside(ctx context.Context, d *Data, numbers *tables.Numbe
 		return faults.At(d.File, 0, "no row has a number in every column that %s needs; fill them in", d.Name)
 	}
 	return nil
+}
+
+func whyOutside(domain *Domain, point []float64) string {
+	if c := domain.outOfRange(point); c >= 0 {
+		coordinate := domain.coordinates[c]
+		return fmt.Sprintf("here %s = %g is not in [%g, %g]; check the units, or widen the domain", coordinate.Name, point[c], coordinate.Min, coordinate.Max)
+	}
+	return fmt.Sprintf("this one is in the hole %s; check the units and the hole's sign", domain.holeAt(point))
 }
 
 // DataNotes says which rows of the data were left out.

@@ -49,11 +49,9 @@ func (s *survey) add(pl plot, coordinates []int, views ...*view) {
 		return
 	}
 	pl.problem = p
-	for _, hole := range p.Holes {
-		// A function of fewer coordinates is still defined beside the hole.
-		if !slices.ContainsFunc(s.coordinatesOf(hole.Level), func(c int) bool { return !slices.Contains(coordinates, c) }) {
-			pl.outside = either(pl.outside, expr.Neg(hole.Level))
-		}
+	for _, level := range p.Domain().Over(coordinates).Levels() {
+		// A level that is not a number must not hide the other holes.
+		pl.outside = either(pl.outside, expr.Select(expr.Neg(level), expr.Const(1), expr.Const(0)))
 	}
 	for _, v := range views {
 		each := pl
