@@ -25,7 +25,7 @@ type Proof struct {
 	Status Status
 	Reason string             // why it is undecided, or what else a reader must know; often empty
 	Bound  float64            // a proved upper bound on the violation, whatever the status; it may be infinite
-	At     map[string]float64 // of a refuted term: a point of the problem's own domain that breaks it
+	At     map[string]float64 // of a refuted term: a point of the problem's own domain that breaks it, or of a join whose jump does
 }
 
 // CertifyOptions are the flags of "dcpinn certify".

@@ -81,6 +81,9 @@ func proofSummary(p *problems.Problem, c *proofs.Certificate) string {
 		if f.Reason != "" {
 			said = append(said, f.Reason)
 		}
+		if f.Jump != nil {
+			said = append(said, f.Jump.Describe(p))
+		}
 		if said != nil {
 			fmt.Fprintf(&remarks, "%s: %s.\n", name, strings.Join(said, "; "))
 		}

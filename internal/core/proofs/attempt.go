@@ -21,7 +21,7 @@ const (
 	hardSearches = 12
 )
 
-// attempt is the work on one term.
+// attempt is the search and the branch and bound for one term on some parts.
 type attempt struct {
 	search    *search
 	prover    *prover // nil if the term is too wide, or there was no time to start
@@ -30,12 +30,14 @@ type attempt struct {
 	searches  int
 	spent     time.Duration
 	allowed   time.Duration // in all, once the term is refuted
+	limit     time.Duration // in all, whatever comes of it
+	sharing   int           // how many attempts share the points of one search
 	abandoned bool
 }
 
-func newAttempt(ctx context.Context, m *models.Model, term *problems.Term, parts []part, o Options) *attempt {
+func newAttempt(ctx context.Context, m *models.Model, term *problems.Term, parts []part, o Options, sharing int) *attempt {
 	started := time.Now()
-	a := &attempt{search: newSearch(m, term, o)}
+	a := &attempt{search: newSearch(m, term, o), limit: math.MaxInt64, sharing: sharing}
 	for _, p := range parts {
 		a.crude = max(a.crude, crudeBound(ctx, p, term))
 	}
@@ -74,21 +76,21 @@ func (a *attempt) allowMore(forWitnesses time.Duration) {
 	case a.search.wanted > 0:
 		a.allowed = a.spent + forWitnesses
 	case a.search.term.Kind == problems.Constraint:
-		a.allowed = a.spent + afterRefuting
+		a.allowed = a.spent + afterRefuting/time.Duration(a.sharing)
 	default: // the bound is what was asked for
 		a.allowed = math.MaxInt64
 	}
 }
 
 func (a *attempt) explore(ctx context.Context) {
-	const fewestMoves, mostPoints, mostNumbers = 16, 2048, 1 << 15
+	const fewestMoves, fewestPoints, mostPoints, mostNumbers = 16, 32, 2048, 1 << 15
 	coordinates := len(a.search.model.Problem.Coordinates)
 	moves := fewestMoves
 	a.searches++
 	if coordinates > MaxCoordinates {
 		moves = min(8*coordinates, 200)
 	}
-	a.search.explore(ctx, min(mostPoints, mostNumbers/coordinates), moves)
+	a.search.explore(ctx, max(min(mostPoints, mostNumbers/coordinates)/a.sharing, fewestPoints), moves)
 }
 
 func (a *attempt) isProved() bool {
@@ -97,7 +99,7 @@ func (a *attempt) isProved() bool {
 
 func (a *attempt) isOpen() bool {
 	switch s := a.search; {
-	case a.abandoned || a.isProved():
+	case a.abandoned || a.spent >= a.limit || a.isProved():
 		return false
 	case a.prover == nil:
 		return !s.isRefuted() && a.searches < hardSearches
@@ -188,7 +190,12 @@ func (a *attempt) whyUndecided(ctx context.Context) string {
 		return "somewhere it is too tight to tell from rounding, or jumps; a slack above its bound would prove it"
 	case a.abandoned:
 		return "another term was refuted first"
-	case errors.Is(ctx.Err(), context.Canceled):
+	}
+	return whyStopped(ctx)
+}
+
+func whyStopped(ctx context.Context) string {
+	if errors.Is(ctx.Err(), context.Canceled) {
 		return "the proof was interrupted"
 	}
 	return "the time ran out; allow more seconds or more slack"

@@ -5,6 +5,7 @@
 package proofs
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -49,6 +50,7 @@ type Certificate struct {
 }
 
 // Finding is what is known of one term's violation: the excess of an inequality, or the size of an equality's residual.
+// At a join of the model's cells, it is the strength of the impulse that a jump puts in the term.
 type Finding struct {
 	Status Status `json:"status"`
 	Reason string `json:"reason,omitempty"` // why it is undecided, or what else a reader must know
@@ -61,9 +63,29 @@ type Finding struct {
 	ProvedShare float64            `json:"proved_share"` // of the sample's points, those that lie in proved boxes
 	Boxes       int                `json:"boxes"`
 	Seconds     float64            `json:"seconds"`
+	Jump        *Jump              `json:"jump,omitempty"` // if the region passes through a join of the model's cells
 
 	// Witnesses break the term, lie apart, and are each the worst nearby. The worst is first.
 	Witnesses points.Set `json:"-"`
+}
+
+// Jump is the largest size of a jump in the fields that a term holds, at the joins in its region.
+type Jump struct {
+	Bound   Figure             `json:"bound"` // proved, and may be infinite
+	Worst   Figure             `json:"worst"` // found at a point
+	WorstAt map[string]float64 `json:"worst_at,omitempty"`
+}
+
+// Describe states the jump for a summary or a report.
+func (j *Jump) Describe(p *problems.Problem) string {
+	text := "its fields' largest jump at a join is at most " + RoundedUp(j.Bound)
+	if !numbers.IsFinite(float64(j.Bound)) {
+		text = "its fields' largest jump at a join has no bound"
+	}
+	if len(j.WorstAt) > 0 {
+		text += fmt.Sprintf(" (%.2e was found at %s)", j.Worst, Point(p, j.WorstAt, 4))
+	}
+	return text
 }
 
 // Finding returns that of a constraint, an equation or a condition.

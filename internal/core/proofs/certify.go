@@ -34,16 +34,22 @@ func Certify(ctx context.Context, m *models.Model, o Options) (_ *Certificate, e
 		ctx, cancel = context.WithDeadline(ctx, o.Deadline)
 		defer cancel()
 	}
-	parts, attempts := partsOf(m), make([]*attempt, len(terms))
+	parts, proofs := partsOf(m), make([]*proof, len(terms))
+	joins := joinsOf(parts)
+	var attempts []*attempt
 	for k, term := range terms {
-		attempts[k] = newAttempt(ctx, m, term, parts, o)
+		proofs[k] = newProof(ctx, m, term, parts, joins, o)
+		attempts = append(attempts, proofs[k].attempts()...)
 	}
 	// Terms take turns, so that a hard one cannot use up the time of the others.
 	for slices.ContainsFunc(attempts, (*attempt).isOpen) && ctx.Err() == nil {
-		refuted := o.UntilRefuted && slices.ContainsFunc(attempts, func(a *attempt) bool { return a.search.isRefuted() })
+		if o.UntilRefuted && slices.ContainsFunc(proofs, (*proof).isRefuted) {
+			for _, p := range proofs {
+				p.abandon()
+			}
+		}
 		share := 0.0
 		for _, a := range attempts {
-			a.abandoned = refuted && !a.search.isRefuted()
 			if a.isOpen() {
 				a.advance(ctx)
 			}
@@ -56,9 +62,9 @@ func Certify(ctx context.Context, m *models.Model, o Options) (_ *Certificate, e
 	c := &Certificate{Slack: o.Slack, Constraints: map[string]Finding{}, Residuals: map[string]Finding{}}
 	for k, term := range terms {
 		if term.Kind == problems.Constraint {
-			c.Constraints[term.Name] = attempts[k].finding(ctx)
+			c.Constraints[term.Name] = proofs[k].finding(ctx)
 		} else {
-			c.Residuals[term.Name] = attempts[k].finding(ctx)
+			c.Residuals[term.Name] = proofs[k].finding(ctx)
 		}
 	}
 	c.Seconds = time.Since(started).Seconds()

@@ -99,7 +99,7 @@ func TestASpikeBetweenAllSamplesIsFound(t *testing.T) {
 
 func TestAJumpBetweenJoinedNetworksIsProvedOnBothSides(t *testing.T) {
 	p := parse(t, square+"constraints.c = 'u_y <= 0'")
-	before, after := formulaModel(p, "y^2"), formulaModel(p, "7 - (1 - y)^2")
+	before, after := formulaModel(p, "y^2"), formulaModel(p, "-(1 - y)^2")
 	m := &models.Model{Problem: p, Ansatz: before.Ansatz.Then(expr.Sub(expr.Coord(1), expr.Const(0.4)), after.Ansatz),
 		Parameters: slices.Concat(before.Parameters, after.Parameters)}
 	if f := findingOf(t, m, Options{Slack: 1.2 + 1e-9}); f.Status != Proved {

@@ -53,6 +53,11 @@ func formulaModel(p *problems.Problem, formula string) *models.Model {
 	return m
 }
 
+// newPart covers the whole domain.
+func newPart(m *models.Model) part {
+	return part{Model: m, ranges: rangesOf(m.Problem), layers: layersOf(m)}
+}
+
 // findingOf certifies the term named c.
 func findingOf(t *testing.T, m *models.Model, o Options) Finding {
 	t.Helper()

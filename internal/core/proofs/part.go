@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
 
@@ -16,27 +17,34 @@ type part struct {
 	rim    bool       // the ranges are cut down to a rim of the box
 }
 
-// partsOf leaves out the cells that lie outside the domain.
-func partsOf(m *models.Model) (parts []part) {
-	for _, c := range m.Solution().Cells() {
-		own := newPart(&models.Model{Problem: m.Problem, Ansatz: c.Ansatz, Parameters: c.Parameters})
+// partsOf leaves out the cells that hold no point of the box. A cell may be made of cells itself.
+func partsOf(m *models.Model) []part { return partsWithin(m, rangesOf(m.Problem)) }
+
+func partsWithin(m *models.Model, box []interval) (parts []part) {
+	cells := m.Solution().Cells()
+	for _, c := range cells {
+		own, ranges, empty := &models.Model{Problem: m.Problem, Ansatz: c.Ansatz, Parameters: c.Parameters}, slices.Clone(box), false
 		for _, r := range c.Box {
-			own.ranges[r.Coordinate] = interval{max(own.ranges[r.Coordinate].lo, r.Min), min(own.ranges[r.Coordinate].hi, r.Max)}
+			side := box[r.Coordinate]
+			// A cell's lower face belongs to the cell below.
+			ranges[r.Coordinate], empty = side.meet(interval{r.Min, r.Max}), empty || r.Min >= side.hi || r.Max < side.lo
 		}
-		if !slices.ContainsFunc(own.ranges, func(r interval) bool { return r.lo > r.hi }) {
-			parts = append(parts, own)
+		switch {
+		case empty:
+		case len(cells) > 1:
+			parts = append(parts, partsWithin(own, ranges)...)
+		default:
+			parts = append(parts, part{Model: own, ranges: ranges, layers: layersOf(own)})
 		}
 	}
 	return parts
 }
 
-// newPart covers the whole domain.
-func newPart(m *models.Model) part {
-	whole := part{Model: m, layers: layersOf(m)}
-	for _, coordinate := range m.Problem.Coordinates {
-		whole.ranges = append(whole.ranges, interval{coordinate.Min, coordinate.Max})
+func rangesOf(p *problems.Problem) (ranges []interval) {
+	for _, coordinate := range p.Coordinates {
+		ranges = append(ranges, interval{coordinate.Min, coordinate.Max})
 	}
-	return whole
+	return ranges
 }
 
 // holds tells whether a point lies in the part's box.

@@ -55,11 +55,14 @@ func newProver(s *search, claims []*claim, slack float64) *prover {
 	return p
 }
 
+// closeness is the share by which a bound that is above the slack may pass the worst excess found.
+const closeness = 0.02
+
 // goal is the bound under which a cell is done with. Once the slack is out of reach, it is a little above what is.
 func (p *prover) goal() float64 {
 	goal := max(p.slack, 2*p.stuck-p.slack)
 	if worst := p.search.worst(); worst > p.slack && p.search.wanted == 0 {
-		goal = max(goal, worst+0.02*(worst-p.slack))
+		goal = max(goal, worst+closeness*(worst-p.slack))
 	}
 	return goal
 }

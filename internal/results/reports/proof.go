@@ -27,6 +27,9 @@ func (s *survey) proofSection(c *proofs.Certificate) section {
 		if f.Reason != "" {
 			sec.remark(fmt.Sprintf("%s is %s: %s.", term.Name, f.Status, f.Reason))
 		}
+		if f.Jump != nil {
+			sec.remark(fmt.Sprintf("For %s, %s.", term.Name, f.Jump.Describe(s.problem)))
+		}
 	}
 	sec.addTable(t)
 	var maps row

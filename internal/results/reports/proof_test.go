@@ -24,3 +24,11 @@ func TestProofIsReportedWithAMapOfTheRoom(t *testing.T) {
 		t.Errorf("the logarithm of the room runs from %g to %g", room[0][0], room[last][last])
 	}
 }
+
+func TestTheLargestJumpIsReported(t *testing.T) {
+	m := modelOf(parse(t, "domain.t = [0, 1]\nfields.u = {}\nconstraints.c = 'u_t <= 0'"), "-t")
+	o := outcomeOf(m, 1e-3)
+	jump := &proofs.Jump{Bound: 0.25, Worst: 0.24, WorstAt: map[string]float64{"t": 0.5}}
+	o.Result.Certificate = &proofs.Certificate{Constraints: map[string]proofs.Finding{"c": {Status: proofs.Proved, Jump: jump}}}
+	checkPage(t, runReport(t, o), "largest jump at a join is at most 2.50e-01 (2.40e-01 was found at t=0.5)")
+}
