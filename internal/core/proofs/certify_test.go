@@ -89,7 +89,7 @@ func TestASpikeBetweenAllSamplesIsFound(t *testing.T) {
 		t.Fatalf("a search alone saw the spike: %g", s.worst())
 	}
 	f := findingOf(t, m, Options{Witnesses: 5})
-	if f.Status != Refuted || predictAt(m, f.At, "u") <= 0 || math.Abs(f.At["x"]-0.637) > 1e-7 {
+	if f.Status != Refuted || predictAt(m, f.At) <= 0 || math.Abs(f.At["x"]-0.637) > 1e-7 {
 		t.Fatalf("%s at %v", f.Status, f.At)
 	}
 	if f := findingOf(t, m, Options{Slack: 1}); f.Status != Proved {
@@ -131,7 +131,7 @@ func TestWhatIsNotANumberOrTooTightIsNeverProved(t *testing.T) {
 		if f.Status != want || f.Reason == "" || strings.Contains(f.Reason, "time") || f.ProvedShare == 1 {
 			t.Errorf("%s: %s (%s), want %s", field, f.Status, f.Reason, want)
 		}
-		if want == Refuted && (!math.IsNaN(predictAt(m, f.At, "u")) || numbers.IsFinite(float64(f.Bound))) {
+		if want == Refuted && (!math.IsNaN(predictAt(m, f.At)) || numbers.IsFinite(float64(f.Bound))) {
 			t.Errorf("%s: it is a number at %v, or has the bound %g", field, f.At, f.Bound)
 		}
 	}
@@ -143,7 +143,7 @@ func TestManyCoordinatesAreSearchedButNeverProved(t *testing.T) {
 		t.Errorf("%s with bound %g", f.Status, f.Bound)
 	}
 	m := formulaModel(p, "1e-4 - sum(i, (x[i] - i/10)^2)") // above 0 in a share of 4e-16 of the domain
-	if f := findingOf(t, m, Options{}); f.Status != Refuted || predictAt(m, f.At, "u") <= 0 {
+	if f := findingOf(t, m, Options{}); f.Status != Refuted || predictAt(m, f.At) <= 0 {
 		t.Errorf("%s, with the worst at %g", f.Status, f.Worst)
 	}
 }

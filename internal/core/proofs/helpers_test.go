@@ -69,12 +69,13 @@ func findingOf(t *testing.T, m *models.Model, o Options) Finding {
 	return f
 }
 
-func predictAt(m *models.Model, at map[string]float64, value string) float64 {
+// predictAt gives u.
+func predictAt(m *models.Model, at map[string]float64) float64 {
 	var columns [][]float64
 	for _, name := range m.Problem.CoordinateNames() {
 		columns = append(columns, []float64{at[name]})
 	}
-	return must.M1(m.Predict(columns, value))[0][0]
+	return must.M1(m.Predict(columns, "u"))[0][0]
 }
 
 func between(random *rand.Rand, lo, hi float64) float64 { return min(lo+(hi-lo)*random.Float64(), hi) }

@@ -132,7 +132,7 @@ func TestTheJumpOfNetworksIsBoundedClosely(t *testing.T) {
 	largest := 0.0
 	for i := range 201 {
 		at := map[string]float64{"x": 0.5, "y": float64(i) / 200}
-		largest = max(largest, math.Abs(predictAt(above, at, "u")-predictAt(below, at, "u")))
+		largest = max(largest, math.Abs(predictAt(above, at)-predictAt(below, at)))
 	}
 	if j := findingOf(t, joined(below, 0, above), Options{}).Jump; j.Bound < Figure(largest) || j.Bound > Figure(1.03*largest) {
 		t.Errorf("the jump is %+v, want %g", *j, largest)

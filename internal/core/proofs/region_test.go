@@ -17,7 +17,7 @@ func TestAFaceJustInsideAHoleIsCovered(t *testing.T) {
 		fields.u = {}
 		constraints.c = "u <= 0.5 at x = 1/3"`)
 	m := formulaModel(p, "exp(-1e14*(t - 0.41231)^2)")
-	if f := findingOf(t, m, Options{}); f.Status != Refuted || predictAt(m, f.At, "u") <= 0.5 {
+	if f := findingOf(t, m, Options{}); f.Status != Refuted || predictAt(m, f.At) <= 0.5 {
 		t.Errorf("%s (%s) at %v", f.Status, f.Reason, f.At)
 	}
 	if f := findingOf(t, m, Options{Slack: 0.51}); f.Status != Proved {
