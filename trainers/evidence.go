@@ -69,8 +69,8 @@ func (t *training) examine(last solver.State) (findings, error) {
 	if e.Estimate == nil {
 		e.Estimate, err = await(t.clock, judgingOvertime, func() (*estimates.Estimate, error) { return t.stepper.Estimate(m, measured.sizes) })
 	}
-	if e.Estimate != nil && e.Audit.Second != nil {
-		e.Estimate = e.Audit.Second.Joined(*e.Estimate)
+	if e.Estimate != nil {
+		e.Estimate = e.Audit.Joined(*e.Estimate)
 	}
 	return measured, unlessGivenUp(err)
 }

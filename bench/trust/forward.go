@@ -171,8 +171,8 @@ func materials(t *trial) {
 		t.field("min(Xn, %g) + max(Xn - %[1]g, 0)/%g", at, ratio)
 	} else {
 		width := t.between(1e-4, 0.1)
-		t.add("define.k = '1/(1 + %g*sigmoid((Xn - %g)/%g))'", ratio-1, at, width)
-		t.field("Xn + %g*%g*softplus((Xn - %g)/%[2]g)", ratio-1, width, at)
+		t.add("define.k = '1/(1 + %g*(1 + tanh((Xn - %g)/%g))/2)'", ratio-1, at, 2*width)
+		t.field("Xn + %g*(max(Xn - %g, 0) + %g*log(1 + exp(-abs(Xn - %[2]g)/%[3]g)))", ratio-1, at, width)
 	}
 	t.add("equations.law = 'd(k*u_x, x) + d(k*u_y, y) = 0'")
 	t.condition("ends", "@ at x = x0 or x = x1")

@@ -146,14 +146,11 @@ func (t *trial) run(ctx context.Context) (o outcome, err error) {
 		o.error, o.estimate, o.understated = max(o.error, miss), max(o.estimate, estimate), max(o.understated, miss/estimate)
 		o.falselySolved = o.falselySolved || !(miss <= tolerance || miss <= allowedFactor*estimate)
 	}
-	for name, figures := range o.Errors {
-		compare(float64(figures.RelativeL2), float64(o.EstimatedErrors[name]))
+	for _, name := range p.FieldNames() {
+		compare(float64(o.Errors[name].RelativeL2), float64(o.EstimatedErrors[name]))
 	}
 	for name, truth := range t.unknowns {
 		compare(math.Abs(float64(o.Unknowns[name])/truth-1), float64(o.StandardErrors[name])/truth)
-	}
-	if len(o.Errors) == 0 {
-		o.error = math.NaN()
 	}
 	o.falselySolved = o.falselySolved && o.Verdict == trainers.Solved
 	return o, nil

@@ -25,8 +25,7 @@ type Audit struct {
 	Jump *Jump
 	// Opening is an edge that is short of the conditions that the equations need there, or nil.
 	Opening *Opening
-	// Gap is a point that is far from all the data, if there is one.
-	Gap string
+	Gap     Gap
 	// Second is nil if the problem has no equation, or is too large.
 	Second *SecondSolve
 }
@@ -77,14 +76,18 @@ func hasEquation(p *problems.Problem) bool { return slices.ContainsFunc(p.Terms,
 // isEquation tells a law that holds throughout some part of the domain, whichever table it stands in.
 func isEquation(term *problems.Term) bool { return analysis.IsLaw(term) && term.Region.IsInterior() }
 
-// Joined is a solver's own estimate, with each error raised to what the second solve shows.
-func (s *SecondSolve) Joined(own estimates.Estimate) *estimates.Estimate {
-	own.Fields, own.StandardErrors = slices.Clone(own.Fields), slices.Clone(own.StandardErrors)
-	for k := range own.Fields {
-		own.Fields[k] = max(own.Fields[k], s.Fields[k])
+// Joined is a solver's own estimate, with each error raised to what the audit shows.
+func (a Audit) Joined(own estimates.Estimate) *estimates.Estimate {
+	raised := func(errors, by []float64) []float64 {
+		errors = slices.Clone(errors)
+		for k := range min(len(errors), len(by)) {
+			errors[k] = max(errors[k], by[k])
+		}
+		return errors
 	}
-	for k := range own.StandardErrors {
-		own.StandardErrors[k] = max(own.StandardErrors[k], s.Unknowns[k])
+	own.Fields = raised(own.Fields, a.Gap.Fields)
+	if a.Second != nil {
+		own.Fields, own.StandardErrors = raised(own.Fields, a.Second.Fields), raised(own.StandardErrors, a.Second.Unknowns)
 	}
 	return &own
 }

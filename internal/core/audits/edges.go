@@ -36,7 +36,7 @@ func (a *auditor) surveyEdges() (edges []edge) {
 		for side, value := range []float64{coordinate.Min, coordinate.Max} {
 			if !coordinate.Periodic {
 				face := problems.Piece{Pins: []problems.Pin{{Coordinate: c, Value: expr.Const(value), Outward: float64(2*side - 1)}}}
-				edges = append(edges, a.survey(fmt.Sprintf("%s = %g", coordinate.Name, value), face, count))
+				edges = append(edges, a.survey(fmt.Sprintf("%s = %.10g", coordinate.Name, value), face, count))
 			}
 			// An evolution that is given its start is to have no condition at its end.
 			if coordinate.IsTime() && side == 1 && !coordinate.Periodic && analysis.CanMarch(p) {
@@ -84,12 +84,12 @@ func (a *auditor) survey(name string, piece problems.Piece, count int) edge {
 		return given[i] == 0 && slices.ContainsFunc(equations, func(each frozenEquation) bool { return each.holds[i] })
 	})
 	var short []Opening
-	for i, needed := range a.conditionsNeeded(equations, set, given) {
+	for i, needed := range a.conditionsNeeded(equations, piece, set, given) {
 		if needed > given[i] {
 			short = append(short, Opening{Place: name, Needed: needed, Given: given[i]})
 		}
 	}
-	if len(short) >= fewest {
+	if len(short) >= min(fewest, set.Len()) {
 		e.opening = &short[0]
 		e.opening.Partly = 10*len(short) < 9*set.Len()
 	}

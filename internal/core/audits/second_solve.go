@@ -108,15 +108,15 @@ func usual(values, weights []float64) float64 {
 func (s *system) factor(degree int, noise float64) leastsquares.Descent {
 	const held = 1e100
 	diagonal := s.Diagonal()
-	for rounding := 1e-15; ; rounding *= 10 {
+	for least := 1e-15; ; least *= 10 {
 		dampings := make([]float64, s.columns)
 		for k, own := range s.degrees() {
-			dampings[k] = rounding*max(diagonal[k], 1) + noise*numbers.Square(float64(1+own))
+			dampings[k] = least*max(diagonal[k], 1) + noise*numbers.Square(float64(1+own))
 			if own > degree {
 				dampings[k] = held
 			}
 		}
-		if descent, ok := s.Damped(dampings); ok || rounding > 1 {
+		if descent, ok := s.Damped(dampings); ok || least > 1 {
 			return descent
 		}
 	}

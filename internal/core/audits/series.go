@@ -53,14 +53,23 @@ func determinant(matrix [][]series, columns []int) (sum series) {
 	return sum
 }
 
-// roots finds those that are not 0, by the method of Durand and Kerner. It gives none if that fails.
-func (s series) roots() []complex128 {
-	const rounding, mostRounds = 1e-13, 500
-	vanishes := func(c coefficient) bool { return cmplx.Abs(c.value) <= rounding*c.size }
-	for len(s) > 0 && vanishes(s[len(s)-1]) {
+const rounding = 1e-13
+
+func (c coefficient) vanishes() bool { return cmplx.Abs(c.value) <= rounding*c.size }
+
+// trimmed drops the highest powers while their coefficients vanish.
+func (s series) trimmed() series {
+	for len(s) > 0 && s[len(s)-1].vanishes() {
 		s = s[:len(s)-1]
 	}
-	for len(s) > 0 && vanishes(s[0]) {
+	return s
+}
+
+// roots finds those that are not 0, by the method of Durand and Kerner. It gives none if that fails.
+func (s series) roots() []complex128 {
+	const mostRounds = 500
+	s = s.trimmed()
+	for len(s) > 0 && s[0].vanishes() {
 		s = s[1:]
 	}
 	if len(s) < 2 {

@@ -27,27 +27,43 @@ type frozenEquation struct {
 }
 
 // conditionsNeeded gives 0 for a point at which it cannot tell, or at which enough are given for any equations of this order.
-func (a *auditor) conditionsNeeded(equations []frozenEquation, set points.Set, given []int) []int {
+func (a *auditor) conditionsNeeded(equations []frozenEquation, piece problems.Piece, set points.Set, given []int) []int {
 	const mostFields = 6
-	needed, most := make([]int, set.Len()), 0
+	needed, most, mostAtStart := make([]int, set.Len()), 0, 0
+	equations = slices.DeleteFunc(slices.Clone(equations), func(each frozenEquation) bool { return !slices.Contains(each.holds, true) })
 	for _, each := range equations {
-		if slices.Contains(each.holds, true) {
-			most += len(each.term.Rows) * ((analysis.OrderOf(each.term) + 1) / 2)
-		}
+		most += len(each.term.Rows) * ((analysis.OrderOf(each.term) + 1) / 2)
+		mostAtStart += len(each.term.Rows) * analysis.OrderAlong(max(a.problem.Time(), 0), expr.Leaves(expr.OpField, each.term.Rows...)...)
 	}
-	if len(a.problem.Coordinates) == 1 || len(a.problem.Fields) > mostFields || slices.Min(given) >= most {
+	if len(a.problem.Fields) > mostFields || slices.Min(given) >= max(most, mostAtStart) {
 		return needed
 	}
-	equations = slices.DeleteFunc(slices.Clone(equations), func(each frozenEquation) bool { return !slices.Contains(each.holds, true) })
+	isStart, elsewhere := a.startOf(piece)
 	for k := range equations {
 		equations[k].rows = a.freeze(equations[k].term, set)
 	}
 	for i := range needed {
-		if given[i] < most {
-			needed[i] = a.countDecaying(equations, i, a.inward(set, i))
+		inward := a.inward(set, i)
+		along := a.tangent(inward)
+		if len(inward) > 1 {
+			needed[i] = a.countDecaying(equations, i, inward, along)
+		}
+		if isStart {
+			needed[i] = max(needed[i], len(a.symbol(equations, i, inward, along, 1).trimmed())-1-elsewhere)
 		}
 	}
 	return needed
+}
+
+// tangent is a random unit vector along an edge, or 0 if that is a point.
+func (a *auditor) tangent(inward []float64) []float64 {
+	along := make([]float64, len(inward))
+	for c := range along {
+		along[c] = math.Copysign(0.5+a.random.Float64(), a.random.NormFloat64())
+	}
+	floats.AddScaled(along, -floats.Dot(along, inward), inward)
+	floats.Scale(1/numbers.PositiveOr(floats.Norm(along, 2), 1), along)
+	return along
 }
 
 // freeze takes a coefficient that vanishes at the edge for 0, and one that has a pole there for NaN.
@@ -70,15 +86,9 @@ func (a *auditor) freeze(term *problems.Term, set points.Set) []sampledRow {
 }
 
 // countDecaying counts the solutions that die away ever faster as the ripple gets finer.
-func (a *auditor) countDecaying(equations []frozenEquation, i int, inward []float64) (count int) {
+func (a *auditor) countDecaying(equations []frozenEquation, i int, inward, along []float64) (count int) {
 	const coarse, fine, faster, noticeable = 300, 3e4, 3, 10
-	along := make([]float64, len(inward))
-	for c := range along {
-		along[c] = math.Copysign(0.5+a.random.Float64(), a.random.NormFloat64())
-	}
-	floats.AddScaled(along, -floats.Dot(along, inward), inward)
-	floats.Scale(1/floats.Norm(along, 2), along)
-	before, after := a.decays(equations, i, inward, along, coarse), a.decays(equations, i, inward, along, fine)
+	before, after := decays(a.symbol(equations, i, inward, along, coarse)), decays(a.symbol(equations, i, inward, along, fine))
 	for k := range min(len(before), len(after)) {
 		if after[k] > max(faster*before[k], noticeable) {
 			count++
@@ -87,8 +97,8 @@ func (a *auditor) countDecaying(equations []frozenEquation, i int, inward []floa
 	return count
 }
 
-// decays lists the rates -Re λ, the highest first, of the solutions exp(λ·depth + i·frequency·along).
-func (a *auditor) decays(equations []frozenEquation, i int, inward, along []float64, frequency float64) (rates []float64) {
+// symbol is the polynomial whose roots λ give the solutions exp(λ·depth + i·frequency·along), or nil if there is none.
+func (a *auditor) symbol(equations []frozenEquation, i int, inward, along []float64, frequency float64) series {
 	p := a.problem
 	var matrix [][]series
 	used := make([]bool, len(p.Fields))
@@ -123,7 +133,12 @@ func (a *auditor) decays(equations []frozenEquation, i int, inward, along []floa
 	if len(columns) != len(matrix) {
 		return nil
 	}
-	for _, root := range determinant(matrix, columns).roots() {
+	return determinant(matrix, columns)
+}
+
+// decays lists the rates -Re λ, the highest first.
+func decays(symbol series) (rates []float64) {
+	for _, root := range symbol.roots() {
 		const neutral = 1e-4 // a multiple root is found to few digits
 		rate := -real(root)
 		if math.Abs(rate) < neutral*cmplx.Abs(root) {

@@ -1,9 +1,7 @@
 package audits
 
 import (
-	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -19,10 +17,9 @@ type Freedom struct {
 }
 
 // freedom looks for the change that is largest beside the residual that it causes. If the solution is unique, that ratio
-// levels off as the degree rises. If not, it is at the limit of rounding, or it goes on growing because ever more of a
-// change can enter through an edge that has no condition.
+// levels off as the degree rises. If not, it is at the limit of rounding, or it goes on growing.
 func (s *system) freedom(edges []edge) *Freedom {
-	const atRounding, large, growing = 3e6, 300, 10
+	const growing = 10
 	change, gain := s.leastFelt(s.degree)
 	sizes := make([]float64, len(s.fields))
 	for k, j := range s.fields {
@@ -38,20 +35,21 @@ func (s *system) freedom(edges []edge) *Freedom {
 			f.Place, largest = e.name, size
 		}
 	}
-	if os.Getenv("DBG") != "" {
-		_, lower := s.leastFelt(2 * s.degree / 3)
-		fmt.Printf("    gain %.1e lower %.1e fresh %.1e place %q degree %d\n", gain, lower, s.onFreshPoints(change), f.Place, s.degree)
+	// Through an edge that has no condition, a far lower ratio is telling.
+	surely, ifGrowing := 3e6, 1e4
+	if f.Place != "" && len(s.problem.Coordinates) > 1 {
+		surely, ifGrowing = 1e5, 300
 	}
-	canEnter := f.Place != "" && len(s.problem.Coordinates) > 1
-	if gain < large || gain < atRounding && !canEnter {
-		return nil
+	if gain > ifGrowing {
+		gain = min(gain, s.onFreshPoints(change)) // the change may only have slipped between the points
 	}
-	// The change may only have slipped between the points.
-	if gain = min(gain, s.onFreshPoints(change)); gain > atRounding {
+	if gain > surely {
 		return f
 	}
-	if _, lower := s.leastFelt(2 * s.degree / 3); canEnter && gain > max(growing*lower, large) {
-		return f
+	if gain > ifGrowing {
+		if _, lower := s.leastFelt(2 * s.degree / 3); gain > growing*lower {
+			return f
+		}
 	}
 	return nil
 }

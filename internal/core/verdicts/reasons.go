@@ -35,8 +35,8 @@ func (e Evidence) remedy() string {
 // moreEvidence is the remedy for terms that hold, yet leave the solution uncertain.
 func (e Evidence) moreEvidence() string {
 	switch {
-	case e.Audit.Gap != "":
-		return fmt.Sprintf("the data has a gap around %s, so add data or a condition there, or %s", e.Audit.Gap, e.remedy())
+	case e.Audit.Gap.Place != "":
+		return fmt.Sprintf("the data has a gap around %s, so add data or a condition there, or %s", e.Audit.Gap.Place, e.remedy())
 	case e.has(problems.Observed):
 		return "add data or a condition, or " + e.remedy()
 	}

@@ -1,0 +1,72 @@
+package audits
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// An evolution, or an ordinary differential equation, has a solution for every start of as many values as its order. That
+// is so however fast they oscillate, which polynomials could not follow.
+
+// startOf tells whether a face is such a start, and counts the conditions at other times, which may stand in for its own.
+func (a *auditor) startOf(face problems.Piece) (isStart bool, elsewhere int) {
+	p := a.problem
+	if len(face.Pins) != 1 || face.Pins[0].Outward > 0 || face.Pins[0].Coordinate != p.Time() && len(p.Coordinates) > 1 {
+		return false, 0
+	}
+	start := face.Pins[0]
+	for _, term := range p.Terms {
+		if !analysis.IsLaw(term) {
+			continue
+		}
+		for _, piece := range term.Region.Pieces {
+			pin, fixed := piece.Pinned(start.Coordinate)
+			switch {
+			case piece.Surface.Exists() && expr.DependsOn(piece.Surface, start.Coordinate), piece.IsInterior() && !a.isRegular(term, piece, start.Coordinate):
+				return false, 0
+			case fixed && pin.Value != start.Value:
+				elsewhere += len(term.Rows)
+			}
+		}
+	}
+	return true, elsewhere
+}
+
+// isRegular tells an equation that holds all along a coordinate, and has no singular point there. Being finite at such a
+// point can take the place of a condition.
+func (a *auditor) isRegular(term *problems.Term, piece problems.Piece, c int) bool {
+	const count, ends, vanishing = 100, 8, 1e-3
+	if piece.Filter.Test.Exists() && expr.DependsOn(piece.Filter.Test, c) {
+		return false
+	}
+	inside := residuals.InsidePoints(a.problem)
+	if inside.Len() < count {
+		return false
+	}
+	set := points.Join(inside.Slice(0, count))
+	for i := range ends {
+		set.Coordinates[c][i] = []float64{a.problem.Coordinates[c].Min, a.problem.Coordinates[c].Max}[i%2]
+	}
+	for _, row := range a.linearise(term, set) {
+		order := analysis.OrderAlong(c, row.leaves...)
+		for k, slopes := range row.slopes {
+			low, high := slices.Min(slopes), slices.Max(slopes)
+			leads := order > 0 && analysis.OrderAlong(c, row.leaves[k]) == order
+			vanishes := low < vanishing*high && high > vanishing*low
+			hasPole := vanishing*floats.Norm(slopes[:ends], math.Inf(1)) > floats.Norm(slopes[ends:], math.Inf(1))
+			if !numbers.IsFinite(low+high) || hasPole || leads && vanishes {
+				return false
+			}
+		}
+	}
+	return true
+}
