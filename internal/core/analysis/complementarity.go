@@ -5,9 +5,9 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// Smoothed rewrites a complementarity equation, min(a, b) = 0, with the Fischer-Burmeister function a + b - √(a² + b²).
+// smoothed rewrites a complementarity equation, min(a, b) = 0, with the Fischer-Burmeister function a + b - √(a² + b²).
 // That has the same zeros, but its square has no kink for a step to stall on.
-func (s Scales) Smoothed(term *problems.Term, row expr.Expr) expr.Expr {
+func (s Scales) smoothed(term *problems.Term, row expr.Expr) expr.Expr {
 	sides, ok := s.Sides[term]
 	if !ok || row.Op() != term.Rows[0].Op() {
 		return row

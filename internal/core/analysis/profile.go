@@ -21,9 +21,10 @@ type Profile struct {
 	Scales  Scales
 
 	// Few solvers ask for these, and a periodogram takes time.
-	rates      func() []rate
-	phases     func() []expr.Expr
-	usedPoints func() []*points.Set // of each field, or nil if it is used everywhere
+	rates       func() []rate
+	phases      func() []expr.Expr
+	poleFactors func() map[*problems.Term]expr.Expr
+	usedPoints  func() []*points.Set // of each field, or nil if it is used everywhere
 }
 
 // NewProfile fails if the place of a term matches no point.
@@ -37,6 +38,7 @@ func NewProfile(p *problems.Problem) (*Profile, error) {
 		profile.Scales = GuessScales(p, profile.Probe)
 	}
 	profile.rates, profile.phases = sync.OnceValue(profile.naturalRates), sync.OnceValue(profile.findPhases)
+	profile.poleFactors = sync.OnceValue(profile.findPoleFactors)
 	profile.usedPoints = sync.OnceValue(func() []*points.Set {
 		sets := make([]*points.Set, len(p.Fields))
 		for k := range sets {

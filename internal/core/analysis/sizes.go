@@ -1,7 +1,7 @@
 package analysis
 
 import (
-	"slices"
+	"math"
 
 	"gonum.org/v1/gonum/stat"
 
@@ -32,12 +32,13 @@ func (s Sizes) Spread(field int, guessed Scales) float64 {
 // unknown has raised counts for no more than the rest of its row, which it would have to cancel.
 func (profile *Profile) MeasureSizes(m *models.Model) Sizes {
 	p := m.Problem
-	s, ofLeaf := profile.measureLeaves(m)
-	restrained := m.Unknowns()
+	restrained, inflation := m.Unknowns(), 1.0
 	for k, scale := range profile.Scales.Unknowns {
+		inflation = max(inflation, math.Abs(restrained[k])/scale)
 		restrained[k] = min(max(restrained[k], -scale), scale)
 	}
-	inflated := !slices.Equal(restrained, m.Unknowns())
+	s, ofLeaf := profile.measureLeaves(m, inflation)
+	inflated := inflation > 1
 	leaves := map[*problems.Term][]expr.Expr{}
 	values := profile.Probe.Evaluate(m, func(term *problems.Term) (chosen []expr.Expr) {
 		for _, row := range term.Rows {
@@ -65,8 +66,9 @@ func (profile *Profile) MeasureSizes(m *models.Model) Sizes {
 	return s
 }
 
-// measureLeaves gives the fields' spreads, and the size of each derivative in the terms. One that is rightly zero still has the size of its field.
-func (profile *Profile) measureLeaves(m *models.Model) (Sizes, map[expr.Expr]float64) {
+// measureLeaves gives the fields' spreads, and the size of each derivative in the terms. One that is rightly zero
+// still has the size of its field, but less by as much as an unknown has grown: a large diffusivity makes much of a small slope.
+func (profile *Profile) measureLeaves(m *models.Model, inflation float64) (Sizes, map[expr.Expr]float64) {
 	p := m.Problem
 	var roots []expr.Expr
 	for k := range p.Fields {
@@ -84,9 +86,10 @@ func (profile *Profile) measureLeaves(m *models.Model) (Sizes, map[expr.Expr]flo
 		}
 		if leaf.Index() == "" {
 			s.Spreads = append(s.Spreads, stat.PopStdDev(values, nil))
-			values = nil
+			ofLeaf[leaf] = s.Spread(leaf.ID(), profile.Scales)
+			continue
 		}
-		ofLeaf[leaf] = max(numbers.FiniteRMS(values), s.Spread(leaf.ID(), profile.Scales)*UnitSize(p, leaf.Index()))
+		ofLeaf[leaf] = max(numbers.FiniteRMS(values), s.Spread(leaf.ID(), profile.Scales)*UnitSize(p, leaf.Index())/inflation)
 	}
 	return s, ofLeaf
 }

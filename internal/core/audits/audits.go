@@ -7,7 +7,9 @@
 package audits
 
 import (
+	"fmt"
 	"math/rand/v2"
+	"os"
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
@@ -38,6 +40,8 @@ type SecondSolve struct {
 	Freedom *Freedom
 	// Miss is the largest that it leaves of a term: the mean size, relative to that of the term's parts.
 	Miss float64
+	// Broken names the inequalities that the one solution of the other terms breaks, if those are linear.
+	Broken []string
 	// Contradiction names terms that are shown not to hold together.
 	Contradiction []string
 }
@@ -84,6 +88,9 @@ func (a Audit) Joined(own estimates.Estimate) *estimates.Estimate {
 			errors[k] = max(errors[k], by[k])
 		}
 		return errors
+	}
+	if os.Getenv("DBG") != "" {
+		fmt.Println("   own", own.Fields, own.Fights)
 	}
 	own.Fields = raised(own.Fields, a.Gap.Fields)
 	if a.Second != nil {

@@ -1,6 +1,7 @@
 package audits
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -83,4 +84,38 @@ func (s *system) smoothShare(each span, own []float64) float64 {
 	scale := leastsquares.Largest(&fit.Dense)
 	rest := floats.AddTo(ones, own, fit.Times(fit.factor(low.degree, 1e-12*scale)(fit.TransposedTimes(own))))
 	return 1 - numbers.Square(floats.Norm(rest, 2)/floats.Norm(own, 2))
+}
+
+// brokenBy names the inequalities that the solution after a step breaks by far more than it may be in error.
+func (s *system) brokenBy(step []float64, uncertainty float64) (names []string) {
+	const points, margin = 600, 100
+	for _, term := range s.problem.Terms {
+		if !term.Inequality || !(margin*uncertainty < 1) {
+			continue
+		}
+		q, mean := s.integrate(term.Region, term.Rows, points), 0.0
+		for _, row := range term.Rows {
+			leaves := expr.Leaves(expr.OpField, row)
+			values := s.model.Evaluate(q.Set, leaves...)
+			for k, leaf := range leaves {
+				floats.AddScaled(values[k], math.Sqrt(float64(q.Len())), s.sensitivity(q.Set, []expr.Expr{leaf}, 1).Times(step))
+			}
+			unknowns := s.model.Unknowns()
+			for k := range unknowns {
+				unknowns[k] += step[s.first[len(s.fields)]+k] * s.unitOf(expr.Unknown(k))
+			}
+			for i, excess := range expr.Compile(expr.Substitute(row, nil, expr.Constants(unknowns))).Run(q.Len(), func(leaf expr.Expr) []float64 {
+				if k := slices.Index(leaves, leaf); k >= 0 {
+					return values[k]
+				}
+				return q.Leaf(leaf)
+			})[0] {
+				mean += q.weights[i] * max(excess, 0) / s.sizes.Terms[term] / float64(len(term.Rows))
+			}
+		}
+		if mean > max(s.problem.Tolerance(), margin*uncertainty) {
+			names = append(names, term.Name)
+		}
+	}
+	return names
 }

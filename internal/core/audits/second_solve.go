@@ -1,7 +1,9 @@
 package audits
 
 import (
+	"fmt"
 	"math"
+	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -35,7 +37,7 @@ type span struct {
 func (s span) in(all []float64) []float64 { return all[s.first:][:len(s.weights)] }
 
 func (s *space) newSystem(terms []sampledTerm) *system {
-	rows, values, spans := s.weighedRows(terms)
+	rows, values, spans := s.weighedRows(terms, s.dataEmphasis(terms))
 	sys := &system{space: s, spans: spans}
 	sys.Reset(rows, values)
 	for k := range s.problem.Fields {
@@ -45,17 +47,35 @@ func (s *space) newSystem(terms []sampledTerm) *system {
 	return sys
 }
 
+// dataEmphasis weighs data far below the laws, each by its own miss. It is then left to settle only what the laws do not, and
+// cannot hide what it gains by bending them.
+func (s *space) dataEmphasis(terms []sampledTerm) float64 {
+	const below = 0.03
+	var ofLaws, ofData float64
+	for _, t := range terms {
+		if t.Data == nil {
+			ofLaws = max(ofLaws, t.meanMiss()/s.sizes.Terms[t.Term])
+		} else {
+			ofData = max(ofData, t.meanMiss()/s.sizes.Terms[t.Term])
+		}
+	}
+	return below * min(numbers.PositiveOr(ofLaws/ofData, 1), 1)
+}
+
 // weighedRows divides each row by its response to smooth changes, which nothing that training did to the model can inflate.
-func (s *space) weighedRows(terms []sampledTerm) (_ leastsquares.Jacobian, values []float64, spans []span) {
+func (s *space) weighedRows(terms []sampledTerm, dataEmphasis float64) (_ leastsquares.Jacobian, values []float64, spans []span) {
 	rows := packer{leastsquares.Jacobian{Columns: s.columns}}
 	for k := range terms {
-		t := &terms[k]
+		t, emphasis := &terms[k], 1.0
+		if t.Data != nil {
+			emphasis = dataEmphasis
+		}
 		for _, row := range t.rows {
 			response, first := s.response(row, once), len(values)
 			own := span{term: t, row: row, first: first, weights: make([]float64, t.Len()), size: usual(response, t.weights)}
 			values = append(values, own.weights...)
 			for i, value := range row.values {
-				if weight := math.Sqrt(t.weights[i]) / max(response[i], own.size); numbers.IsFinite(weight*value + response[i]) {
+				if weight := emphasis * math.Sqrt(t.weights[i]) / max(response[i], own.size); numbers.IsFinite(weight*value + response[i]) {
 					own.weights[i], values[first+i] = weight, weight*value
 				}
 			}
@@ -128,6 +148,22 @@ func (s *system) cancel(values []float64, degree int) (step, left []float64) {
 	return step, floats.AddTo(make([]float64, len(values)), values, s.Times(step))
 }
 
+// solve may also replace the model, and goes on until the damping no longer holds it back.
+func (s *system) solve() (step, left []float64) {
+	const mostRounds = 4
+	step, left = make([]float64, s.columns), s.Residuals()
+	for range mostRounds {
+		more, rest := s.cancel(left, s.degree+1)
+		floats.Add(step, more)
+		gained := floats.Norm(rest, 2) < floats.Norm(left, 2)/2
+		left = rest
+		if !gained || floats.Norm(left, 2) < s.problem.Tolerance()/1e4 {
+			break
+		}
+	}
+	return step, left
+}
+
 func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 	space := a.newSpace()
 	if space == nil {
@@ -144,18 +180,25 @@ func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 	step, left := s.cancel(ofLaws, s.degree)
 	second := &SecondSolve{Fields: s.finerErrors(left)}
 	for k, j := range s.fields {
+		if os.Getenv("DBG") != "" {
+			fmt.Println("   second: fine", second.Fields[k], "step", floats.Norm(j.Times(step), 2))
+		}
 		second.Fields[k] = math.Hypot(second.Fields[k], floats.Norm(j.Times(step), 2))
 	}
 	for k := range a.problem.Unknowns {
 		second.Unknowns = append(second.Unknowns, math.Abs(step[s.first[len(s.fields)]+k])*a.unitOf(expr.Unknown(k)))
 	}
-	_, left = s.cancel(s.Residuals(), s.degree+1)
+	step, left = s.solve()
 	for _, each := range s.spans {
 		second.Miss = max(second.Miss, s.meanMiss(each, left))
 	}
 	second.Contradiction = s.contradiction(left)
 	if len(a.problem.Data) == 0 {
-		second.Freedom = s.freedom(edges)
+		var gain float64
+		second.Freedom, gain = s.freedom(edges)
+		if second.Freedom == nil && analysis.IsLinear(a.problem) {
+			second.Broken = s.brokenBy(step, max(gain, 1)*second.Miss)
+		}
 	}
 	return second
 }

@@ -18,7 +18,7 @@ type Freedom struct {
 
 // freedom looks for the change that is largest beside the residual that it causes. If the solution is unique, that ratio
 // levels off as the degree rises. If not, it is at the limit of rounding, or it goes on growing.
-func (s *system) freedom(edges []edge) *Freedom {
+func (s *system) freedom(edges []edge) (_ *Freedom, gain float64) {
 	const growing = 10
 	change, gain := s.leastFelt(s.degree)
 	sizes := make([]float64, len(s.fields))
@@ -44,19 +44,19 @@ func (s *system) freedom(edges []edge) *Freedom {
 		gain = min(gain, s.onFreshPoints(change)) // the change may only have slipped between the points
 	}
 	if gain > surely {
-		return f
+		return f, gain
 	}
 	if gain > ifGrowing {
 		if _, lower := s.leastFelt(2 * s.degree / 3); gain > growing*lower {
-			return f
+			return f, gain
 		}
 	}
-	return nil
+	return nil, gain
 }
 
 // onFreshPoints gives the ratio for one change.
 func (s *system) onFreshPoints(change []float64) float64 {
-	rows, _, _ := s.weighedRows(s.sampleTerms())
+	rows, _, _ := s.weighedRows(s.sampleTerms(), 1)
 	squares := 0.0
 	for _, j := range s.fields {
 		squares += numbers.Square(floats.Norm(j.Times(change), 2))

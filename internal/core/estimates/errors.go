@@ -8,8 +8,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 )
 
-// FieldErrors turns a step that corrects the model, and doubts about it, into a relative L2 error of each field.
-func (p *Posterior) FieldErrors(correction []float64, doubts [][]float64) (errors []float64, err error) {
+// FieldErrors turns doubts about the model, and the largest of some steps that would correct it, into a relative L2 error of each field.
+func (p *Posterior) FieldErrors(doubts [][]float64, corrections ...[]float64) (errors []float64, err error) {
 	for k := range p.model.Problem.Fields {
 		y := Judged(p.model, p.scales, k)
 		j, err := p.Sensitivity(y.Quantities, y.Points)
@@ -20,7 +20,11 @@ func (p *Posterior) FieldErrors(correction []float64, doubts [][]float64) (error
 		for d, doubt := range doubts {
 			changes[d] = floats.Norm(j.Times(doubt), 2)
 		}
-		errors = append(errors, math.Hypot(floats.Norm(j.Times(correction), 2), numbers.RMS(changes))/(math.Sqrt(float64(len(y.Quantities)*y.Points.Len()))*y.Size))
+		corrected := 0.0
+		for _, correction := range corrections {
+			corrected = max(corrected, floats.Norm(j.Times(correction), 2))
+		}
+		errors = append(errors, math.Hypot(corrected, numbers.RMS(changes))/(math.Sqrt(float64(len(y.Quantities)*y.Points.Len()))*y.Size))
 	}
 	return errors, nil
 }

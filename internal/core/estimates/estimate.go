@@ -19,18 +19,33 @@ type Estimate struct {
 	Fights []string
 }
 
-// Estimate draws the doubts from random.
-func (p *Posterior) Estimate(random *rand.Rand) (*Estimate, error) {
-	fields, err := p.FieldErrors(p.Correction(), p.Doubts(nil, random))
-	if err != nil {
+// Estimate draws the doubts from random, and uses the posterior up. An unknown's error is no less than the step that the
+// data alone would have it take. If it was fitted by such steps, their standard error counts too.
+func (p *Posterior) Estimate(reduced bool, random *rand.Rand) (_ *Estimate, err error) {
+	e, doubts, corrections := &Estimate{StandardErrors: p.standardErrors()}, p.Doubts(nil, random), [][]float64{p.Correction()}
+	if e.Fights, err = p.fights(); err != nil {
 		return nil, err
 	}
-	e := &Estimate{Fields: fields, StandardErrors: p.standardErrors()}
+	if r := Reduce(p, p.dampings, len(e.StandardErrors)); r != nil {
+		bounds := p.model.Problem.Unknowns
+		for k, value := range p.model.Unknowns() {
+			scale, change := p.model.Ansatz.UnknownScales[k], make([]float64, len(r.Step))
+			r.Step[k] = (min(max(value+scale*r.Step[k], bounds[k].Min), bounds[k].Max) - value) / scale
+			if reduced {
+				change[k] = r.StandardErrors[k]
+				corrections = append(corrections, r.Move(change))
+			}
+			e.StandardErrors[k] = max(e.StandardErrors[k], scale*math.Hypot(r.Step[k], change[k]))
+		}
+		corrections = append(corrections, r.Move(r.Step))
+	}
+	if e.Fields, err = p.FieldErrors(doubts, corrections...); err != nil {
+		return nil, err
+	}
 	for k, value := range p.model.Unknowns() {
-		if !(e.StandardErrors[k] < max(math.Abs(value), p.model.Ansatz.UnknownScales[k])) {
+		if !(e.StandardErrors[k] < max(math.Abs(value)/3, p.model.Ansatz.UnknownScales[k])) {
 			e.Unsettled = append(e.Unsettled, p.model.Problem.Unknowns[k].Name)
 		}
 	}
-	e.Fights, err = p.fights()
-	return e, err
+	return e, nil
 }

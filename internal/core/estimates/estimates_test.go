@@ -23,7 +23,7 @@ func fit(t *testing.T, text string) (*models.Model, func(*models.Model) *estimat
 	p := problemtest.Read(t, text, "holdout=0")
 	profile := must.M1(analysis.NewProfile(p))
 	ansatz := analysis.NewAnsatz(p, []int{8}, profile.Scales, analysis.HardForms{})
-	s := residuals.NewSystem(residuals.NewObjective(p, ansatz, p.Terms, profile.Probe, profile.Scales.Smoothed), residuals.Machine{})
+	s := residuals.NewSystem(residuals.NewObjective(p, ansatz, p.Terms, profile.Probe, profile.Shaped), residuals.Machine{})
 	l := leastsquares.LevenbergMarquardt[residuals.Values]{Parameters: ansatz.Glorot(residuals.NewRandom(p, residuals.WeightStream), p.Starts()), Damping: 1}
 	l.Current = s.Evaluate(l.Parameters)
 	for range 60 {

@@ -49,7 +49,9 @@ type Training struct {
 	Emphasis map[*problems.Term]float64
 	// EveryParameter asks for a column for each, however many they are.
 	EveryParameter bool
-	Machine        residuals.Machine
+	// Reduced tells that the unknowns were fitted by [Reduce], and not with the weights.
+	Reduced bool
+	Machine residuals.Machine
 }
 
 // Estimate returns nil where the Jacobian is out of reach or not finite.
@@ -66,7 +68,7 @@ func (t Training) Estimate(m *models.Model) (*Estimate, error) {
 	if posterior == nil {
 		return nil, nil
 	}
-	return posterior.Estimate(random)
+	return posterior.Estimate(t.Reduced, random)
 }
 
 // Linearise takes the terms about a model on fresh points.
@@ -76,14 +78,14 @@ func (t Training) Linearise(m *models.Model, random *rand.Rand) (*residuals.Syst
 	if len(m.Parameters) > MostColumns && !t.EveryParameter {
 		only = someColumns(m, MostColumns, random) // which span nearly the same functions
 	}
-	drawn, err := residuals.DrawTraining(p.WithDefaultPoints(), InteriorPoints(p, cmp.Or(len(only), len(m.Parameters))), points.Even, random)
+	drawn, err := residuals.DrawTraining(p.WithDefaultPoints(), InteriorPoints(p, cmp.Or(len(only), len(m.Parameters))), points.Edged, random)
 	if err != nil {
 		return nil, nil, err
 	}
 	terms := slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool {
 		return term.Kind == problems.Condition && !term.Inequality && !slices.Contains(t.Trained, term)
 	})
-	s := residuals.NewSystem(residuals.NewObjective(p, m.Ansatz, terms, drawn.Thinned(), t.Profile.Scales.Smoothed), t.Machine)
+	s := residuals.NewSystem(residuals.NewObjective(p, m.Ansatz, terms, drawn.Thinned(), t.Profile.Shaped), t.Machine)
 	values := s.Evaluate(m.Parameters)
 	t.weigh(s, values)
 	l, err := s.LineariseIn(only, m.Parameters, values)

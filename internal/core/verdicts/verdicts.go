@@ -55,7 +55,11 @@ func (e Evidence) conflict() *Judgement {
 		"loosen or remove it, or check them%s", strings.Join(e.fights(), " with "), strings.Join(kinds, " and "), strings.Join(others, ", "), e.contactLaw())
 }
 
+// fights names the constraints without which the other terms could be met much better, by either solve.
 func (e Evidence) fights() []string {
+	if second := e.Audit.Second; second != nil && len(second.Broken) > 0 {
+		return second.Broken
+	}
 	if e.Estimate == nil || !e.Settled {
 		return nil
 	}

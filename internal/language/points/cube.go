@@ -45,7 +45,7 @@ func unitCube(rule Rule, n, dimensions int, random *rand.Rand) [][]float64 {
 		for i := range column {
 			switch rule {
 			case Even:
-				column[i] = math.Mod(shift+stride*float64(i), 1)
+				_, column[i] = math.Modf(shift + stride*float64(i))
 			case Latin:
 				column[i] = (float64(slabs[i]) + random.Float64()) / float64(n)
 			default:

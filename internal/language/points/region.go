@@ -112,10 +112,14 @@ func (s Sampler) drawPiece(domain *problems.Domain, piece problems.Piece, rule R
 		if rule == Grid && 2*kept.Len() > n {
 			return kept
 		}
-		if kept.Len() >= n || tries >= most {
+		// An edge that the domain hardly touches weighs little, and a few points of it will do.
+		if kept.Len() >= n || tries >= most || !piece.IsInterior() && kept.Len() > 0 && tries >= max(most/32, 4*n) {
 			return kept.Slice(0, min(n, kept.Len()))
 		}
 		tries = min(int(1.1*float64(tries)*float64(n)/float64(kept.Len()+1))+tries/8+1, most)
+		if !piece.IsInterior() && kept.Len() == 0 {
+			tries = min(tries, 32*drawn.Len())
+		}
 	}
 }
 

@@ -15,15 +15,16 @@ import (
 type design struct {
 	activation string
 	sharpness  float64 // the size of the first layer's weights
+	reduced    bool    // the unknowns move only between rounds
 }
 
 func smoothDesign(p *problems.Problem) design {
-	return design{p.Settings.Activation, 1.5}
+	return design{activation: p.Settings.Activation, sharpness: 1.5}
 }
 
 // wavyDesign suits a solution that oscillates at a rate that the problem does not state: its first layer is Fourier
 // features whose frequencies are learnt.
-var wavyDesign = design{"sin", 8}
+var wavyDesign = design{activation: "sin", sharpness: 8}
 
 // startingLayers is a network of a few hundred weights: a step's cost grows with the cube of their number.
 func startingLayers(p *problems.Problem) []int {

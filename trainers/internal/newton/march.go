@@ -147,7 +147,7 @@ func (m *march) carryDoubts(own *models.Model) error {
 	for _, doubt := range m.doubts {
 		floats.Add(doubt, correction)
 	}
-	errors, err := posterior.FieldErrors(make([]float64, len(correction)), m.doubts)
+	errors, err := posterior.FieldErrors(m.doubts)
 	for k, value := range errors {
 		m.squares[k] += value * value * (m.window.to - m.from)
 	}

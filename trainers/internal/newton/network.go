@@ -61,7 +61,10 @@ func newNetwork(task solver.Task, shared *shared, first *models.Model, trained [
 	}
 	weights, slacks := make([]float64, len(trained)), make([]float64, len(trained))
 	for k, term := range trained {
-		weights[k] = 1 / task.Scales.Terms[term]
+		if d.reduced && term.Data != nil {
+			n.emphasis[k] = estimates.NoisyEmphasis
+		}
+		weights[k] = n.emphasis[k] / task.Scales.Terms[term]
 		if term.Inequality && n.hasLaws() {
 			slacks[k] = math.Inf(1) // the first round is left to the laws
 		}
@@ -86,9 +89,10 @@ func (n *network) adopt(m *models.Model, weights, slacks []float64) error {
 
 // standAt sets up the least-squares problem for a model.
 func (n *network) standAt(m *models.Model, drawn residuals.Sample, weights, slacks []float64) {
-	n.system = residuals.NewSystem(residuals.NewObjective(n.task.Problem, m.Ansatz, n.trained, drawn, n.task.Scales.Smoothed), n.task.Machine())
+	n.system = residuals.NewSystem(residuals.NewObjective(n.task.Problem, m.Ansatz, n.trained, drawn, n.task.Shaped), n.task.Machine())
 	n.system.Weights, n.system.Slacks = weights, slacks
-	n.Parameters, n.Bounds, n.Current = m.Parameters, n.system.Bounds(), n.system.Evaluate(m.Parameters)
+	n.Parameters, n.Current = m.Parameters, n.system.Evaluate(m.Parameters)
+	n.Bounds = n.bounds()
 }
 
 func (n *network) model() *models.Model {
@@ -147,7 +151,7 @@ func (n *network) advance(deadline time.Time) (_ solver.State, stalled bool, _ e
 
 // training tells an estimate how the terms were weighed.
 func (n *network) training(sizes analysis.Sizes) estimates.Training {
-	t := estimates.Training{Profile: n.task.Profile, Trained: n.trained, Sizes: sizes, Emphasis: map[*problems.Term]float64{}, EveryParameter: true,
+	t := estimates.Training{Profile: n.task.Profile, Trained: n.trained, Sizes: sizes, Emphasis: map[*problems.Term]float64{}, EveryParameter: true, Reduced: n.design.reduced,
 		Machine: n.task.Machine()}
 	for k, term := range n.trained {
 		if n.misfits[k] != 0 {
@@ -169,6 +173,10 @@ func (n *network) assess(s solver.State) (_ float64, e *estimates.Estimate, err 
 	if e == nil {
 		return math.Inf(1), nil, err
 	}
+	worst := slices.Max(e.Fields)
+	for k, value := range s.Model.Unknowns() {
+		worst = max(worst, e.StandardErrors[k]/max(math.Abs(value), n.task.Scales.Unknowns[k]))
+	}
 	// A large residual is beyond what linearising can tell.
-	return max(numbers.PositiveOr(slices.Max(e.Fields), math.Inf(1)), n.lawsMiss), e, err
+	return max(numbers.PositiveOr(worst, math.Inf(1)), n.lawsMiss), e, err
 }

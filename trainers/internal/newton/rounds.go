@@ -81,6 +81,11 @@ func (n *network) endRound(deadline time.Time) (stops.Reason, *estimates.Estimat
 		return stops.AccurateEnough, e, err
 	}
 	n.weigh(seen, unseen)
+	if n.design.reduced {
+		if err := n.stepUnknowns(); err != nil {
+			return "", nil, err
+		}
+	}
 	if n.gainedLessThan(worthwhileGain) {
 		why := n.cannotGrow(deadline)
 		if why == "" {

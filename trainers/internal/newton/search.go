@@ -54,6 +54,13 @@ func ways() []way {
 			return resumeNetwork(task, shared, s.Network, smoothDesign(task.Problem))
 		}},
 		{name: "march", suits: analysis.CanMarch, past: 0.03, whole: true, start: startMarch, resume: resumeMarch},
+		{name: "reduced", suits: canReduce, past: 0.02,
+			start: func(task solver.Task, shared *shared) (approach, error) {
+				return startNetwork(task, shared, harmlessHardForms(task.Profile), reducedDesign(task.Problem))
+			},
+			resume: func(task solver.Task, shared *shared, s savedAttempt) (approach, error) {
+				return resumeNetwork(task, shared, s.Network, reducedDesign(task.Problem))
+			}},
 		{name: "wavy", suits: always, past: 0.15,
 			start: func(task solver.Task, shared *shared) (approach, error) {
 				return startNetwork(task, shared, analysis.HardForms{}, wavyDesign)

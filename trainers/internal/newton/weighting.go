@@ -29,6 +29,7 @@ func (n *network) weigh(seen, unseen []float64) {
 			n.emphasis[k] = min(n.emphasis[k]*1.5, solver.MostEmphasis)
 		case term.Inequality && n.hasLaws():
 			n.emphasis[k] = max(n.emphasis[k]/1.2, 1)
+		case term.Data != nil && n.design.reduced:
 		case term.Data != nil && n.hasLaws() && n.isNoise(k, values):
 			// The laws should not bend to follow noise.
 			n.emphasis[k] = max(n.emphasis[k]/2, estimates.NoisyEmphasis)
