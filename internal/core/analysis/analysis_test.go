@@ -12,6 +12,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/language/problems/problemtest"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -116,5 +117,45 @@ func TestManySensorsStaySoft(t *testing.T) {
 	profile := profileOf(t, text)
 	if smooth, all := profile.SmoothHardForms(), profile.HardForms(); len(smooth.Met) != 0 || len(all.Met) != 8 || len(all.Notes) != 33 {
 		t.Errorf("%d conditions are hard by default, and %d on request", len(smooth.Met), len(all.Met))
+	}
+}
+
+// written is the model whose field is the problem's last definition.
+func written(p *problems.Problem, unknowns ...float64) *models.Model {
+	ansatz := analysis.PlainAnsatz(p, []int{1})
+	ansatz.Fields = []expr.Expr{p.Definitions[len(p.Definitions)-1].Value}
+	return &models.Model{Problem: p, Ansatz: ansatz, Parameters: append(make([]float64, ansatz.Weights()), unknowns...)}
+}
+
+func TestInflatingAnUnknownRaisesNoSize(t *testing.T) {
+	profile := profileOf(t, `domain = { x = [0, 1], t = [0, 1] }
+		unknowns = { D = { start = 1 }, gain = { start = 1 } }
+		fields.u = {}
+		define.flat = "exp(-t)"
+		equations = { heat = "u_t = D*u_xx", seen = "gain*u = exp(-t)" }
+		conditions.sealed = "u_x = 0 at x = 0"`)
+	p := profile.Problem
+	start, inflated := profile.MeasureSizes(written(p, 1, 1)), profile.MeasureSizes(written(p, 1e4, 1e4))
+	for k, most := range []float64{1, 4, 1e-4} {
+		if term := p.Terms[k]; inflated.Terms[term] > 1.01*most*start.Terms[term] {
+			t.Errorf("the size of %s goes from %g to %g", term.Name, start.Terms[term], inflated.Terms[term])
+		}
+	}
+}
+
+func TestSizesComeFromWhereAFieldIsUsed(t *testing.T) {
+	profile := profileOf(t, "domain.x = [0, 1]\nfields.u = {}\ndefine.wild = 'x + 1e6*max(x - 0.5, 0)^3'\nequations.e = 'u_x = 1 where x < 0.5'")
+	problemtest.Near(t, "the spread", profile.MeasureSizes(written(profile.Problem)).Spreads[0], 0.5/math.Sqrt(12), 0.01)
+}
+
+func TestOnlyAPoleIsWeighedDown(t *testing.T) {
+	for coefficient, most := range map[string]float64{"2/x": 100, "exp(4*x)": 0} {
+		profile := profileOf(t, "domain.x = [0, 1]\nfields.u = {}\ndefine.line = 'x'\nequations.e = 'u_xx + "+coefficient+"*u_x = 0'")
+		term := profile.Problem.Terms[0]
+		row := profile.Shaped(term, term.Rows[0])
+		atFace := written(profile.Problem).Evaluate(points.Set{Coordinates: [][]float64{{1e-9}}}, row)[0][0]
+		if (row == term.Rows[0]) != (most == 0) || most > 0 && atFace > most {
+			t.Errorf("with the coefficient %s the row is %g beside the face", coefficient, atFace)
+		}
 	}
 }

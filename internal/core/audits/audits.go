@@ -7,9 +7,7 @@
 package audits
 
 import (
-	"fmt"
 	"math/rand/v2"
-	"os"
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
@@ -88,9 +86,6 @@ func (a Audit) Joined(own estimates.Estimate) *estimates.Estimate {
 			errors[k] = max(errors[k], by[k])
 		}
 		return errors
-	}
-	if os.Getenv("DBG") != "" {
-		fmt.Println("   own", own.Fields, own.Fights)
 	}
 	own.Fields = raised(own.Fields, a.Gap.Fields)
 	if a.Second != nil {

@@ -18,7 +18,7 @@ import (
 // One that is only beyond the space is orthogonal to the polynomials too, but it is rough. So it must be smooth, and the
 // problem must have no scale that is too small for the space to show.
 func (s *system) contradiction(left []float64) (names []string) {
-	const notable, smooth = 1e-4, 0.95
+	const notable, smooth = 1e-4, 0.75
 	total := floats.Dot(left, left)
 	if !analysis.IsLinear(s.problem) || len(s.problem.Holes) > 0 || slices.ContainsFunc(s.spans, s.hasSmallScale) {
 		return nil

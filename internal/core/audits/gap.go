@@ -21,20 +21,24 @@ type Gap struct {
 
 func (a *auditor) gapInData(terms []sampledTerm) (gap Gap) {
 	// A fit is taken to stray with the square of the distance, by its whole spread at this share of the domain.
-	const reach, wide = 0.2, 0.05
+	// It is safer between observations than past them.
+	const reach, safer, wide = 0.2, 8, 0.05
 	p := a.problem
 	if len(p.Data) == 0 || p.Settings.Estimate == "data" {
 		return gap
 	}
 	inside := residuals.InsidePoints(p)
 	beyond := slices.Repeat([]float64{math.Inf(1)}, inside.Len())
+	enclosed := make([]bool, inside.Len())
 	for _, t := range terms {
 		if t.Data == nil {
 			continue
 		}
 		spacing := a.spacingOf(t.Coordinates)
 		for i := range beyond {
-			beyond[i] = min(beyond[i], max(math.Sqrt(floats.Min(a.squaredDistances(inside.Point(i), t.Coordinates)))-2*spacing, 0))
+			distance, between := a.distanceToData(inside.Point(i), t.Coordinates)
+			beyond[i] = min(beyond[i], max(distance-2*spacing, 0))
+			enclosed[i] = enclosed[i] || between
 		}
 	}
 	if farthest := floats.MaxIdx(beyond); beyond[farthest] > wide {
@@ -44,10 +48,31 @@ func (a *auditor) gapInData(terms []sampledTerm) (gap Gap) {
 		return gap
 	}
 	floats.Mul(beyond, beyond)
+	for i := range beyond {
+		if enclosed[i] {
+			beyond[i] /= safer
+		}
+	}
 	for k := range p.Fields {
 		gap.Fields = append(gap.Fields, numbers.RMS(beyond)/(reach*reach)*a.sizes.Spreads[k]/estimates.Judged(a.model, a.scales, k).Size)
 	}
 	return gap
+}
+
+// distanceToData also tells whether some observation lies on the other side of the point from the nearest.
+func (a *auditor) distanceToData(at []float64, observed [][]float64) (distance float64, between bool) {
+	squares := a.squaredDistances(at, observed)
+	nearest := floats.MinIdx(squares)
+	toward := make([]float64, len(squares))
+	for c, column := range observed {
+		for i, value := range column {
+			toward[i] += (value - at[c]) * (column[nearest] - at[c]) / numbers.Square(a.problem.Coordinates[c].Width())
+		}
+	}
+	for i, dot := range toward {
+		between = between || dot < -0.9*math.Sqrt(squares[i]*squares[nearest])
+	}
+	return math.Sqrt(squares[nearest]), between
 }
 
 // spacingOf is the median distance from an observation to the nearest that is not at the same place.

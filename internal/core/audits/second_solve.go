@@ -1,9 +1,7 @@
 package audits
 
 import (
-	"fmt"
 	"math"
-	"os"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -144,7 +142,16 @@ func (s *system) factor(degree int, noise float64) leastsquares.Descent {
 
 // cancel gives the step that best cancels some residuals, and what it leaves of them.
 func (s *system) cancel(values []float64, degree int) (step, left []float64) {
-	step = s.factor(degree, floats.Dot(values, values)/float64(len(values)))(s.TransposedTimes(values))
+	// The noise goes by each term's mean miss, as the squares of a narrow peak would damp every step away.
+	noise := 0.0
+	for _, each := range s.spans {
+		mean := 0.0
+		for i, value := range each.in(values) {
+			mean += math.Sqrt(each.term.weights[i]) * math.Abs(value)
+		}
+		noise += mean * mean / float64(len(values))
+	}
+	step = s.factor(degree, noise)(s.TransposedTimes(values))
 	return step, floats.AddTo(make([]float64, len(values)), values, s.Times(step))
 }
 
@@ -180,9 +187,6 @@ func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 	step, left := s.cancel(ofLaws, s.degree)
 	second := &SecondSolve{Fields: s.finerErrors(left)}
 	for k, j := range s.fields {
-		if os.Getenv("DBG") != "" {
-			fmt.Println("   second: fine", second.Fields[k], "step", floats.Norm(j.Times(step), 2))
-		}
 		second.Fields[k] = math.Hypot(second.Fields[k], floats.Norm(j.Times(step), 2))
 	}
 	for k := range a.problem.Unknowns {

@@ -1,0 +1,59 @@
+package trainers
+
+import (
+	"math"
+	"path/filepath"
+	"testing"
+
+	"github.com/janpfeifer/must"
+)
+
+func TestNoEstimateMeansUnsolvedUnlessNoneIsWanted(t *testing.T) {
+	p := read(t, "heat", "steps=30")
+	wantVerdict(t, trainUntil(t, p, filepath.Join(t.TempDir(), CheckpointFile), 25), Unsolved, "without an estimate")
+	wantVerdict(t, must.M1(Train(t.Context(), p, Options{Backend: openCPU(t), NoEstimate: true})), Solved, "only they were checked")
+}
+
+func TestUnseenSinkIsNotSolved(t *testing.T) {
+	wantVerdict(t, train(t, `domain = { x = [0, 1], y = [0, 1] }
+		fields.h = {}
+		equations.flow = "h_xx + h_yy = exp(-((x - 0.6)^2 + (y - 0.4)^2)/1e-8)/(pi*1e-8)"
+		conditions.edge = "h = 1 - x*y at boundary"`, "steps=12"), Unsolved, "flow")
+}
+
+func TestFieldIsJudgedWhereItIsUsed(t *testing.T) {
+	wantVerdict(t, train(t, `domain.x = [0, 1]
+		fields = { a = {}, b = {} }
+		equations = { left = "a_xx = 0 where x < 0.2", right = "b_xx = sin(9*x) where x > 0.2" }
+		conditions = { low = "a = 0 at x = 0", high = "b = 1 at x = 1", touch = "a = b at x = 0.2", flux = "a_x = 5*b_x at x = 0.2" }`, "steps=40"), Solved)
+}
+
+// A slab dries and only its weight is seen. The start and the surface disagree at their corner, which a large D smooths away.
+func TestUnknownDoesNotRunAwayToWhereTheLawsAreEasy(t *testing.T) {
+	const d, h = 0.3, 0.9
+	biot := h / d
+	weight := func(at float64) (sum float64) {
+		for n := range 30 {
+			root := float64(n)*math.Pi + 1
+			for range 100 {
+				root = (root + float64(n)*math.Pi + math.Atan(biot/root)) / 2
+			}
+			sum += 2 * biot * biot / (root * root * (root*root + biot*biot + biot)) * math.Exp(-d*root*root*at)
+		}
+		return sum
+	}
+	times, weights := noisy(40, 0.002, func(share float64) float64 { return weight(0.05 + 1.95*share) })
+	ends := make([]float64, len(times))
+	for i := range times {
+		times[i], ends[i] = 0.05+1.95*times[i], 1
+	}
+	o := train(t, `domain = { x = [0, 1], t = [0, 2] }
+		unknowns = { D = { start = 1, min = 0 }, h = { start = 0.5, min = 0 } }
+		fields = { c = {}, mass = {} }
+		equations = { spread = "c_t = D*c_xx", sum = "mass_x = c" }
+		conditions = { start = "c = 1 at t = 0", middle = "c_x = 0 at x = 0", surface = "-D*c_x = h*c at x = 1", none = "mass = 0 at x = 0" }`+
+		dataTable(t, []string{"x", "t", "mass"}, ends, times, weights), "layers=10,10,10")
+	wantVerdict(t, o, Solved)
+	near(t, "D", float64(o.Result.Unknowns["D"]), d, 0.1*d)
+	near(t, "D, by its standard error,", float64(o.Result.Unknowns["D"]), d, 4*float64(o.Result.StandardErrors["D"]))
+}
