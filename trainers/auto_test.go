@@ -113,6 +113,11 @@ func TestVerdicts(t *testing.T) {
 		"constraint against equation": {line + `equations.bend = "u_xx = -1"
 			conditions.ends = "u = 0 at boundary"
 			constraints.convex = "u_xx >= 0"`, nil, Conflict, "convex fights"},
+		"constraint against an evolution": {`domain.t = [0, 5]
+			fields.u = {}
+			equations.growth = "u_t = u*(1 - u)"
+			conditions.start = "u = 0.2 at t = 0"
+			constraints.falls = "u_t <= 0"`, []string{"layers=6,6"}, Conflict, "falls fights"},
 		"conditions against equation": {line + `equations.bend = "u_xx = 1"
 			conditions = { flat = "u_x = 0 at boundary", zero = "u = 0 at x = 0" }`, nil, Conflict, "bend"},
 		"only zero": {line + `equations.wave = "u_xx + 5*u = 0"

@@ -69,8 +69,12 @@ func (t *training) examine(last solver.State) (findings, error) {
 	if e.Estimate == nil {
 		e.Estimate, err = await(t.clock, judgingOvertime, func() (*estimates.Estimate, error) { return t.stepper.Estimate(m, measured.sizes) })
 	}
-	if e.Estimate != nil {
-		e.Estimate = e.Audit.Joined(*e.Estimate)
+	if e.Estimate == nil {
+		return measured, unlessGivenUp(err)
+	}
+	e.Estimate = e.Audit.Joined(*e.Estimate)
+	if !e.OneAnswer && len(e.Estimate.Fights) > 0 && e.Audit.Second != nil {
+		e.Audit.Second.Broken, err = await(t.clock, judgingOvertime, func() ([]string, error) { return audits.Witness(t.task.Profile, m, measured.sizes), nil })
 	}
 	return measured, unlessGivenUp(err)
 }
@@ -90,13 +94,14 @@ func (t *training) measure(e verdicts.Evidence, m *models.Model) (findings, erro
 		return findings{}, err
 	}
 	sizes, figures := t.task.MeasureSizes(m), map[string]TermFigures{}
-	for k, misses := range fresh.Misses(m) {
+	for k, rows := range fresh.Evaluate(m, func(term *problems.Term) []expr.Expr { return slices.Concat(term.Rows, t.task.RowsBesidePoles(term)) }) {
 		term, size := p.Terms[k], sizes.Terms[p.Terms[k]]
-		figures[term.Name] = measureTerm(p, term, misses, fresh[term].Len(), size)
+		figures[term.Name] = measureTerm(p, term, residuals.MissesOf(term, slices.Concat(rows[:len(term.Rows)]...)), fresh[term].Len(), size)
+		misses := residuals.MissesOf(term, slices.Concat(rows[len(term.Rows):]...))
 		e.Terms = append(e.Terms, verdicts.Term{Name: term.Name, Kind: term.Kind, Miss: floats.Norm(misses, 1) / float64(len(misses)) / size,
 			Noisy: isNoisy(m, term)})
 	}
-	e.OneAnswer = len(p.Data) > 0 || analysis.IsLinear(p) || analysis.CanMarch(p)
+	e.OneAnswer = len(p.Data) > 0 || analysis.IsLinear(p)
 	e.Zero = zeroMeetsEveryTerm(m, t.task.Probe)
 	guessed := t.task.Scales
 	if p.Settings.Scale != "auto" {

@@ -11,7 +11,18 @@ import (
 
 // Shaped is a row as Gauss-Newton trains it: smoothed if it is a complementarity, and weighed down beside a pole.
 func (profile *Profile) Shaped(term *problems.Term, row expr.Expr) expr.Expr {
-	row = profile.Scales.smoothed(term, row)
+	return profile.besidePoles(term, profile.Scales.smoothed(term, row))
+}
+
+// RowsBesidePoles are a term's rows, weighed down beside any pole of their coefficients.
+func (profile *Profile) RowsBesidePoles(term *problems.Term) (rows []expr.Expr) {
+	for _, row := range term.Rows {
+		rows = append(rows, profile.besidePoles(term, row))
+	}
+	return rows
+}
+
+func (profile *Profile) besidePoles(term *problems.Term, row expr.Expr) expr.Expr {
 	if factor, ok := profile.poleFactors()[term]; ok {
 		return expr.Mul(factor, row)
 	}

@@ -41,7 +41,7 @@ func (profile *Profile) MeasureSizes(m *models.Model) Sizes {
 	inflated := inflation > 1
 	leaves := map[*problems.Term][]expr.Expr{}
 	values := profile.Probe.Evaluate(m, func(term *problems.Term) (chosen []expr.Expr) {
-		for _, row := range term.Rows {
+		for _, row := range profile.RowsBesidePoles(term) {
 			for _, each := range expr.Sensitivities(row, expr.OpField) {
 				leaves[term], chosen = append(leaves[term], each.Leaf), append(chosen, each.Slope)
 				if inflated {

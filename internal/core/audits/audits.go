@@ -39,6 +39,7 @@ type SecondSolve struct {
 	// Miss is the largest that it leaves of a term: the mean size, relative to that of the term's parts.
 	Miss float64
 	// Broken names the inequalities that the one solution of the other terms breaks, if those are linear.
+	// For others, [Witness] finds them.
 	Broken []string
 	// Contradiction names terms that are shown not to hold together.
 	Contradiction []string
@@ -47,6 +48,7 @@ type SecondSolve struct {
 // auditor holds what every part of an audit needs.
 type auditor struct {
 	problem *problems.Problem
+	profile *analysis.Profile
 	model   *models.Model
 	scales  analysis.Scales
 	sizes   analysis.Sizes
@@ -54,7 +56,7 @@ type auditor struct {
 }
 
 func newAuditor(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes) *auditor {
-	return &auditor{m.Problem, m, profile.Scales, sizes, residuals.NewRandom(m.Problem, residuals.AuditStream)}
+	return &auditor{m.Problem, profile, m, profile.Scales, sizes, residuals.NewRandom(m.Problem, residuals.AuditStream)}
 }
 
 // Examine audits a model whose terms have these sizes. It solves again only if asked to.

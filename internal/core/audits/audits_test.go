@@ -62,6 +62,7 @@ func TestRippleTooFineForThePolynomialsCounts(t *testing.T) {
 func TestWarningsNameWhatIsMissing(t *testing.T) {
 	const stokes = square + "fields.v = {}\nfields.p = {}\nequations = { a = 'u_xx + u_yy = p_x', b = 'v_xx + v_yy = p_y', c = 'u_x + v_y = 0' }\n"
 	const laplace, heat, wave = "equations.e = 'u_xx + u_yy = 1'\n", "equations.e = 'u_t = u_xx'\n", "equations.e = 'u_tt = 900*u_xx'\n"
+	const layers = "fields.v = {}\nequations = { l = 'u_xx + u_yy = 1 where x < 0.5', r = 'v_xx + v_yy = 0 where x > 0.5' }\n"
 	conditions := func(each ...string) (text string) {
 		for k, condition := range each {
 			text += fmt.Sprintf("conditions.c%d = '%s'\n", k, condition)
@@ -76,14 +77,21 @@ func TestWarningsNameWhatIsMissing(t *testing.T) {
 			rod + "equations.e = 'u_t = u_xx + 2/x*u_x'\n" + conditions("u = 1 at t = 0", "u = 0 at x = 1"),
 			rod + "equations.e = 'u_t = sin(pi*x)^2*u_xx'\n" + conditions("u = x^2 at t = 0"),
 			line + "equations.e = 'u_xx + u = 0'\n" + conditions("u = 1 at x = 0", "u_x = 0 at x = 0"),
+			line + "equations.e = 'u_x = 25*u'\n" + conditions("u = 1 at x = 0"),
 			line + "equations.e = 'x*u_xx + u_x = 1'\n" + conditions("u = 1 at x = 1"),
 			square + "equations.e = 'u_xx + u_yy = 1 where x < 0.5'\n" + conditions("u = 0 at x = 0 or x = 0.5", "u = 0 at y = 0 or y = 1 where x < 0.5"),
 			square + "holes.pin = 'x^2 + y^2 < 0.25'\n" + laplace + conditions("u = 0 at boundary", "u = 1 at x^2 + y^2 = 0.25"),
 			square + "equations.e = 'd((1 + abs(x - 0.5))*u_x, x) + u_yy = 0'\n" + conditions("u = x at boundary"),
+			square + layers + conditions("u = 0 at boundary", "v = 0 at boundary", "u = v at x = 0.5", "u_x = v_x at x = 0.5"),
+			square + "equations = { l = 'u_xx + u_yy = 1 where x < 0.5', r = 'u_xx + u_yy = 0 where x > 0.5' }\n" + conditions("u = 0 at boundary"),
+			rod + "equations.e = 'u_t = u_xx where x < 1 - t/2'\n" + conditions("u = 1 at t = 0", "u = 1 at x = 0 or x = 1 - t/2"),
 			stokes + conditions("u = y at boundary", "v = 0 at boundary")},
-		"no condition holds on y = 1,":          {square + laplace + conditions("u = 0 at x = 0 or x = 1 or y = 0")},
-		"no condition holds on part of y = 1,":  {square + laplace + conditions("u = 0 at x = 0 or x = 1 or y = 0", "u = 0 at y = 1 where x < 0.8")},
-		"on the edge of pin":                    {square + "holes.pin = '(x - 0.5)^2 + (y - 0.5)^2 < 1e-4'\n" + laplace + conditions("u = 0 at boundary")},
+		"no condition holds on y = 1,":                               {square + laplace + conditions("u = 0 at x = 0 or x = 1 or y = 0")},
+		"no condition holds on part of y = 1,":                       {square + laplace + conditions("u = 0 at x = 0 or x = 1 or y = 0", "u = 0 at y = 1 where x < 0.8")},
+		"on the edge of pin":                                         {square + "holes.pin = '(x - 0.5)^2 + (y - 0.5)^2 < 1e-4'\n" + laplace + conditions("u = 0 at boundary")},
+		"on the edge of the place of e,":                             {square + "equations.e = 'u_xx + u_yy = 1 where (x - 0.5)^2 + (y - 0.5)^2 > 0.01'\n" + conditions("u = 0 at boundary")},
+		"need 2 conditions on the edge of the place of l and have 1": {square + layers + conditions("u = 0 at boundary", "v = 0 at boundary", "u = v at x = 0.5")},
+		"need 4 conditions on the ends of their 2 intervals":         {line + "equations.e = 'u_xx = 1 where abs(x - 0.5) > 0.1'\n" + conditions("u = 0 at boundary")},
 		"on t = 0":                              {rod + heat + conditions("u = 1 at t = 0 and x = 0.5", "u_x = 0 at boundary")},
 		"need 2 conditions on t = 0 and have 1": {rod + wave + conditions("u = x at t = 0", "u = x at boundary")},
 		"need 2 conditions on x = 0 and have 1": {line + "equations.e = 'u_xx + 1e6*u = 0'\n" + conditions("u = 1 at x = 0")},
@@ -145,5 +153,20 @@ func TestGapInDataCountsWhereNoEquationBridgesIt(t *testing.T) {
 	if none.Place != "" || none.Fields[0] > 1e-3 || !strings.HasPrefix(end.Place, "x = 0.99") || end.Fields[0] < 0.1 || bridged.Fields != nil ||
 		middle.Fields[0] < 0.01 || middle.Fields[0] > end.Fields[0]/2 {
 		t.Errorf("with no gap %v, one at the end %v, one in the middle %v, and with an equation %v", none, end, middle, bridged)
+	}
+}
+
+func TestWitnessSolvesFromRestWhateverTheModel(t *testing.T) {
+	const constraints = "\nconstraints = { falls = 'u_t <= 0', below = 'u <= 1', above = 'u >= 0' }"
+	for _, text := range []string{
+		"domain.t = [0, 5]\nfields.u = {}\nequations.e = 'u_t = u*(1 - u)'\nconditions.c = 'u = 0.2 at t = 0'",
+		"domain = { x = { range = [0, '2*pi'], periodic = true }, t = [0, 1] }\nfields.u = {}\nequations.e = 'u_t = u_xx + u*(1 - u)'\n" +
+			"conditions.c = 'u = 0.3 + 0.1*sin(x) at t = 0'",
+	} {
+		_, m := examine(t, text+constraints, "0.3*sin(9*t)")
+		profile := must.M1(analysis.NewProfile(m.Problem))
+		if got := audits.Witness(profile, m, profile.MeasureSizes(m)); !slices.Equal(got, []string{"falls"}) {
+			t.Errorf("%s: it breaks %v", text, got)
+		}
 	}
 }

@@ -23,6 +23,9 @@ type edge struct {
 	name    string
 	bare    points.Set // where an equation reaches it and no condition holds
 	opening *Opening
+	// isWholeStart tells the start of an ordinary differential equation that is given all its values there. Its solution is
+	// unique, however stiff it is.
+	isWholeStart bool
 }
 
 // surveyEdges finds nothing where data or a place that moves may stand in for a condition.
@@ -47,7 +50,10 @@ func (a *auditor) surveyEdges() (edges []edge) {
 	for _, hole := range p.Holes {
 		edges = append(edges, a.survey("the edge of "+hole.Name, problems.Piece{Surface: hole.Level, OnHole: true}, count))
 	}
-	return edges
+	if len(p.Coordinates) == 1 {
+		return append(edges, a.surveyIntervals())
+	}
+	return append(edges, a.surveyBorders()...)
 }
 
 func firstOpening(edges []edge) *Opening {
@@ -60,40 +66,69 @@ func firstOpening(edges []edge) *Opening {
 }
 
 func (a *auditor) survey(name string, piece problems.Piece, count int) edge {
-	const fewest = 2 // points that are short, as one may lie in a corner
-	p := a.problem
 	set := a.drawOnce(piece, count)
-	e, given := edge{name: name}, make([]int, set.Len())
 	if set.Len() == 0 {
-		return e
+		return edge{name: name}
 	}
-	var equations []frozenEquation
-	for _, term := range p.Terms {
-		switch {
-		case isEquation(term):
-			equations = append(equations, frozenEquation{term: term, holds: a.holdsAt(term, a.behind(set, 1e-7))})
-		case analysis.IsLaw(term):
-			for i, holds := range a.holdsAt(term, set) {
-				if holds {
-					given[i] += len(term.Rows)
-				}
-			}
-		}
-	}
+	equations, given := a.equationsBehind(set), a.countConditions(set)
+	e := edge{name: name, opening: openingOf(name, a.conditionsNeeded(equations, piece, set, given), given)}
 	e.bare = set.Where(func(i int) bool {
 		return given[i] == 0 && slices.ContainsFunc(equations, func(each frozenEquation) bool { return each.holds[i] })
 	})
-	var short []Opening
-	for i, needed := range a.conditionsNeeded(equations, piece, set, given) {
-		if needed > given[i] {
-			short = append(short, Opening{Place: name, Needed: needed, Given: given[i]})
-		}
-	}
-	if len(short) >= min(fewest, set.Len()) {
-		e.opening = &short[0]
-		e.opening.Partly = 10*len(short) < 9*set.Len()
+	if len(a.problem.Coordinates) == 1 && len(a.problem.Unknowns) == 0 && e.opening == nil && given[0] > 0 {
+		isStart, elsewhere := a.startOf(piece)
+		e.isWholeStart = isStart && elsewhere == 0 && a.startsEveryField() && a.isRegular(0)
 	}
 	return e
+}
+
+// equationsBehind says of each equation at which points of an edge it holds just inside.
+func (a *auditor) equationsBehind(set points.Set) (equations []frozenEquation) {
+	const depth = 1e-7
+	inside := a.behind(set, depth)
+	inDomain := a.problem.Domain().Admits(inside.Coordinates, nil)
+	for _, term := range a.problem.Terms {
+		if !isEquation(term) {
+			continue
+		}
+		holds := a.holdsAt(term, inside)
+		for i := range holds {
+			holds[i] = holds[i] && inDomain[i]
+		}
+		equations = append(equations, frozenEquation{term: term, holds: holds})
+	}
+	return equations
+}
+
+func (a *auditor) countConditions(set points.Set) []int {
+	given := make([]int, set.Len())
+	for _, term := range a.problem.Terms {
+		if !analysis.IsLaw(term) || isEquation(term) {
+			continue
+		}
+		for i, holds := range a.holdsAt(term, set) {
+			if holds {
+				given[i] += len(term.Rows)
+			}
+		}
+	}
+	return given
+}
+
+// openingOf takes the counts at each point of an edge, and gives nil if it has enough conditions.
+func openingOf(name string, needed, given []int) *Opening {
+	const fewest = 2 // points that are short, as one may lie in a corner
+	var short []Opening
+	for i := range needed {
+		if needed[i] > given[i] {
+			short = append(short, Opening{Place: name, Needed: needed[i], Given: given[i]})
+		}
+	}
+	if len(short) < min(fewest, len(needed)) {
+		return nil
+	}
+	short[0].Partly = 10*len(short) < 9*len(needed)
+	return &short[0]
 }
 
 // drawOnce keeps those of so many points of a piece that are in no hole, and does not search for more.

@@ -89,6 +89,19 @@ func fillFourier(table [][][]float64, i int, x, rate float64) {
 	}
 }
 
+// writtenFactors are the polynomials of one coordinate as expressions, by degree.
+func writtenFactors(coordinate problems.Coordinate, c, degree int) []expr.Expr {
+	x := expr.Affine(-1, 2/coordinate.Width(), expr.Sub(expr.Coord(c), expr.Const(coordinate.Min)))
+	all := []expr.Expr{expr.Const(1), x}
+	for n := 2; n <= degree; n++ {
+		all = append(all, expr.Sub(expr.Mul(expr.Scale(2, x), all[n-1]), all[n-2]))
+	}
+	for n := 1; n <= degree && coordinate.Periodic; n++ {
+		all[n] = expr.Apply(expr.OpCos, expr.Affine(float64(n%2)*math.Pi/2, math.Pi*float64((n+1)/2), x))
+	}
+	return all
+}
+
 // accumulate adds weights times a derivative of a polynomial to out. It overwrites scratch.
 func (f factors) accumulate(out, weights, scratch []float64, of polynomial, orders []int) {
 	product := weights

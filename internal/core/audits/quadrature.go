@@ -234,20 +234,20 @@ func (a *auditor) sampleTerms() (terms []sampledTerm) {
 			t.quadrature = a.integrate(term.Region, term.Rows, residuals.ShareOf(p, term, count))
 		}
 		if t.Len() > 0 {
-			t.rows = a.linearise(term, t.Set)
+			t.rows = a.linearise(term, a.profile.RowsBesidePoles(term), t.Set)
 			terms = append(terms, t)
 		}
 	}
 	return terms
 }
 
-func (a *auditor) linearise(term *problems.Term, set points.Set) []sampledRow {
+func (a *auditor) linearise(term *problems.Term, written []expr.Expr, set points.Set) []sampledRow {
 	var moves []problems.Pin
 	if term.Region != nil {
 		moves = term.Region.Moves
 	}
-	rows, wanted := make([]sampledRow, len(term.Rows)), slices.Clone(term.Rows)
-	for r, row := range term.Rows {
+	rows, wanted := make([]sampledRow, len(written)), slices.Clone(written)
+	for r, row := range written {
 		for _, s := range residuals.Sensitivities(row, moves, expr.OpField) {
 			rows[r].leaves, wanted = append(rows[r].leaves, s.Leaf), append(wanted, s.Slope)
 		}

@@ -200,6 +200,9 @@ func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 	if len(a.problem.Data) == 0 {
 		var gain float64
 		second.Freedom, gain = s.freedom(edges)
+		if slices.ContainsFunc(edges, func(e edge) bool { return e.isWholeStart }) {
+			second.Freedom = nil
+		}
 		if second.Freedom == nil && analysis.IsLinear(a.problem) {
 			second.Broken = s.brokenBy(step, max(gain, 1)*second.Miss)
 		}

@@ -31,7 +31,7 @@ func (a *auditor) startOf(face problems.Piece) (isStart bool, elsewhere int) {
 		for _, piece := range term.Region.Pieces {
 			pin, fixed := piece.Pinned(start.Coordinate)
 			switch {
-			case piece.Surface.Exists() && expr.DependsOn(piece.Surface, start.Coordinate), piece.IsInterior() && !a.isRegular(term, piece, start.Coordinate):
+			case piece.Surface.Exists() && expr.DependsOn(piece.Surface, start.Coordinate):
 				return false, 0
 			case fixed && pin.Value != start.Value:
 				elsewhere += len(term.Rows)
@@ -41,11 +41,17 @@ func (a *auditor) startOf(face problems.Piece) (isStart bool, elsewhere int) {
 	return true, elsewhere
 }
 
-// isRegular tells an equation that holds all along a coordinate, and has no singular point there. Being finite at such a
-// point can take the place of a condition.
-func (a *auditor) isRegular(term *problems.Term, piece problems.Piece, c int) bool {
+// isRegular tells whether every equation holds all along a coordinate, and has no singular point there. Being finite at
+// such a point can take the place of a condition.
+func (a *auditor) isRegular(c int) bool {
+	return !slices.ContainsFunc(a.problem.Terms, func(term *problems.Term) bool { return isEquation(term) && !a.isRegularIn(term, c) })
+}
+
+func (a *auditor) isRegularIn(term *problems.Term, c int) bool {
 	const count, ends, vanishing = 100, 8, 1e-3
-	if piece.Filter.Test.Exists() && expr.DependsOn(piece.Filter.Test, c) {
+	if slices.ContainsFunc(term.Region.Pieces, func(piece problems.Piece) bool {
+		return piece.Filter.Test.Exists() && expr.DependsOn(piece.Filter.Test, c)
+	}) {
 		return false
 	}
 	inside := residuals.InsidePoints(a.problem)
@@ -56,7 +62,7 @@ func (a *auditor) isRegular(term *problems.Term, piece problems.Piece, c int) bo
 	for i := range ends {
 		set.Coordinates[c][i] = []float64{a.problem.Coordinates[c].Min, a.problem.Coordinates[c].Max}[i%2]
 	}
-	for _, row := range a.linearise(term, set) {
+	for _, row := range a.linearise(term, term.Rows, set) {
 		order := analysis.OrderAlong(c, row.leaves...)
 		for k, slopes := range row.slopes {
 			low, high := slices.Min(slopes), slices.Max(slopes)
@@ -69,4 +75,30 @@ func (a *auditor) isRegular(term *problems.Term, piece problems.Piece, c int) bo
 		}
 	}
 	return true
+}
+
+// startsEveryField tells whether each field evolves and is in a condition, and there are as many conditions as their orders add up to.
+func (a *auditor) startsEveryField() bool {
+	p := a.problem
+	orders, started, given := make([]int, len(p.Fields)), make([]bool, len(p.Fields)), 0
+	for _, term := range p.Terms {
+		leaves := expr.Leaves(expr.OpField, term.Rows...)
+		if !analysis.IsLaw(term) {
+			continue
+		}
+		if !isEquation(term) {
+			given += len(term.Rows)
+		}
+		for _, leaf := range leaves {
+			if isEquation(term) {
+				orders[leaf.ID()] = max(orders[leaf.ID()], leaf.Index().Order())
+			} else {
+				started[leaf.ID()] = true
+			}
+		}
+	}
+	for _, order := range orders {
+		given -= order
+	}
+	return given >= 0 && !slices.Contains(started, false) && !slices.Contains(orders, 0)
 }

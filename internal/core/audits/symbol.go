@@ -35,10 +35,14 @@ func (a *auditor) conditionsNeeded(equations []frozenEquation, piece problems.Pi
 		most += len(each.term.Rows) * ((analysis.OrderOf(each.term) + 1) / 2)
 		mostAtStart += len(each.term.Rows) * analysis.OrderAlong(max(a.problem.Time(), 0), expr.Leaves(expr.OpField, each.term.Rows...)...)
 	}
-	if len(a.problem.Fields) > mostFields || slices.Min(given) >= max(most, mostAtStart) {
+	if len(a.problem.Fields) > mostFields {
 		return needed
 	}
 	isStart, elsewhere := a.startOf(piece)
+	isStart = isStart && slices.Min(given)+elsewhere < mostAtStart && a.isRegular(piece.Pins[0].Coordinate)
+	if !isStart && (len(a.problem.Coordinates) == 1 || slices.Min(given) >= most) {
+		return needed
+	}
 	for k := range equations {
 		equations[k].rows = a.freeze(equations[k].term, set)
 	}
@@ -69,7 +73,7 @@ func (a *auditor) tangent(inward []float64) []float64 {
 // freeze takes a coefficient that vanishes at the edge for 0, and one that has a pole there for NaN.
 func (a *auditor) freeze(term *problems.Term, set points.Set) []sampledRow {
 	const depth, ratio = 0.05, 1e3
-	rows, deeper := a.linearise(term, set), a.linearise(term, a.behind(set, depth))
+	rows, deeper := a.linearise(term, term.Rows, set), a.linearise(term, term.Rows, a.behind(set, depth))
 	for r, row := range rows {
 		for k, slopes := range row.slopes {
 			for i, slope := range slopes {

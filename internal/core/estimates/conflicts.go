@@ -27,7 +27,11 @@ func (p *Posterior) fights() ([]string, error) {
 		return nil, err
 	}
 	bound, _, _ := p.leftOver(p.Correction(), nil)
-	free, ofLaws, violations := p.leftOver(p.factor(rest, p.noise).descent(rest.TransposedTimes(rest.Residuals())), pressing)
+	noise := p.noise
+	if len(p.model.Problem.Data) == 0 {
+		noise *= 1e-4 // what the fight has left of the laws is no noise, and must not hold the step back
+	}
+	free, ofLaws, violations := p.leftOver(p.factor(rest, noise).descent(rest.TransposedTimes(rest.Residuals())), pressing)
 	tolerance := p.model.Problem.Tolerance()
 	if ofLaws > numbers.Square(3*tolerance) {
 		return nil, nil // the solver cannot meet the laws anyway

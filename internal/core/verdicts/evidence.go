@@ -40,7 +40,7 @@ type Evidence struct {
 
 	// What the problem says of itself.
 	Fields []string
-	// OneAnswer tells that what holds near the model holds everywhere: the laws are linear, or follow from a start, or
+	// OneAnswer tells that what holds near the model holds everywhere: the laws are linear, or
 	// data picks the solution.
 	OneAnswer bool
 

@@ -47,7 +47,8 @@ func (e Evidence) conflict() *Judgement {
 			"lessens; check their signs and places", inWords(second.Contradiction))
 	}
 	// Without data, the second solve must confirm that the laws can be met once the inequalities are left out.
-	if len(e.fights()) == 0 || !e.OneAnswer || second != nil && !e.has(problems.Observed) && !(second.Miss < e.Tolerance) {
+	confirmed := second == nil || e.has(problems.Observed) || second.Miss < e.Tolerance
+	if witnessed := second != nil && len(second.Broken) > 0; !witnessed && (len(e.fights()) == 0 || !e.OneAnswer || !confirmed) {
 		return nil
 	}
 	others, kinds := e.opponents()

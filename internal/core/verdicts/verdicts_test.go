@@ -58,7 +58,7 @@ func TestEachRule(t *testing.T) {
 		"one before training has settled":  {func(e *Evidence) { fighting(e); e.Settled = false }, Unsolved, "heat"},
 		"one where other solutions may be": {func(e *Evidence) { fighting(e); e.OneAnswer = false }, Unsolved, "convex presses"},
 		"one where the laws were not met":  {func(e *Evidence) { fighting(e); e.Audit.Second.Miss = 0.2 }, Unsolved, "convex presses"},
-		"one that the second solve shows":  {func(e *Evidence) { e.Audit.Second.Broken, e.Settled = []string{"convex"}, false }, Conflict, "convex fights"},
+		"one that the second solve shows":  {func(e *Evidence) { e.Audit.Second.Broken, e.Settled, e.OneAnswer = []string{"convex"}, false, false }, Conflict, "convex fights"},
 		"laws that contradict":             {func(e *Evidence) { e.Terms[0].Miss, e.Audit.Second.Contradiction = 1, []string{"heat"} }, Conflict, "heat cannot"},
 	} {
 		e := sound()

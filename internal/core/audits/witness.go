@@ -1,0 +1,71 @@
+package audits
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// Witness solves a nonlinear initial-value problem from rest, by Newton's method in polynomials and without its inequalities.
+// It names those that this one solution breaks, or none if it finds no solution. What is linearised about a poor model
+// could not show that.
+func Witness(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes) []string {
+	const mostSteps, mostHalvings = 15, 5
+	a := newAuditor(profile, m, sizes)
+	space := a.newSpace()
+	if space == nil || !analysis.CanMarch(m.Problem) {
+		return nil
+	}
+	coefficients := make([]float64, space.columns)
+	terms, miss := space.standAt(coefficients)
+	for range mostSteps {
+		s := space.newSystem(terms)
+		if miss < m.Problem.Tolerance()/1e3 {
+			if freedom, gain := s.freedom(nil); freedom == nil {
+				return s.brokenBy(make([]float64, space.columns), max(gain, 1)*miss)
+			}
+			return nil
+		}
+		step, _ := s.cancel(s.Residuals(), s.degree)
+		before, from := miss, coefficients
+		for halvings := 0; !(miss < before); halvings++ {
+			if halvings > mostHalvings {
+				return nil
+			}
+			coefficients = floats.AddScaledTo(slices.Clone(from), from, math.Pow(0.5, float64(halvings)), step)
+			terms, miss = space.standAt(coefficients)
+		}
+	}
+	return nil
+}
+
+// standAt replaces the model by polynomials about the fields' offsets, and gives the terms there and their summed misses.
+func (s *space) standAt(coefficients []float64) (terms []sampledTerm, miss float64) {
+	p := s.problem
+	ansatz, along := analysis.PlainAnsatz(p, []int{1}), make([][]expr.Expr, len(p.Coordinates))
+	for c, coordinate := range p.Coordinates {
+		along[c] = writtenFactors(coordinate, c, s.degree)
+	}
+	for k := range p.Fields {
+		parts := []expr.Expr{expr.Const(s.scales.Fields[k].Offset)}
+		for offset, each := range s.polynomials[k] {
+			part := expr.Const(coefficients[s.first[k]+offset] * s.unitOf(p.FieldValue(k)))
+			for c, degree := range each.degrees {
+				part = expr.Mul(part, along[c][degree])
+			}
+			parts = append(parts, part)
+		}
+		ansatz.Fields[k] = expr.Fold(expr.OpAdd, parts...)
+	}
+	s.model = &models.Model{Problem: p, Ansatz: ansatz, Parameters: make([]float64, ansatz.Size())}
+	terms = s.sampleTerms()
+	for _, t := range terms {
+		miss += t.meanMiss() / s.sizes.Terms[t.Term]
+	}
+	return terms, miss
+}
