@@ -74,7 +74,7 @@ func (t *training) examine(last solver.State) (findings, error) {
 	}
 	e.Estimate = e.Audit.Joined(*e.Estimate)
 	if !e.OneAnswer && len(e.Estimate.Fights) > 0 && e.Audit.Second != nil {
-		e.Audit.Second.Broken, err = await(t.clock, judgingOvertime, func() ([]string, error) { return audits.Witness(t.task.Profile, m, measured.sizes), nil })
+		e.Audit.Second.Broken, err = await(t.clock, judgingOvertime, func() ([]string, error) { return audits.Witness(t.task.Profile, m), nil })
 	}
 	return measured, unlessGivenUp(err)
 }

@@ -159,3 +159,8 @@ func TestOnlyAPoleIsWeighedDown(t *testing.T) {
 		}
 	}
 }
+
+func TestConditionsThatAreZeroButForRoundingDoNotSizeAField(t *testing.T) {
+	profile := profileOf(t, "domain.x = [0, 1]\nfields.u = {}\nequations.e = 'u_xx = -4'\nconditions.ends = 'u = sin(pi*x) at boundary'")
+	problemtest.Near(t, "the spread", profile.Scales.Fields[0].Spread, 1, 0.1)
+}

@@ -71,6 +71,7 @@ func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 			}
 		}
 	}
+	s.overruleRounding()
 	for k := range p.Fields {
 		s.Fields[k].Spread = s.withinBounds(k)
 	}
@@ -89,6 +90,19 @@ func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 		}
 	}
 	return s.Scales
+}
+
+// overruleRounding sizes a field by its equations if they drive it far past what its conditions suggest. Those are then 0
+// but for rounding, as sin(π) is.
+func (s *scaler) overruleRounding() {
+	const farPast = 1e9
+	apart := *s
+	apart.random = residuals.NewRandom(s.problem, residuals.ScaleStream)
+	for k, f := range s.Fields {
+		if driven := apart.balance(expr.OpField, k, func(t *problems.Term) bool { return t.Kind == problems.Equation }); f.Spread > 0 && driven > farPast*f.Spread {
+			s.Fields[k].Spread = driven
+		}
+	}
 }
 
 // termsOf lists the terms that use a field or an unknown. A small problem lists all, since each draws random numbers, and

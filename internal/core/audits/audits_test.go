@@ -121,9 +121,12 @@ func TestContradictionIsToldFromWhatIsOnlyHard(t *testing.T) {
 		line + "equations.e = 'u_xx + 1e6*u = 0'\nconditions = { a = 'u = 1 at x = 0', b = 'u_x = 0 at x = 0' }":                  false,
 		square + "equations.e = 'u_xx + u_yy = 1e4*sin(99*x)*sin(99*y)'\nconditions.a = 'u = 0 at boundary'":                      false,
 		square + "equations.e = 'u_xx + u_yy = 0'\nconditions = { a = 'u = 0 at x = 0 or x = 1 or y = 0', b = 'u = 1 at y = 1' }": false,
+		line + "equations.e = 'u_xx = u'\nconditions.a = 'u = 1e9 at x = 0 or x = 1'\ntrain.scale = 'none'":                       false,
 	} {
-		if audit, _ := examine(t, text, "x^2/3"); (audit.Second.Contradiction != nil) != want {
-			t.Errorf("%s: the contradiction is %v", text, audit.Second.Contradiction)
+		for _, model := range []string{"x^2/3", "1e-9*x"} {
+			if audit, _ := examine(t, text, model); (audit.Second.Contradiction != nil) != want {
+				t.Errorf("%s: about %s the contradiction is %v", text, model, audit.Second.Contradiction)
+			}
 		}
 	}
 }
@@ -165,7 +168,7 @@ func TestWitnessSolvesFromRestWhateverTheModel(t *testing.T) {
 	} {
 		_, m := examine(t, text+constraints, "0.3*sin(9*t)")
 		profile := must.M1(analysis.NewProfile(m.Problem))
-		if got := audits.Witness(profile, m, profile.MeasureSizes(m)); !slices.Equal(got, []string{"falls"}) {
+		if got := audits.Witness(profile, m); !slices.Equal(got, []string{"falls"}) {
 			t.Errorf("%s: it breaks %v", text, got)
 		}
 	}

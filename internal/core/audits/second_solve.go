@@ -141,7 +141,7 @@ func (s *system) factor(degree int, noise float64) leastsquares.Descent {
 }
 
 // cancel gives the step that best cancels some residuals, and what it leaves of them.
-func (s *system) cancel(values []float64, degree int) (step, left []float64) {
+func (s *system) cancel(values []float64) (step, left []float64) {
 	// The noise goes by each term's mean miss, as the squares of a narrow peak would damp every step away.
 	noise := 0.0
 	for _, each := range s.spans {
@@ -151,22 +151,19 @@ func (s *system) cancel(values []float64, degree int) (step, left []float64) {
 		}
 		noise += mean * mean / float64(len(values))
 	}
-	step = s.factor(degree, noise)(s.TransposedTimes(values))
+	step = s.factor(s.degree, noise)(s.TransposedTimes(values))
 	return step, floats.AddTo(make([]float64, len(values)), values, s.Times(step))
 }
 
-// solve may also replace the model, and goes on until the damping no longer holds it back.
+// solve gives the least residual, with no damping but against rounding. It may also replace the model.
 func (s *system) solve() (step, left []float64) {
-	const mostRounds = 4
-	step, left = make([]float64, s.columns), s.Residuals()
-	for range mostRounds {
-		more, rest := s.cancel(left, s.degree+1)
+	const refinements = 3
+	step, left = make([]float64, s.columns), slices.Clone(s.Residuals())
+	descent := s.factor(s.degree+1, 0)
+	for range refinements {
+		more := descent(s.TransposedTimes(left))
 		floats.Add(step, more)
-		gained := floats.Norm(rest, 2) < floats.Norm(left, 2)/2
-		left = rest
-		if !gained || floats.Norm(left, 2) < s.problem.Tolerance()/1e4 {
-			break
-		}
+		floats.Add(left, s.Times(more))
 	}
 	return step, left
 }
@@ -184,7 +181,7 @@ func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 			clear(each.in(ofLaws))
 		}
 	}
-	step, left := s.cancel(ofLaws, s.degree)
+	step, left := s.cancel(ofLaws)
 	second := &SecondSolve{Fields: s.finerErrors(left)}
 	for k, j := range s.fields {
 		second.Fields[k] = math.Hypot(second.Fields[k], floats.Norm(j.Times(step), 2))

@@ -14,9 +14,13 @@ import (
 // Witness solves a nonlinear initial-value problem from rest, by Newton's method in polynomials and without its inequalities.
 // It names those that this one solution breaks, or none if it finds no solution. What is linearised about a poor model
 // could not show that.
-func Witness(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes) []string {
+func Witness(profile *analysis.Profile, m *models.Model) []string {
 	const mostSteps, mostHalvings = 15, 5
-	a := newAuditor(profile, m, sizes)
+	guessed := analysis.Sizes{Terms: profile.Scales.Terms}
+	for _, f := range profile.Scales.Fields {
+		guessed.Spreads = append(guessed.Spreads, f.Spread)
+	}
+	a := newAuditor(profile, m, guessed)
 	space := a.newSpace()
 	if space == nil || !analysis.CanMarch(m.Problem) {
 		return nil
@@ -31,7 +35,7 @@ func Witness(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes) [
 			}
 			return nil
 		}
-		step, _ := s.cancel(s.Residuals(), s.degree)
+		step, _ := s.cancel(s.Residuals())
 		before, from := miss, coefficients
 		for halvings := 0; !(miss < before); halvings++ {
 			if halvings > mostHalvings {
