@@ -15,15 +15,15 @@ func (t *trial) smooth(of string) string {
 }
 
 // edge is a condition that settles the field's value, or else its slope.
-func (t *trial) edge(length string) string {
-	return pick(t, "@", "@", length+"*dn(@) + 2*@", length+"*dn(@)")
+func (t *trial) edge() string {
+	return pick(t, "@", "@", "Lx*dn(@) + 2*@", "Lx*dn(@)")
 }
 
 func twoPoint(t *trial) {
 	t.axis("x", t.length())
 	t.field("%s", t.smooth("Xn"))
 	t.equation("Lx^2*(1 + %g*Xn)*@_xx + %g*Lx*@_x - %g*@", pick(t, 0, 2.0), pick(t, 0, 3.0), pick(t, 0, t.between(1, 100)))
-	t.conditions("@ at x = x0", t.edge("Lx")+" at x = x1")
+	t.conditions("@ at x = x0", t.edge()+" at x = x1")
 }
 
 func oscillator(t *trial) {
@@ -65,7 +65,7 @@ func poisson(t *trial) {
 	t.rectangle()
 	t.field("%s", pick(t, t.smooth("Xn")+"*"+t.smooth("Yn"), fmt.Sprintf("sin(%d*pi*Xn)*sin(pi*Yn)", 1+t.IntN(16)), "sin(2*Xn)*exp(2*(y - y0)/Lx)"))
 	t.equation("Lx^2*(@_xx + @_yy) + %g*@", pick(t, 0, 0, -20.0, 2))
-	t.conditions("@ at x = x0", t.edge("Lx")+" at x = x1", t.edge("Lx")+" at y = y0", t.edge("Lx")+" at y = y1")
+	t.conditions("@ at x = x0", t.edge()+" at x = x1", t.edge()+" at y = y0", t.edge()+" at y = y1")
 }
 
 func hole(t *trial) {
@@ -87,7 +87,7 @@ func hole(t *trial) {
 	t.add("equations.law = 'u_xx + u_yy = 0'")
 	t.condition("frame", "@ at boundary")
 	if t.illPosed = t.IntN(3) == 0; !t.illPosed {
-		t.condition("rim", t.edge("Lx")+" at cut")
+		t.condition("rim", t.edge()+" at cut")
 	}
 }
 
@@ -121,7 +121,7 @@ func heat(t *trial) {
 		t.condition("start", pick(t, "@ at t = t0 and x = x0 + Lx/2", "@ at t = t0 where Xn < 0.7"))
 		return
 	}
-	t.conditions("@ at t = t0", t.edge("Lx")+" at x = x0", t.edge("Lx")+" at x = x1")
+	t.conditions("@ at t = t0", t.edge()+" at x = x0", t.edge()+" at x = x1")
 }
 
 func wave(t *trial) {
@@ -184,7 +184,7 @@ func cube(t *trial) {
 	t.axis("t", t.length())
 	t.field("exp(-Tn)*sin(%g*Xn + 1)*cos(2*Yn)", t.between(1, 10))
 	t.equation("Lt*@_t - %g*Lx^2*(@_xx + @_yy)", t.between(0.02, 1))
-	t.conditions("@ at t = t0", "@ at x = x0 or x = x1", "@ at y = y0", t.edge("Lx")+" at y = y1")
+	t.conditions("@ at t = t0", "@ at x = x0 or x = x1", "@ at y = y0", t.edge()+" at y = y1")
 }
 
 // reaction is nonlinear: logistic growth from a small seed, or a cubic sink.

@@ -66,7 +66,7 @@ func gain(t *trial) {
 func curve(t *trial) {
 	bend, gap := t.between(2, 30), pick(t, 0, 0, 0.2, 0.5)
 	t.add("domain.x = [0, 1]\nfields.u = {}\nexact.u = 'log(1 + %g*x)'", bend)
-	t.add(pick(t, "", "constraints.rises = 'u_x >= 0'", "constraints = { rises = 'u_x >= 0', concave = 'u_xx <= 0' }"))
+	t.add("%s", pick(t, "", "constraints.rises = 'u_x >= 0'", "constraints = { rises = 'u_x >= 0', concave = 'u_xx <= 0' }"))
 	from := pick(t, 0, 0.3, 1-gap)
 	t.observe(t.rows(), 2*t.noise(), []string{"x", "u"}, func() []float64 {
 		x := (1 - gap) * t.Float64()

@@ -99,8 +99,9 @@ func (s *scaler) overruleRounding() {
 	apart := *s
 	apart.random = residuals.NewRandom(s.problem, residuals.ScaleStream)
 	for k, f := range s.Fields {
-		if driven := apart.balance(expr.OpField, k, func(t *problems.Term) bool { return t.Kind == problems.Equation }); f.Spread > 0 && driven > farPast*f.Spread {
-			s.Fields[k].Spread = driven
+		// Once a field has a spread, its balance is a multiple of that.
+		if times := apart.balance(expr.OpField, k, func(t *problems.Term) bool { return t.Kind == problems.Equation }); times > farPast {
+			s.Fields[k].Spread = times * f.Spread
 		}
 	}
 }

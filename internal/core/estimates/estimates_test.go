@@ -75,3 +75,12 @@ func TestOnlyAConstraintThatCostsFights(t *testing.T) {
 		t.Errorf("the constraints that fight are %v", got)
 	}
 }
+
+func TestGuessThatIsFarTooLargeHidesNoError(t *testing.T) {
+	m, _ := fit(t, line+`fields.zero = {}
+		equations = { rise = "u = x", none = "zero = 0" }`)
+	right, wrong := analysis.UnitScales(m.Problem), analysis.UnitScales(m.Problem)
+	wrong.Fields[0].Spread, wrong.Fields[1].Spread = 1e12, 1e12
+	problemtest.Near(t, "the size of u under a wrong guess", estimates.Judged(m, wrong, 0).Size, 1/math.Sqrt(3), 0.01)
+	problemtest.Near(t, "that of a field that is rightly zero", estimates.Judged(m, right, 1).Size, 1e-3/math.Sqrt(3), 1e-5)
+}

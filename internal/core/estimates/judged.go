@@ -1,6 +1,7 @@
 package estimates
 
 import (
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
@@ -31,8 +32,23 @@ func Judged(m *models.Model, scales analysis.Scales, field int) Yardstick {
 	if leaf.Index() == "" {
 		y.Size = min(y.Size, 4*stat.PopStdDev(values, nil))
 	}
-	y.Size = max(y.Size, least*scales.Fields[field].Spread*analysis.UnitSize(m.Problem, leaf.Index()))
+	if floor := least * scales.Fields[field].Spread * analysis.UnitSize(m.Problem, leaf.Index()); y.Size < floor {
+		y.Size = max(y.Size, floor*borneOut(m, scales, y.Points), math.SmallestNonzeroFloat32)
+	}
 	return y
+}
+
+// borneOut is the most of its guessed spread that any field reaches, up to 1. If all fall far short, it is the guesses
+// that are wrong, and they must not hide an error.
+func borneOut(m *models.Model, scales analysis.Scales, set points.Set) (share float64) {
+	fields := make([]expr.Expr, len(scales.Fields))
+	for k := range fields {
+		fields[k] = m.Problem.FieldValue(k)
+	}
+	for k, values := range m.Evaluate(set, fields...) {
+		share = max(share, numbers.RMS(values)/scales.Fields[k].Spread)
+	}
+	return min(share, 1)
 }
 
 func judgedPoints(p *problems.Problem, field int) points.Set {
