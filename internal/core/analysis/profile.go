@@ -24,7 +24,7 @@ type Profile struct {
 	rates       func() []rate
 	phases      func() []expr.Expr
 	poleFactors func() map[*problems.Term]expr.Expr
-	usedPoints  func() []*points.Set // of each field, or nil if it is used everywhere
+	usedPoints  func() []*points.Set // of each field, or nil if it is used nearly everywhere
 }
 
 // NewProfile fails if the place of a term matches no point.
@@ -39,14 +39,6 @@ func NewProfile(p *problems.Problem) (*Profile, error) {
 	}
 	profile.rates, profile.phases = sync.OnceValue(profile.naturalRates), sync.OnceValue(profile.findPhases)
 	profile.poleFactors = sync.OnceValue(profile.findPoleFactors)
-	profile.usedPoints = sync.OnceValue(func() []*points.Set {
-		sets := make([]*points.Set, len(p.Fields))
-		for k := range sets {
-			if UsedPart(p, k) != nil {
-				sets[k] = new(UsedPoints(p, k))
-			}
-		}
-		return sets
-	})
+	profile.usedPoints = sync.OnceValue(profile.findUsedPoints)
 	return profile, nil
 }

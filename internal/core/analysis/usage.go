@@ -9,9 +9,9 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// UsedPart is the part of the domain in which equations use a field, or nil if that is all of it or none. Nothing
+// usedPart is the part of the domain in which equations use a field, or nil if that is all of it or none. Nothing
 // settles the field elsewhere, and nothing depends on it.
-func UsedPart(p *problems.Problem, field int) *problems.Region {
+func usedPart(p *problems.Problem, field int) *problems.Region {
 	var used problems.Region
 	for _, term := range p.Terms {
 		if !IsLaw(term) || !term.Region.IsInterior() || !UsesField(term, field) {
@@ -35,21 +35,45 @@ func UsedPart(p *problems.Problem, field int) *problems.Region {
 
 // UsedPoints are a few hundred points at which a field is used, the same at every call.
 func UsedPoints(p *problems.Problem, field int) points.Set {
-	const enough = 100
-	inside, part := residuals.InsidePoints(p), UsedPart(p, field)
-	if part == nil {
-		return inside
+	if part := usedPart(p, field); part != nil {
+		set, _ := pointsOfPart(p, part)
+		return set
 	}
+	return residuals.InsidePoints(p)
+}
+
+// findUsedPoints gives nil for a field that is used nearly everywhere. It has no room to stray in what is left.
+func (profile *Profile) findUsedPoints() []*points.Set {
+	const nearlyAll = 0.9
+	sets := make([]*points.Set, len(profile.Problem.Fields))
+	for k := range sets {
+		part := usedPart(profile.Problem, k)
+		if part == nil {
+			continue
+		}
+		if set, share := pointsOfPart(profile.Problem, part); share < nearlyAll {
+			sets[k] = &set
+		}
+	}
+	return sets
+}
+
+// pointsOfPart also gives the part's share of the domain.
+func pointsOfPart(p *problems.Problem, part *problems.Region) (points.Set, float64) {
+	const enough = 100
+	inside := residuals.InsidePoints(p)
 	tests := make([]expr.Expr, len(part.Pieces))
 	for k, piece := range part.Pieces {
 		tests[k] = piece.Filter.Test
 	}
 	passes := inside.Evaluate(expr.Substitute(expr.Fold(expr.OpMax, tests...), nil, expr.Constants(p.Starts())))[0]
-	if kept := inside.Where(func(i int) bool { return passes[i] > 0 }); kept.Len() >= enough {
-		return kept
+	kept := inside.Where(func(i int) bool { return passes[i] > 0 })
+	share := float64(kept.Len()) / float64(inside.Len())
+	if kept.Len() >= enough {
+		return kept, share
 	}
 	sampler := points.Sampler{Problem: p, Random: residuals.NewRandom(p, residuals.ScaleStream)}
-	return sampler.Draw(part, points.Even, points.Each(residuals.ProbePoints/len(part.Pieces)+1))
+	return sampler.Draw(part, points.Even, points.Each(residuals.ProbePoints/len(part.Pieces)+1)), share
 }
 
 // UsesField tells whether a term holds a field or one of its derivatives.

@@ -35,7 +35,7 @@ type span struct {
 func (s span) in(all []float64) []float64 { return all[s.first:][:len(s.weights)] }
 
 func (s *space) newSystem(terms []sampledTerm) *system {
-	rows, values, spans := s.weighedRows(terms, s.dataEmphasis(terms))
+	rows, values, spans := s.weighedRows(terms)
 	sys := &system{space: s, spans: spans}
 	sys.Reset(rows, values)
 	for k := range s.problem.Fields {
@@ -45,35 +45,17 @@ func (s *space) newSystem(terms []sampledTerm) *system {
 	return sys
 }
 
-// dataEmphasis weighs data far below the laws, each by its own miss. It is then left to settle only what the laws do not, and
-// cannot hide what it gains by bending them.
-func (s *space) dataEmphasis(terms []sampledTerm) float64 {
-	const below = 0.03
-	var ofLaws, ofData float64
-	for _, t := range terms {
-		if t.Data == nil {
-			ofLaws = max(ofLaws, t.meanMiss()/s.sizes.Terms[t.Term])
-		} else {
-			ofData = max(ofData, t.meanMiss()/s.sizes.Terms[t.Term])
-		}
-	}
-	return below * min(numbers.PositiveOr(ofLaws/ofData, 1), 1)
-}
-
 // weighedRows divides each row by its response to smooth changes, which nothing that training did to the model can inflate.
-func (s *space) weighedRows(terms []sampledTerm, dataEmphasis float64) (_ leastsquares.Jacobian, values []float64, spans []span) {
+func (s *space) weighedRows(terms []sampledTerm) (_ leastsquares.Jacobian, values []float64, spans []span) {
 	rows := packer{leastsquares.Jacobian{Columns: s.columns}}
 	for k := range terms {
-		t, emphasis := &terms[k], 1.0
-		if t.Data != nil {
-			emphasis = dataEmphasis
-		}
+		t := &terms[k]
 		for _, row := range t.rows {
 			response, first := s.response(row, once), len(values)
 			own := span{term: t, row: row, first: first, weights: make([]float64, t.Len()), size: usual(response, t.weights)}
 			values = append(values, own.weights...)
 			for i, value := range row.values {
-				if weight := emphasis * math.Sqrt(t.weights[i]) / max(response[i], own.size); numbers.IsFinite(weight*value + response[i]) {
+				if weight := math.Sqrt(t.weights[i]) / max(response[i], own.size); numbers.IsFinite(weight*value + response[i]) {
 					own.weights[i], values[first+i] = weight, weight*value
 				}
 			}

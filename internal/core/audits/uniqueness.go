@@ -56,7 +56,7 @@ func (s *system) freedom(edges []edge) (_ *Freedom, gain float64) {
 
 // onFreshPoints gives the ratio for one change.
 func (s *system) onFreshPoints(change []float64) float64 {
-	rows, _, _ := s.weighedRows(s.sampleTerms(), 1)
+	rows, _, _ := s.weighedRows(s.sampleTerms())
 	squares := 0.0
 	for _, j := range s.fields {
 		squares += numbers.Square(floats.Norm(j.Times(change), 2))

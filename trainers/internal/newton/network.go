@@ -174,8 +174,10 @@ func (n *network) assess(s solver.State) (_ float64, e *estimates.Estimate, err 
 		return math.Inf(1), nil, err
 	}
 	worst := slices.Max(e.Fields)
-	for k, value := range s.Model.Unknowns() {
-		worst = max(worst, e.StandardErrors[k]/max(math.Abs(value), n.task.Scales.Unknowns[k]))
+	if canReduce(n.task.Problem) {
+		for k, value := range s.Model.Unknowns() {
+			worst = max(worst, e.StandardErrors[k]/max(math.Abs(value), n.task.Scales.Unknowns[k]))
+		}
 	}
 	// A large residual is beyond what linearising can tell.
 	return max(numbers.PositiveOr(worst, math.Inf(1)), n.lawsMiss), e, err

@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/leastsquares"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -22,8 +21,9 @@ func reducedDesign(p *problems.Problem) design {
 	return d
 }
 
+// canReduce asks for a condition, as equations alone give the network nothing to solve.
 func canReduce(p *problems.Problem) bool {
-	return len(p.Unknowns) > 0 && len(p.Data) > 0 && slices.ContainsFunc(p.Terms, analysis.IsLaw)
+	return len(p.Unknowns) > 0 && len(p.Data) > 0 && slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Kind == problems.Condition })
 }
 
 // bounds are those of the steps.
