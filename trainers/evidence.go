@@ -73,7 +73,7 @@ func (t *training) examine(last solver.State) (findings, error) {
 		return measured, unlessGivenUp(err)
 	}
 	e.Estimate = e.Audit.Joined(*e.Estimate)
-	if !e.OneAnswer && len(e.Estimate.Fights) > 0 && e.Audit.Second != nil {
+	if failed := slices.Max(e.Estimate.Fields) > e.Tolerance; failed && e.Settled && !e.OneAnswer && e.Audit.Second != nil {
 		e.Audit.Second.Broken, err = await(t.clock, judgingOvertime, func() ([]string, error) { return audits.Witness(t.task.Profile, m), nil })
 	}
 	return measured, unlessGivenUp(err)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
 
@@ -15,14 +16,14 @@ import (
 // It names those that this one solution breaks, or none if it finds no solution. What is linearised about a poor model
 // could not show that.
 func Witness(profile *analysis.Profile, m *models.Model) []string {
-	const mostSteps, mostHalvings = 15, 5
+	const mostSteps, mostHalvings = 15, 3
 	guessed := analysis.Sizes{Terms: profile.Scales.Terms}
 	for _, f := range profile.Scales.Fields {
 		guessed.Spreads = append(guessed.Spreads, f.Spread)
 	}
 	a := newAuditor(profile, m, guessed)
 	space := a.newSpace()
-	if space == nil || !analysis.CanMarch(m.Problem) {
+	if space == nil || !analysis.CanMarch(m.Problem) || !slices.ContainsFunc(m.Problem.Terms, func(term *problems.Term) bool { return term.Inequality }) {
 		return nil
 	}
 	coefficients := make([]float64, space.columns)
@@ -37,7 +38,7 @@ func Witness(profile *analysis.Profile, m *models.Model) []string {
 		}
 		step, _ := s.cancel(s.Residuals())
 		before, from := miss, coefficients
-		for halvings := 0; !(miss < before); halvings++ {
+		for halvings := 0; !(miss < 0.95*before); halvings++ {
 			if halvings > mostHalvings {
 				return nil
 			}
