@@ -4,6 +4,9 @@ import "golang.org/x/sys/cpu"
 
 var vectorised = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
+// wide tells registers of eight numbers.
+var wide = vectorised && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ
+
 func kernel(depth int, a, b, c []float64, rowStep int) {
 	if vectorised {
 		fusedKernel(depth, &a[0], &b[0], &c[0], rowStep)
@@ -35,3 +38,15 @@ func interleaveLanes(n int, out *float64, outStep int, in *float64, inStep int, 
 
 //go:noescape
 func gatherLanes(n int, out *float64, outStep int, in *float64, inStep int, factor float64)
+
+//go:noescape
+func reflectTwo(rows int, vectors, mix, columns *float64, stride int)
+
+//go:noescape
+func reflectFourWide(rows int, vectors, mix, columns *float64, stride int)
+
+//go:noescape
+func dotLanes(n int, a, b *float64) float64
+
+//go:noescape
+func addScaledLanes(n int, out, a *float64, factor float64)

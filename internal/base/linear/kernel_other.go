@@ -2,7 +2,7 @@
 
 package linear
 
-const vectorised = false
+const vectorised, wide = false, false
 
 func kernel(depth int, a, b, c []float64, rowStep int) { plainKernel(depth, a, b, c, rowStep) }
 
@@ -10,4 +10,7 @@ func kernel(depth int, a, b, c []float64, rowStep int) { plainKernel(depth, a, b
 var (
 	addLanes, subtractLanes, multiplyLanes, accumulateLanes, tanhLanes func(n int, out, a, b *float64)
 	interleaveLanes, gatherLanes                                       func(n int, out *float64, outStep int, in *float64, inStep int, factor float64)
+	reflectTwo, reflectFourWide                                        func(rows int, vectors, mix, columns *float64, stride int)
+	dotLanes                                                           func(n int, a, b *float64) float64
+	addScaledLanes                                                     func(n int, out, a *float64, factor float64)
 )

@@ -1,0 +1,141 @@
+package legendre
+
+// The limits of a Basis.
+const (
+	MostAxes   = 3
+	MostDegree = 40
+)
+
+// Orders has a whole number for each axis: the degrees of a product of polynomials, or the orders of a derivative.
+type Orders = [MostAxes]int
+
+// Basis is the products of polynomials whose degrees lie in a ball. That resolves every direction alike, with fewer
+// products than a cube of degrees has (Trefethen's Euclidean degree).
+type Basis struct {
+	Axes, Degree int
+	Modes        []Orders // the last axis changes fastest, and the constant comes first
+	lines        [MostAxes][][]int
+	rule         Rule
+}
+
+// NewBasis takes the degrees whose length is below degree + ½.
+func NewBasis(axes, degree int) *Basis {
+	b := &Basis{Axes: axes, Degree: degree, rule: Gauss(degree + 1)}
+	var top Orders
+	for a := range axes {
+		top[a] = degree
+	}
+	for i := range top[0] + 1 {
+		for j := range top[1] + 1 {
+			for k := range top[2] + 1 {
+				if i*i+j*j+k*k <= degree*(degree+1) {
+					b.Modes = append(b.Modes, Orders{i, j, k})
+				}
+			}
+		}
+	}
+	for a := range axes {
+		lineOf := map[Orders]int{}
+		for m, mode := range b.Modes {
+			if mode[a] == 0 {
+				lineOf[mode], b.lines[a] = len(b.lines[a]), append(b.lines[a], nil)
+			}
+			mode[a] = 0
+			b.lines[a][lineOf[mode]] = append(b.lines[a][lineOf[mode]], m)
+		}
+	}
+	return b
+}
+
+// Size counts the modes.
+func (b *Basis) Size() int { return len(b.Modes) }
+
+// IsOuter tells the modes that a basis of two degrees less would not have.
+func (b *Basis) IsOuter(m int) bool {
+	mode := b.Modes[m]
+	return mode[0]*mode[0]+mode[1]*mode[1]+mode[2]*mode[2] > (b.Degree-2)*(b.Degree-1)
+}
+
+// Restriction gives at [m][k] the coefficient of degree m of the polynomial of degree k, once the part of [-1, 1]
+// between two points is stretched over the whole.
+func (b *Basis) Restriction(from, to float64) [][]float64 {
+	n := b.Degree + 1
+	matrix, inner, outer := make([][]float64, n), make([]float64, n), make([]float64, n)
+	for m := range matrix {
+		matrix[m] = make([]float64, n)
+	}
+	if from == -1 && to == 1 {
+		for m := range matrix {
+			matrix[m][m] = 1
+		}
+		return matrix
+	}
+	for i, x := range b.rule.Nodes {
+		Values(inner, x, 0)
+		Values(outer, (from+to)/2+x*(to-from)/2, 0)
+		for m := range n {
+			for k := m; k < n; k++ {
+				matrix[m][k] += b.rule.Weights[i] * inner[m] * outer[k]
+			}
+		}
+	}
+	return matrix
+}
+
+// Restrict gives the coefficients of some series, laid end to end, on a part of one axis. It is exact.
+func (b *Basis) Restrict(series []float64, axis int, from, to float64) []float64 {
+	matrix := b.Restriction(from, to)
+	return b.along(series, axis, func(m, k int) float64 { return matrix[m][k] })
+}
+
+// Extend gives the nearest series to those that are given on a part of one axis, and are 0 on the rest.
+func (b *Basis) Extend(series []float64, axis int, from, to float64) []float64 {
+	matrix := b.Restriction(from, to)
+	return b.along(series, axis, func(m, k int) float64 { return matrix[k][m] * (to - from) / 2 })
+}
+
+func (b *Basis) along(series []float64, axis int, entry func(m, k int) float64) []float64 {
+	changed := make([]float64, len(series))
+	for first := 0; first < len(series); first += b.Size() {
+		for _, line := range b.lines[axis] {
+			for m, into := range line {
+				for k, from := range line {
+					changed[first+into] += entry(m, k) * series[first+from]
+				}
+			}
+		}
+	}
+	return changed
+}
+
+// Raise rewrites series of a basis of no higher degree in this one.
+func (b *Basis) Raise(series []float64, lower *Basis) []float64 {
+	raised := make([]float64, 0, len(series)/lower.Size()*b.Size())
+	for ; len(series) > 0; series = series[lower.Size():] {
+		next := 0
+		for _, mode := range b.Modes {
+			value := 0.0
+			if next < lower.Size() && lower.Modes[next] == mode {
+				value, next = series[next], next+1
+			}
+			raised = append(raised, value)
+		}
+	}
+	return raised
+}
+
+// Sum is the value of a series, given the values of the polynomials along each axis.
+func (b *Basis) Sum(series []float64, values *[MostAxes][]float64) (sum float64) {
+	last := b.Axes - 1
+	for _, line := range b.lines[last] {
+		part, along := 0.0, values[last][:len(line)]
+		for k, coefficient := range series[line[0]:][:len(line)] {
+			part += coefficient * along[k]
+		}
+		for a := range last {
+			part *= values[a][b.Modes[line[0]][a]]
+		}
+		sum += part
+	}
+	return sum
+}

@@ -1,0 +1,37 @@
+package linear
+
+import (
+	"math/bits"
+	"sync"
+)
+
+// Spare hands the memory of old factorisations to new ones, as fresh pages can cost more than the arithmetic on them.
+// It is safe to use from many goroutines.
+type Spare struct {
+	lock   sync.Mutex
+	bySize map[int][][]float64
+}
+
+// Add takes a factorisation that is never used again.
+func (s *Spare) Add(q *QR) {
+	s.lock.Lock()
+	defer s.lock.Unlock()
+	if s.bySize == nil {
+		s.bySize = map[int][][]float64{}
+	}
+	s.bySize[len(q.storage)] = append(s.bySize[len(q.storage)], q.storage)
+}
+
+// take gives at least n numbers, of any value.
+func (s *Spare) take(n int) []float64 {
+	const keptBits = 4
+	size := roundUp(n, 1<<max(bits.Len(uint(n))-keptBits, 0))
+	s.lock.Lock()
+	defer s.lock.Unlock()
+	free := s.bySize[size]
+	if len(free) == 0 {
+		return make([]float64, size)
+	}
+	s.bySize[size] = free[1:]
+	return free[0]
+}
