@@ -16,7 +16,7 @@ import (
 const FileName = "model.dcpinn"
 
 // The body of a model's file is JSON.
-var format = files.Format{Name: "model", Version: 1, MaxBytes: 1 << 30,
+var format = files.Format{Name: "model", Version: 2, MaxBytes: 1 << 30,
 	IfMissing: "name the " + FileName + " that train wrote", IfDamaged: "copy it again, or train again"}
 
 type stored struct {
@@ -33,7 +33,11 @@ func (m *Model) Save(path string) error {
 	if err != nil {
 		return fmt.Errorf("cannot store the model: %w", err)
 	}
-	return format.Write(path, body)
+	oldest := format
+	if m.Ansatz.Patches == nil {
+		oldest.Version = 1 // so that the first release still opens it
+	}
+	return oldest.Write(path, body)
 }
 
 // Load reads a model file, or the one in a run's folder.

@@ -15,9 +15,10 @@ import (
 	"github.com/janpfeifer/must"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
 )
 
-// storedModels were written by the first release, each beside what that predicted from it. They are never rewritten.
+// storedModels were written by the first release of their format, each beside what that predicted from it. They are never rewritten.
 var storedModels = func() (names []string) {
 	for _, path := range must.M1(filepath.Glob("testdata/format*/*.dcpinn")) {
 		names = append(names, strings.TrimSuffix(path, ".dcpinn"))
@@ -77,4 +78,34 @@ func FuzzLoad(f *testing.F) {
 			t.Error(err)
 		}
 	})
+}
+
+func TestEachModelIsWrittenInTheOldestFormatThatHoldsIt(t *testing.T) {
+	for _, name := range []string{"testdata/format1/plain.dcpinn", "testdata/format2/patches.dcpinn"} {
+		path := filepath.Join(t.TempDir(), FileName)
+		must.M(must.M1(Load(name)).Save(path))
+		if !slices.Equal(must.M1(os.ReadFile(path)), must.M1(os.ReadFile(name))) {
+			t.Errorf("%s was saved otherwise", name)
+		}
+	}
+}
+
+func TestPatchesThatDoNotFitTogetherAreRefused(t *testing.T) {
+	for name, spoil := range map[string]func(*networks.Patches){
+		"degree":  func(p *networks.Patches) { p.Degree = 1 << 30 },
+		"outputs": func(p *networks.Patches) { p.Outputs = 0 },
+		"periods": func(p *networks.Patches) { p.Periods = nil },
+		"no box":  func(p *networks.Patches) { p.Boxes, p.Cuts = nil, nil },
+		"box":     func(p *networks.Patches) { p.Boxes[1][0][1] = p.Boxes[1][0][0] },
+		"axis":    func(p *networks.Patches) { p.Cuts[0].Coordinate = 2 },
+		"count":   func(p *networks.Patches) { p.Cuts[1].Below = len(p.Boxes) },
+		"size":    func(p *networks.Patches) { p.Degree-- },
+	} {
+		m, path := must.M1(Load("testdata/format2/patches.dcpinn")), filepath.Join(t.TempDir(), FileName)
+		spoil(m.Ansatz.Patches)
+		must.M(m.Save(path))
+		if _, err := Load(path); !faults.IsInput(err) {
+			t.Errorf("%s: got %v", name, err)
+		}
+	}
 }

@@ -109,7 +109,7 @@ func TestBadFilesAreRefused(t *testing.T) {
 		"empty":          {nil, "cut short"},
 		"cut header":     {good[:15], "cut short"},
 		"a problem file": {[]byte(source), "not a model file"},
-		"newer":          {replace("model 1", "model 2"), "use a newer dcpinn"},
+		"newer":          {replace("model 1", "model 3"), "use a newer dcpinn"},
 		"cut":            {good[:len(good)-20], "cut short or altered"},
 		"altered":        {replace("[3,", "[4,"), "cut short or altered"},
 		"few parameters": {rehash(replace("[3,", "[")), "do not match"},

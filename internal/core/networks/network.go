@@ -26,6 +26,8 @@ type Ansatz struct {
 	Fields   []expr.Expr `json:"fields"` // of outputs, which are numbered on through the networks
 	// An unknown is its parameter times its scale.
 	UnknownScales []float64 `json:"unknown_scales"`
+	// Patches, if there are any, give the outputs, and there are no Networks.
+	Patches *Patches `json:"patches,omitempty"`
 }
 
 // Layer locates an affine map in the parameters: Out rows of In weights, then Out biases.
@@ -52,7 +54,13 @@ func (a *Ansatz) Layers() [][]Layer {
 
 // Weights counts the networks' parameters, which is also the position of the first unknown.
 func (a *Ansatz) Weights() int {
+	if a.Patches != nil {
+		return a.Patches.Weights()
+	}
 	layers := slices.Concat(a.Layers()...)
+	if len(layers) == 0 {
+		return 0
+	}
 	return layers[len(layers)-1].End()
 }
 
@@ -103,10 +111,18 @@ func (a *Ansatz) Lower(e expr.Expr) expr.Expr {
 // Check refuses an ansatz, read from a file, that could not be evaluated with so many coordinates.
 func (a *Ansatz) Check(coordinates int) error {
 	const widest = 1 << 16
-	if len(a.Networks) == 0 {
-		return errors.New("it holds no network")
-	}
 	limits := map[expr.Op]int{expr.OpConst: 1, expr.OpCoord: coordinates}
+	switch {
+	case a.Patches == nil && len(a.Networks) == 0:
+		return errors.New("it holds no network")
+	case a.Patches != nil && len(a.Networks) > 0:
+		return errors.New("it holds both networks and patches")
+	case a.Patches != nil:
+		if err := a.Patches.check(coordinates); err != nil {
+			return err
+		}
+		limits[expr.OpOutput] = a.Patches.Outputs
+	}
 	for _, n := range a.Networks {
 		widths := append([]int{len(n.Inputs), n.Outputs}, n.Hidden...)
 		if _, known := activations[n.Activation]; !known || slices.Min(widths) < 1 || slices.Max(widths) > widest {

@@ -34,6 +34,9 @@ func Certify(ctx context.Context, m *models.Model, o Options) (_ *Certificate, e
 		ctx, cancel = context.WithDeadline(ctx, o.Deadline)
 		defer cancel()
 	}
+	if !isCovered(m) {
+		return nil, faults.New("this model has no patch in some of its holes, which proofs cannot take; train it with --set train.model=network")
+	}
 	parts, proofs := partsOf(m), make([]*proof, len(terms))
 	joins := joinsOf(parts)
 	var attempts []*attempt

@@ -40,6 +40,13 @@ func partsWithin(m *models.Model, box []interval) (parts []part) {
 	return parts
 }
 
+// isCovered tells whether a model's cells reach every point of the box.
+func isCovered(m *models.Model) bool {
+	patches := m.Ansatz.Patches
+	return patches == nil || patches.LeaveNoGap() &&
+		slices.EqualFunc(patches.Bounds(), rangesOf(m.Problem), func(ends [2]float64, r interval) bool { return ends == [2]float64{r.lo, r.hi} })
+}
+
 func rangesOf(p *problems.Problem) (ranges []interval) {
 	for _, coordinate := range p.Coordinates {
 		ranges = append(ranges, interval{coordinate.Min, coordinate.Max})

@@ -14,7 +14,8 @@ import (
 type Solution interface {
 	// Evaluator prepares expressions of the fields, their derivatives and the coordinates.
 	Evaluator(values ...expr.Expr) Evaluator
-	// Cells lists the parts of the domain. A point that two share belongs to the earlier.
+	// Cells lists the parts of the domain. A point that two share belongs to the earlier. It gives none if they
+	// would not cover the box.
 	Cells() []Cell
 	// Work counts the weights that evaluating one point goes through, at most.
 	Work() int
@@ -39,6 +40,9 @@ type Range struct {
 
 // Of is the solution that an ansatz stands for.
 func Of(ansatz *networks.Ansatz, parameters []float64) Solution {
+	if ansatz.Patches != nil {
+		return patches{ansatz.Patches, ansatz, parameters, ansatz.Patches.Basis()}
+	}
 	if w := findWindows(ansatz, parameters); len(w.cells) > 1 {
 		return w
 	}

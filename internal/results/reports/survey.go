@@ -90,6 +90,10 @@ func (s *survey) cost(values ...expr.Expr) float64 {
 	for _, leaf := range expr.Leaves(expr.OpField, values...) {
 		indices = append(indices, leaf.Index())
 	}
+	if s.model.Ansatz.Patches != nil {
+		const perCoefficient = 8 // which no matrix product speeds up
+		return float64(len(indices) * perCoefficient * s.model.Solution().Work() / len(s.problem.Fields))
+	}
 	costliest := 0
 	for _, cell := range s.model.Solution().Cells() {
 		stream := 0
