@@ -36,7 +36,7 @@ const Margin = 1e-3
 // CanEstimate tells whether the Jacobian is within reach. One block of it has a column for every parameter.
 func CanEstimate(m *models.Model) bool {
 	const mostParameters = 200_000
-	return analysis.CountStreams(m.Problem) <= MostStreams && m.Ansatz.Size() <= mostParameters
+	return m.Ansatz.Patches != nil || analysis.CountStreams(m.Problem) <= MostStreams && m.Ansatz.Size() <= mostParameters
 }
 
 // Training is what an estimate needs to know of how networks were trained.
