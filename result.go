@@ -21,12 +21,13 @@ const (
 
 // Result is what a training gives. Its maps go by the names in the problem.
 type Result struct {
-	Model   *Model
-	Verdict Verdict
-	Reason  string   // why training stopped, and what to try if the problem is not solved
-	AtFault []string // the terms behind a verdict other than Solved
-	Notes   []string // anything else worth knowing, such as rows of data that were left out
-	Steps   int
+	Model     *Model
+	Verdict   Verdict
+	Reason    string   // why training stopped, and what to try if the problem is not solved
+	AtFault   []string // the terms behind a verdict other than Solved
+	Notes     []string // anything else worth knowing, such as rows of data that were left out
+	Steps     int
+	OnPatches bool // the model is made of patches, rather than of networks
 
 	Unknowns       map[string]float64
 	StandardErrors map[string]float64 // of the unknowns, where they can be estimated
@@ -68,7 +69,8 @@ func (r *Result) Save(dir string) (err error) {
 func newResult(outcome *trainers.Outcome) *Result {
 	r, reads := outcome.Result, runs.Inputs(runs.FilesOf(outcome.Model.Problem)...)
 	return &Result{Model: &Model{outcome.Model, reads}, Verdict: Verdict(r.Verdict), Reason: r.Reason, AtFault: r.AtFault, Notes: r.Notes, Steps: r.Steps,
-		Unknowns: mapValues(r.Unknowns, plain), StandardErrors: mapValues(r.StandardErrors, plain), EstimatedErrors: mapValues(r.EstimatedErrors, plain),
+		OnPatches: r.Model == "patches",
+		Unknowns:  mapValues(r.Unknowns, plain), StandardErrors: mapValues(r.StandardErrors, plain), EstimatedErrors: mapValues(r.EstimatedErrors, plain),
 		Terms: mapValues(r.Terms, newTermFigures), Errors: mapValues(r.Errors, newErrorFigures), Proofs: proofsOf(r.Certificate), outcome: outcome, reads: reads}
 }
 

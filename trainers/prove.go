@@ -68,7 +68,7 @@ func (t *training) mend(last *solver.State, wanted solver.Demands) (bool, error)
 		return false, unlessGivenUp(err)
 	}
 	if next == nil {
-		t.note("a model that was marched through time is not trained further on the points that break its constraints")
+		t.note("a model of patches, or one that was marched through time, is not trained further on the points that break its constraints")
 		return false, nil
 	}
 	t.stepper = next

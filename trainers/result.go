@@ -37,6 +37,7 @@ type Result struct {
 	Verdict     Verdict           `json:"verdict"`
 	Reason      string            `json:"reason"`
 	Problem     string            `json:"problem"`
+	Model       string            `json:"model"` // "network" or "patches"
 	Method      string            `json:"method"`
 	Optimizer   string            `json:"optimizer"`
 	Steps       int               `json:"steps"`

@@ -9,14 +9,16 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
 	"github.com/dcpinn/dcpinn/trainers/internal/adam"
 	"github.com/dcpinn/dcpinn/trainers/internal/newton"
+	"github.com/dcpinn/dcpinn/trainers/internal/patches"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
 // kinds lists the solvers. This file and warmup.go are the only ones that know any by name.
 func kinds() []solver.Kind {
-	return []solver.Kind{adam.Kind, adam.LBFGSKind, newton.Kind, warmUpKind()}
+	return []solver.Kind{adam.Kind, adam.LBFGSKind, newton.Kind, warmUpKind(), patches.Kind}
 }
 
 func kindNamed(name string) (solver.Kind, bool) {
@@ -33,6 +35,8 @@ func chooseKind(p *problems.Problem) (solver.Kind, error) {
 	s, needsAdam, size := p.Settings, adam.Methods[p.Settings.Method].NeedsAdam(), newton.StartingSize(p)
 	kind, _ := kindNamed(s.Optimizer)
 	switch {
+	case s.Model == "patches":
+		return patches.Kind, patches.Check(p)
 	case s.Optimizer == "auto" && (needsAdam || size > newton.MostParameters || analysis.CountStreams(p) > estimates.MostStreams ||
 		s.Derivatives == "nested" || s.Precision == "float32"):
 		return adam.Kind, nil
@@ -66,4 +70,12 @@ func newTask(ctx context.Context, p *problems.Problem, backend *backends.Backend
 	engine := &graphs.Engine{Backend: backend, Nested: s.Derivatives == "nested",
 		Float64: s.Precision == "float64" || s.Precision == "auto" && s.Optimizer == adam.LBFGSKind.Optimizer && backend.FastFloat64()}
 	return solver.Task{Context: ctx, Engine: engine, DropsInequalities: adam.Methods[s.Method].DropsInequalities}
+}
+
+// modelName is that in settings and results.
+func modelName(m *models.Model) string {
+	if m.Ansatz.Patches != nil {
+		return "patches"
+	}
+	return "network"
 }

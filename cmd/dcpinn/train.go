@@ -125,7 +125,11 @@ func summary(outcome *trainers.Outcome) string {
 	if result.Certificate != nil {
 		fmt.Fprintf(&text, "\n%s", proofSummary(p, result.Certificate))
 	}
+	way := result.Optimizer
+	if result.Model == "patches" {
+		way += ", on patches,"
+	}
 	fmt.Fprintf(&text, "\n%d steps of %s on the %s in %.1f s.",
-		result.Steps, result.Optimizer, strings.ToUpper(result.Backend), result.Seconds.Total)
+		result.Steps, way, strings.ToUpper(result.Backend), result.Seconds.Total)
 	return text.String()
 }

@@ -20,6 +20,7 @@ import (
 type Settings struct {
 	Method      string  `json:"method" choices:"dc-pinn pinn pinn-ineq hpinn-penalty hpinn-al al-pinn dc-no-lambda dc-no-m dc-static"`
 	Optimizer   string  `json:"optimizer" choices:"auto adam lbfgs gauss-newton"`
+	Model       string  `json:"model" choices:"auto network patches"`
 	Steps       int     `json:"steps" range:"1 1e9"`
 	Seconds     float64 `json:"seconds" range:"0.001 1e8"`
 	Seed        int     `json:"seed" range:"0 9e15"`
@@ -197,3 +198,15 @@ func (p *Problem) WithDefaultPoints() *Problem {
 
 // Tolerance is the largest estimated relative error of a solved problem.
 func (p *Problem) Tolerance() float64 { return cmp.Or(p.Settings.Tolerance, 1e-2) }
+
+// OfNetwork names the first setting that is not at its default and that only the network heeds, or gives "".
+func (s Settings) OfNetwork() string {
+	ofAnyModel := []string{"model", "steps", "seconds", "seed", "backend", "devices", "products", "tolerance", "accuracy", "estimate", "certify", "slack", "holdout"}
+	given, usual := reflect.ValueOf(s), reflect.ValueOf(defaultSettings())
+	for i, name := range SettingNames() {
+		if !slices.Contains(ofAnyModel, name) && !reflect.DeepEqual(given.Field(i).Interface(), usual.Field(i).Interface()) {
+			return name
+		}
+	}
+	return ""
+}

@@ -28,6 +28,7 @@ type Series struct {
 	Reference []float64 // dashed, over X
 	Low, High []float64 // a band, over X
 	Points    []Point
+	Outline   bool // X and Y go round shapes, so no point is thinned out
 }
 
 // Point is a dot of a scatter plot.
@@ -68,6 +69,9 @@ func (l Lines) SVG() (template.HTML, error) {
 	}
 	for i, s := range l.Series {
 		runs := f.runs(s.X, s.Y)
+		if s.Outline {
+			runs = unbroken(f.placed(s.X, s.Y))
+		}
 		pen(i).line(c, runs)
 		pen(i).markAlong(c, runs)
 		pen(i).dashes(c, f.runs(s.X, s.Reference))

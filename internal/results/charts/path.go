@@ -7,7 +7,15 @@ import (
 
 // runs returns the unbroken stretches of a curve on the canvas, thinned if it is long.
 func (f frame) runs(xs, ys []float64) [][]Point {
-	var points []Point
+	points := f.placed(xs, ys)
+	if float64(len(points)) > f.width {
+		points = thin(points)
+	}
+	return unbroken(points)
+}
+
+// placed puts a curve on the canvas, with NaN for its gaps.
+func (f frame) placed(xs, ys []float64) (points []Point) {
 	for i, y := range ys {
 		if !drawable(xs[i]) {
 			continue
@@ -18,10 +26,10 @@ func (f frame) runs(xs, ys []float64) [][]Point {
 		}
 		points = append(points, p)
 	}
-	if float64(len(points)) > f.width {
-		points = thin(points)
-	}
-	var runs [][]Point
+	return points
+}
+
+func unbroken(points []Point) (runs [][]Point) {
 	start := 0
 	for i := 0; i <= len(points); i++ {
 		if i == len(points) || math.IsNaN(points[i].Y) {

@@ -76,9 +76,9 @@ func runTable(result trainers.Result) table {
 		steps.Detail = "interrupted"
 	}
 	return table{Caption: "Run",
-		Header: []string{"method", "optimiser", "backend", "seed", "parameters", "steps", "compiling, s", "training, s", "in all, s"},
+		Header: []string{"model", "method", "optimiser", "backend", "seed", "parameters", "steps", "compiling, s", "training, s", "in all, s"},
 		Rows: [][]cell{slices.Concat(
-			plain(result.Method, result.Optimizer, result.Backend, strconv.Itoa(result.Seed), strconv.Itoa(result.Parameters)),
+			plain(result.Model, result.Method, result.Optimizer, result.Backend, strconv.Itoa(result.Seed), strconv.Itoa(result.Parameters)),
 			[]cell{steps}, plain(seconds(result.Seconds.Compile), seconds(result.Seconds.Train), seconds(result.Seconds.Total)))}}
 }
 

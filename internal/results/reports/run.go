@@ -25,7 +25,7 @@ func WriteRun(path string, outcome *trainers.Outcome) error {
 	for _, t := range topics {
 		report.Sections = append(report.Sections, s.section(t))
 	}
-	report.Sections = append(report.Sections, historySection(p, outcome.History), problemSection(p, nil))
+	report.Sections = append(report.Sections, patchSection(outcome.Model), historySection(p, outcome.History), problemSection(p, nil))
 	return report.write(path)
 }
 

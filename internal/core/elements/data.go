@@ -1,0 +1,54 @@
+package elements
+
+import (
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+)
+
+// locate finds the leaf of a point, which may be a hole.
+func (p *patch) locate(at []float64) *patch {
+	if p.parts == nil {
+		return p
+	}
+	cut := p.parts[0].high[p.axis]
+	if at[p.axis] <= cut {
+		if below := p.parts[0].locate(at); below.series != nil || at[p.axis] < cut {
+			return below
+		}
+	}
+	return p.parts[1].locate(at)
+}
+
+// shareOut gives each patch the observations that lie on it, as its first rows.
+func (d *Discretisation) shareOut(g *group) {
+	s, held := d.system, map[*patch][]int{}
+	table := points.Set{Coordinates: slices.Clone(g.table.Coordinates), Columns: g.table.Columns}
+	for c, coordinate := range s.problem.Coordinates {
+		if coordinate.Periodic {
+			table.Coordinates[c] = slices.Clone(table.Coordinates[c])
+			for i, value := range table.Coordinates[c] {
+				table.Coordinates[c][i] = networks.Wrap(value, &[2]float64{coordinate.Min, coordinate.Max})
+			}
+		}
+	}
+	for i := range table.Len() {
+		p := d.mesh.root.locate(table.Point(i))
+		held[p] = append(held[p], i)
+	}
+	for _, e := range d.elements {
+		set := table.Pick(held[e.patch])
+		if set.Len() == 0 {
+			continue
+		}
+		sh := shape{points: make([]point, set.Len()), weights: slices.Repeat([]float64{1}, set.Len())}
+		for c, column := range set.Coordinates {
+			for i, value := range column {
+				sh.points[i][c] = e.local(c, value)
+			}
+		}
+		e.add(block{g, s.siteOf(sh, d.mesh.basis), set})
+		e.observed = e.rows
+	}
+}

@@ -1,0 +1,289 @@
+package elements
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/legendre"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// features are what the statement of a problem says about where patches must end, or be small.
+type features struct {
+	seams  [mostAxes][]float64 // planes across which something jumps or bends
+	levels []level
+}
+
+// level is a smooth function of the coordinates near whose zeros something happens.
+type level struct {
+	*program          // its value, and its slope along each axis
+	places   []*place // where it matters
+	role
+}
+
+// role is what a level is to the problem.
+type role int
+
+const (
+	edge role = iota // of a hole, a region or a branch
+	bell             // the argument of a bell or a smooth step
+	pole             // a denominator, or what a logarithm is taken of
+)
+
+func (s *System) findFeatures(terms []*problems.Term) (found features) {
+	type use struct {
+		level  expr.Expr
+		region *problems.Region
+		as     role
+	}
+	seen := map[use]bool{}
+	var note func(e expr.Expr, region *problems.Region, as role)
+	note = func(e expr.Expr, region *problems.Region, as role) {
+		if !e.Exists() || seen[use{e, region, as}] {
+			return
+		}
+		seen[use{e, region, as}] = true
+		switch op := e.Op(); {
+		case as == edge && (op == expr.OpMin || op == expr.OpMax), as == pole && (op == expr.OpMul || op == expr.OpSqrt):
+			for _, part := range e.Args() {
+				note(part, region, as)
+			}
+		case as == pole && op == expr.OpPow:
+			note(e.Args()[0], region, as)
+		case expr.Uses(e, expr.OpCoord) && !expr.Uses(e, expr.OpField, expr.OpColumn, expr.OpUnknown):
+			s.addLevel(&found, e, region, as)
+		}
+	}
+	noteParts := func(region *problems.Region, roots ...expr.Expr) {
+		for _, part := range expr.Sorted(roots...) {
+			switch args := part.Args(); part.Op() {
+			case expr.OpAbs, expr.OpSign, expr.OpSelect:
+				note(args[0], region, edge)
+			case expr.OpMin, expr.OpMax:
+				note(expr.Sub(args[0], args[1]), region, edge)
+			case expr.OpExp, expr.OpTanh, expr.OpCosh, expr.OpErf, expr.OpErfc, expr.OpSigmoid:
+				note(args[0], region, bell)
+			case expr.OpDiv, expr.OpLog:
+				note(args[len(args)-1], region, pole)
+			case expr.OpPow:
+				if power, _ := args[1].Number(); power < 0 {
+					note(args[0], region, pole)
+				}
+			}
+		}
+	}
+	for _, hole := range s.problem.Holes {
+		note(hole.Level, nil, edge)
+	}
+	for _, term := range terms {
+		if !analysis.IsLaw(term) {
+			continue
+		}
+		noteParts(term.Region, term.Rows...)
+		for _, piece := range term.Region.Pieces {
+			note(piece.Filter.Level, term.Region, edge)
+			for _, pin := range piece.Pins {
+				at, _ := pin.Value.Number()
+				found.seams[pin.Coordinate] = append(found.seams[pin.Coordinate], at)
+			}
+		}
+	}
+	for c, coordinate := range s.problem.Coordinates {
+		if coordinate.Periodic { // so that no patch is its own neighbour
+			found.seams[c] = append(found.seams[c], s.domain.middle(c))
+		}
+		slices.Sort(found.seams[c])
+	}
+	return found
+}
+
+// addLevel takes nil for the whole domain.
+func (s *System) addLevel(into *features, e expr.Expr, region *problems.Region, as role) {
+	if slopes := expr.Sensitivities(e, expr.OpCoord); as == edge && len(slopes) == 1 && slopes[0].Slope.Op() == expr.OpConst {
+		slope, _ := slopes[0].Slope.Number()
+		c := slopes[0].Leaf.ID()
+		into.seams[c] = append(into.seams[c], -expr.Compile(e).At(make([]float64, s.axes))[0]/slope)
+		return
+	}
+	values, places := []expr.Expr{e}, []*place{s.whole}
+	for c := range s.axes {
+		values = append(values, expr.Derive(e, expr.IndexOf(c)))
+	}
+	if region != nil {
+		places = s.groups[slices.IndexFunc(s.groups, func(g *group) bool { return g.region == region })].places
+	}
+	into.levels = append(into.levels, level{newProgram(values...), places, as})
+}
+
+// seamIn gives the middle one of the seams that cross a box along an axis.
+func (f features) seamIn(b box, axis int) (float64, bool) {
+	margin := 1e-9 * b.half(axis)
+	inside := slices.DeleteFunc(slices.Clone(f.seams[axis]), func(at float64) bool { return !(at > b.low[axis]+margin && at < b.high[axis]-margin) })
+	if len(inside) == 0 {
+		return 0, false
+	}
+	return inside[len(inside)/2], true
+}
+
+// hiddenIn lists the axes along which a box is so long that a feature could lie unseen between its points.
+func (s *System) hiddenIn(b box, rule legendre.Rule, onlyEdges bool) (axes []int) {
+	for _, each := range s.features.levels {
+		for _, pl := range each.places {
+			if sl, meets := pl.slice(b); meets && (each.role == edge || !onlyEdges) {
+				axes = append(axes, each.hiddenIn(sl, s.axes, rule)...)
+			}
+		}
+	}
+	slices.Sort(axes)
+	return slices.Compact(axes)
+}
+
+func (each level) hiddenIn(sl slice, axes int, rule legendre.Rule) (along []int) {
+	const reach = 8 // the change in its argument over which a bell or a step does most of its rising
+	v := survey{sl: sl}
+	for c := range axes {
+		if !sl.fixed[c] {
+			v.free = append(v.free, c)
+		}
+	}
+	samples := v.grid(unitBox, rule, -1).points
+	values := each.at(sl.set(axes, samples))
+	if each.role == edge && slices.Min(values[0]) < 0 && slices.Max(values[0]) > 0 {
+		return nil
+	}
+	least := 0
+	for i, value := range values[0] {
+		if math.Abs(value) < math.Abs(values[0][least]) {
+			least = i
+		}
+	}
+	for i, value := range values[0] {
+		var changes point // between this point and its neighbours
+		for _, c := range v.free {
+			changes[c] = math.Abs(values[1+c][i]) * sl.half(c) * math.Pi / float64(len(rule.Nodes))
+		}
+		change := changes[0] + changes[1] + changes[2]
+		hidden := false
+		switch {
+		case !(math.Abs(value) < change):
+		case each.role == bell:
+			hidden = change > reach
+		case each.role == edge:
+			hidden = each.hasIsland(v, axes, samples[i], value)
+		case i == least:
+			hidden = each.hasDip(v, axes, samples[i], value)
+		}
+		for c := range changes {
+			if hidden && changes[c] > change/4 && !slices.Contains(along, c) {
+				along = append(along, c)
+			}
+		}
+	}
+	return along
+}
+
+// towardZero gives the level at a point, and a share of Newton's step from there.
+func (each level) towardZero(v survey, axes int, at point, share float64) (value float64, next point) {
+	values, squares := each.at(v.sl.set(axes, []point{at})), 0.0
+	for _, c := range v.free {
+		squares += numbers.Square(values[1+c][0] * v.sl.half(c))
+	}
+	for _, c := range v.free {
+		at[c] -= share * values[0][0] * values[1+c][0] * v.sl.half(c) / squares
+	}
+	return values[0][0], at
+}
+
+const searchSteps = 30
+
+// hasIsland tells whether Newton's method, from a point, finds the level's zero well inside the slice. One that only cuts
+// a corner off is seen from the patches beside it.
+func (each level) hasIsland(v survey, axes int, at point, start float64) bool {
+	const overshoot, well = 1.1, 0.98
+	for range searchSteps {
+		value, next := each.towardZero(v, axes, at, overshoot)
+		if value*start < 0 {
+			return true
+		}
+		if slices.ContainsFunc(v.free, func(c int) bool { return !(math.Abs(next[c]) < well) }) {
+			return false
+		}
+		at = next
+	}
+	return false
+}
+
+// hasDip tells whether the level falls far below its value at a point, but stops short of 0. No mesh resolves a true pole,
+// so that is left to the roughness.
+func (each level) hasDip(v survey, axes int, at point, start float64) bool {
+	const far = 0.1
+	lowest := 1.0
+	for step := range searchSteps {
+		value, next := each.towardZero(v, axes, at, 1)
+		if step > 0 && !(value/start < lowest && value/start > 0) {
+			return value/start > 0 && lowest < far
+		}
+		lowest = value / start
+		for _, c := range v.free {
+			at[c] = min(max(next[c], -1), 1)
+		}
+	}
+	return false
+}
+
+// Prepare cuts a mesh along the seams, splits it until no narrow feature can hide, and drops the patches in holes. It
+// does not cut a window along time; WindowEnd sees to that.
+func (s *System) Prepare(m Mesh) Mesh {
+	const mostSplits = 4000
+	rule, splits := ruleFor(m.basis), 0
+	var prepare func(p *patch) *patch
+	prepare = func(p *patch) *patch {
+		longest, cut := -1, 0.0
+		for c := range s.axes {
+			at, crosses := s.features.seamIn(p.box, c)
+			if crosses && c != s.time && (longest < 0 || p.half(c) > p.half(longest)) {
+				longest, cut = c, at
+			}
+		}
+		if longest >= 0 {
+			return m.split(p, longest, cut).replace(prepare)
+		}
+		isEmpty := len(s.whole.section(slice{box: p.box}, rule).points) == 0
+		axes := slices.DeleteFunc(s.hiddenIn(p.box, rule, isEmpty), func(c int) bool { return c == s.time || !m.canHalve(p.box, c) })
+		switch {
+		case len(axes) > 0 && splits < mostSplits:
+			splits++
+			return m.halve(p, axes).replace(prepare)
+		case isEmpty:
+			return &patch{box: p.box}
+		}
+		return p
+	}
+	m.root = m.root.replace(prepare)
+	return m
+}
+
+// WindowEnd is the latest time, up to about the one given, at which a window on a mesh's patches may end: at a seam, and soon
+// enough that no pulse can hide in it.
+func (s *System) WindowEnd(m Mesh, start, end float64) float64 {
+	const stretch = 1.001 // so that no sliver is left before a seam
+	for _, at := range s.features.seams[s.time] {
+		if at > start && at < min(start+stretch*(end-start), s.domain.high[s.time]) {
+			end = at
+			break
+		}
+	}
+	rule := ruleFor(m.basis)
+	for _, p := range m.leaves() {
+		b := p.box
+		b.low[s.time], b.high[s.time] = start, end
+		for m.canHalve(b, s.time) && slices.Contains(s.hiddenIn(b, rule, false), s.time) {
+			b.high[s.time] = b.middle(s.time)
+		}
+		end = b.high[s.time]
+	}
+	return end
+}

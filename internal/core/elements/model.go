@@ -1,0 +1,152 @@
+package elements
+
+import (
+	"errors"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/legendre"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// Rest is one patch over the whole domain, on which each field is constant.
+func (s *System) Rest(degree int) Mesh {
+	return s.AtRest(Mesh{root: &patch{box: s.domain, series: []float64{}}, basis: legendre.NewBasis(s.axes, degree)})
+}
+
+// AtRest has a mesh's patches, with each field constant and each unknown at its start.
+func (s *System) AtRest(m Mesh) Mesh {
+	series := make([]float64, s.fields*m.basis.Size())
+	for f, value := range s.rest {
+		series[f*m.basis.Size()] = value
+	}
+	return Mesh{m.root.replace(func(p *patch) *patch { return &patch{box: p.box, series: series} }), m.basis, s.problem.Starts()}
+}
+
+// Model joins one mesh, or consecutive windows of time, in the highest of their degrees.
+func (s *System) Model(windows ...Mesh) *models.Model {
+	p, degree := s.problem, 0
+	for _, m := range windows {
+		degree = max(degree, m.Degree())
+	}
+	layout := &networks.Patches{Degree: degree, Outputs: s.fields, Periods: make([]*[2]float64, s.axes)}
+	model := &models.Model{Problem: p, Ansatz: &networks.Ansatz{Patches: layout, UnknownScales: slices.Repeat([]float64{1}, len(p.Unknowns))}}
+	for c, coordinate := range p.Coordinates {
+		if coordinate.Periodic {
+			layout.Periods[c] = &[2]float64{coordinate.Min, coordinate.Max}
+		}
+	}
+	for f, field := range p.Fields {
+		model.Ansatz.Fields = append(model.Ansatz.Fields, expr.Output(f, field.Of))
+	}
+	var add func(*patch) (count int)
+	add = func(n *patch) int {
+		if n.series != nil {
+			var sides networks.Box
+			for c := range s.axes {
+				sides = append(sides, [2]float64{n.low[c], n.high[c]})
+			}
+			layout.Boxes, model.Parameters = append(layout.Boxes, sides), append(model.Parameters, n.series...)
+			return 1
+		}
+		if n.parts == nil {
+			return 0
+		}
+		k := len(layout.Cuts)
+		layout.Cuts = append(layout.Cuts, networks.Cut{Coordinate: n.axis, At: n.parts[0].high[n.axis]})
+		below, above := add(n.parts[0]), add(n.parts[1])
+		layout.Cuts[k].Below = below
+		if below == 0 || above == 0 {
+			layout.Cuts = slices.Delete(layout.Cuts, k, k+1)
+		}
+		return below + above
+	}
+	add(stack(windows, p.Time(), degree))
+	model.Parameters = append(model.Parameters, windows[0].unknowns...)
+	return model
+}
+
+// stack joins windows in a balanced tree.
+func stack(windows []Mesh, time, degree int) *patch {
+	switch half := len(windows) / 2; {
+	case half > 0:
+		joined := &patch{axis: time, parts: []*patch{stack(windows[:half], time, degree), stack(windows[half:], time, degree)}}
+		joined.box = box{joined.parts[0].low, joined.parts[1].high}
+		return joined
+	case windows[0].Degree() < degree:
+		return windows[0].Raised(degree).root
+	}
+	return windows[0].root
+}
+
+// SavedMesh is a mesh in a checkpoint. The tags are part of that format.
+type SavedMesh struct {
+	Degree int       `cbor:"degree"`
+	Low    []float64 `cbor:"low"`
+	High   []float64 `cbor:"high"`
+	// Nodes has for each node, before its parts, the axis that it is cut along, or -1 for a patch, or -2 for a hole.
+	Nodes        []int     `cbor:"nodes"`
+	Cuts         []float64 `cbor:"cuts"`
+	Coefficients []float64 `cbor:"coefficients"`
+}
+
+const savedPatch, savedHole = -1, -2
+
+// Save lists the tree from its root.
+func (m Mesh) Save() *SavedMesh {
+	saved := &SavedMesh{Degree: m.Degree(), Low: m.root.low[:m.basis.Axes], High: m.root.high[:m.basis.Axes], Coefficients: m.Coefficients()}
+	m.root.visit(func(p *patch) {
+		switch {
+		case p.parts != nil:
+			saved.Nodes, saved.Cuts = append(saved.Nodes, p.axis), append(saved.Cuts, p.parts[0].high[p.axis])
+		case p.series != nil:
+			saved.Nodes = append(saved.Nodes, savedPatch)
+		default:
+			saved.Nodes = append(saved.Nodes, savedHole)
+		}
+	})
+	return saved
+}
+
+var errUnfit = errors.New("the parts of a mesh do not fit together")
+
+// Restore takes back what Save gave.
+func (s *System) Restore(saved *SavedMesh) (Mesh, error) {
+	if saved == nil || saved.Degree < 2 || saved.Degree > legendre.MostDegree || !numbers.AllOfLength(s.axes, saved.Low, saved.High) {
+		return Mesh{}, errUnfit
+	}
+	m, left := Mesh{root: &patch{}, basis: legendre.NewBasis(s.axes, saved.Degree)}, *saved
+	copy(m.root.low[:], saved.Low)
+	copy(m.root.high[:], saved.High)
+	var read func(p *patch, depth int) bool
+	read = func(p *patch, depth int) bool {
+		const deepest = 900
+		for c := range s.axes {
+			if !(s.domain.low[c] <= p.low[c] && p.low[c] < p.high[c] && p.high[c] <= s.domain.high[c]) {
+				return false
+			}
+		}
+		if len(left.Nodes) == 0 || depth > deepest {
+			return false
+		}
+		kind, size := left.Nodes[0], s.fields*m.basis.Size()
+		left.Nodes = left.Nodes[1:]
+		switch {
+		case kind == savedPatch && len(left.Coefficients) >= size:
+			p.series, left.Coefficients = left.Coefficients[:size:size], left.Coefficients[size:]
+			return true
+		case kind >= 0 && kind < s.axes && len(left.Cuts) > 0:
+			p.axis, p.parts = kind, []*patch{{box: p.box}, {box: p.box}}
+			p.parts[0].high[kind], p.parts[1].low[kind], left.Cuts = left.Cuts[0], left.Cuts[0], left.Cuts[1:]
+			return read(p.parts[0], depth+1) && read(p.parts[1], depth+1)
+		}
+		return kind == savedHole
+	}
+	if !read(m.root, 0) || len(left.Nodes)+len(left.Cuts) > 0 || len(left.Coefficients) != len(s.problem.Unknowns) || m.Patches() == 0 {
+		return Mesh{}, errUnfit
+	}
+	m.unknowns = left.Coefficients
+	return m, nil
+}

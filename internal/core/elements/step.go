@@ -1,0 +1,227 @@
+package elements
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/base/legendre"
+	"github.com/dcpinn/dcpinn/internal/base/linear"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/dissection"
+)
+
+// leastDamping keeps a step finite along what the terms leave free, and is too small to hold back any other.
+// That of the unknowns is larger, since noise in the data is left over to push on a free one through rounding.
+const leastDamping, unknownDamping = 1e-10, 1e-8
+
+func (l *Linearisation) newPlan() *dissection.Plan {
+	leaves, sizes := make([]*dissection.Leaf, len(l.elements)), make([]int, len(l.faces))
+	for k, f := range l.faces {
+		sizes[k] = f.size
+	}
+	sizes = append(sizes, len(l.system.unknownScales)) // the last group, which every patch has
+	linear.Share(len(leaves), true, func(k int) { leaves[k] = l.leaf(l.elements[k]) })
+	return dissection.NewPlan(l.dissect(slices.Clone(l.elements), leaves), sizes)
+}
+
+// dampings has the weight of a row for each of a patch's coefficients, which asks it not to change. The level of a field
+// that only derivatives are taken of is held firmly, on the first patch. That also has the rows for the unknowns.
+func (l *Linearisation) dampings(e *element) (all []float64) {
+	damping := leastDamping
+	if e.isCut {
+		damping = max(l.Damping, damping)
+	}
+	s := l.system
+	for f := range s.fields {
+		for _, mode := range l.mesh.basis.Modes {
+			isLevel := s.floating[f] && mode == legendre.Orders{} || s.drifting[f] && mode[s.time] == mode[0]+mode[1]+mode[2]
+			if isLevel && e.number == 0 {
+				all = append(all, 1)
+			} else {
+				all = append(all, damping)
+			}
+		}
+	}
+	if e.number == 0 {
+		const firmly = 1e8
+		for _, isHeld := range l.Held {
+			all = append(all, map[bool]float64{true: firmly, false: unknownDamping}[isHeld])
+		}
+	}
+	return all
+}
+
+func (l *Linearisation) leaf(e *element) *dissection.Leaf {
+	dampings := l.dampings(e)
+	leaf := &dissection.Leaf{Number: e.number, Rows: e.rows + len(dampings), Own: len(e.series), Fill: func(matrix []float64) { l.fill(e, dampings, matrix) }}
+	var contents digest
+	contents.add(dampings...)
+	for j, b := range e.blocks {
+		contents.addKey(b.site.key)
+		for _, each := range l.weights[e.number].rows[j] {
+			contents.add(float64(len(each.slopes)), float64(len(each.ofUnknowns)), float64(len(each.modes)))
+			for _, s := range slices.Concat(each.slopes, each.ofUnknowns) {
+				contents.add(float64(s.field), float64(s.orders[0]), float64(s.orders[1]), float64(s.orders[2]))
+				contents.add(s.values...)
+			}
+		}
+	}
+	for _, c := range e.contacts {
+		f := l.faces[c.face]
+		leaf.Groups = append(leaf.Groups, c.face)
+		for _, j := range f.joins {
+			contents.addKey(j.traces[c.side].key)
+			contents.add(float64(j.field), f.weight(j, c.side, l.weights)*l.weights[e.number].scales[j.field])
+		}
+	}
+	leaf.Groups = append(leaf.Groups, len(l.faces))
+	leaf.Key = contents.key()
+	return leaf
+}
+
+// fill writes a patch's Jacobian. Its columns are the coefficients over their fields' scales, its faces' unknowns, and the
+// problem's.
+func (l *Linearisation) fill(e *element, dampings, matrix []float64) {
+	size, stride, row := l.mesh.basis.Size(), e.rows+len(dampings), 0
+	ofUnknowns := matrix[len(matrix)-len(l.Held)*stride:]
+	for j, b := range e.blocks {
+		for r, each := range l.weights[e.number].rows[j] {
+			each.fill(b.site, matrix[row:], stride)
+			for _, s := range each.ofUnknowns {
+				column := ofUnknowns[s.field*stride+row:][:b.height(b.rows[r])]
+				linear.Add(column, column, each.appendTested(nil, s.values, b.site))
+			}
+			row += b.height(b.rows[r])
+		}
+	}
+	column := len(e.series)
+	for _, c := range e.contacts {
+		f := l.faces[c.face]
+		for _, j := range f.joins {
+			t, weight := j.traces[c.side], f.weight(j, c.side, l.weights)*l.weights[e.number].scales[j.field]
+			for m := range size {
+				linear.AddScaled(matrix[(j.field*size+m)*stride+row:][:t.rows], weight, t.matrix[m*t.rows:])
+			}
+			for range t.rows {
+				matrix[column*stride+row] = -1
+				column, row = column+1, row+1
+			}
+		}
+	}
+	for j, damping := range dampings[:len(e.series)] {
+		matrix[j*stride+row+j] = damping
+	}
+	for k, damping := range dampings[len(e.series):] {
+		ofUnknowns[k*stride+row+len(e.series)+k] = damping
+	}
+}
+
+// fill writes a row's part of a Jacobian whose columns lie a stride apart.
+func (r linearRow) fill(st *site, matrix []float64, stride int) {
+	size, n := st.basis.Size(), len(st.points)
+	var fields []int
+	for _, s := range r.slopes {
+		if !slices.Contains(fields, s.field) {
+			fields = append(fields, s.field)
+		}
+	}
+	for _, field := range fields {
+		own := linear.Matrix{Rows: size, Columns: len(r.modes), RowStep: stride, ColumnStep: 1, Data: matrix[field*size*stride:]}
+		atPoints := own
+		if r.modes != nil {
+			atPoints = linear.Dense(size, n, make([]float64, size*n))
+		}
+		for _, s := range r.slopes {
+			if s.field == field {
+				modes := st.matrix(s.orders)
+				for m := range size {
+					linear.Accumulate(atPoints.Data[m*atPoints.RowStep:][:n], s.values, modes[m*n:])
+				}
+			}
+		}
+		if r.modes != nil {
+			linear.AddProduct(own, 1, atPoints, st.tests().matrix())
+			for m := range size {
+				column := own.Data[m*stride:][:len(r.modes)]
+				linear.Multiply(column, column, r.modes)
+			}
+		}
+	}
+}
+
+// Cost is what Factor takes.
+func (l *Linearisation) Cost() dissection.Cost { return l.plan.Cost() }
+
+// Factor must come before Step and Doubt. It gives dissection.ErrPaused if it stops at the time given, and a later call
+// for the same rows then goes on from there.
+func (l *Linearisation) Factor(ctx context.Context, pause time.Time) (err error) {
+	l.factors, err = l.plan.Factor(ctx, &l.system.fronts, pause)
+	return err
+}
+
+// Step is the change in the coefficients that would best cancel some residuals.
+func (l *Linearisation) Step(residuals Residuals) []float64 {
+	sides := make([][]float64, len(residuals))
+	for k, own := range residuals {
+		sides[k] = make([]float64, len(own)+len(l.elements[k].series)+len(l.Held))
+		linear.AddScaled(sides[k][:len(own)], -1, own)
+	}
+	return l.solve(sides)
+}
+
+func (l *Linearisation) solve(sides [][]float64) []float64 {
+	own, shared := l.factors.Solve(sides)
+	step := append(slices.Concat(own...), shared[len(l.faces)]...)
+	floats.Mul(l.Unknowns(step), l.system.unknownScales)
+	for _, e := range l.elements {
+		for f, scale := range l.weights[e.number].scales {
+			floats.Scale(scale, l.seriesOf(step, e, f))
+		}
+	}
+	return step
+}
+
+// Length measures a step over the domain, in shares of the fields' scales.
+func (l *Linearisation) Length(step []float64) float64 {
+	squares := 0.0
+	for _, e := range l.elements {
+		for f := range l.system.fields {
+			squares += e.shares[f] * e.meanSquare(l.seriesOf(step, e, f)) / numbers.Square(l.yardstick(e, f))
+		}
+	}
+	for k, change := range l.Unknowns(step) {
+		squares += numbers.Square(change / l.system.unknownScales[k])
+	}
+	return math.Sqrt(squares)
+}
+
+// Doubt is a random step that the rows cannot rule out. It is the response to residuals as large as those that are left, and
+// to a pull of a whole scale on whatever only the damping holds.
+func (l *Linearisation) Doubt(residuals Residuals, random *rand.Rand) []float64 {
+	const rounding = 0x1p-52
+	const ofUnknown = 100 // scales, as its scale is only its start, and a free one must plainly outgrow its value
+	sign := func() float64 { return float64(2*random.IntN(2) - 1) }
+	sides := make([][]float64, len(residuals))
+	for k, own := range residuals {
+		e := l.elements[k]
+		for _, misfit := range own[:e.observed] {
+			sides[k] = append(sides[k], misfit*sign())
+		}
+		noise := max(numbers.RMS(own[e.observed:]), rounding)
+		for range own[e.observed:] {
+			sides[k] = append(sides[k], noise*sign())
+		}
+		for range e.series {
+			sides[k] = append(sides[k], leastDamping*sign())
+		}
+		for range l.Held {
+			sides[k] = append(sides[k], ofUnknown*unknownDamping*sign())
+		}
+	}
+	return l.solve(sides)
+}

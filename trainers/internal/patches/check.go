@@ -1,0 +1,44 @@
+package patches
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/legendre"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// Check refuses a problem that patches cannot take, or one with a setting that is for the network.
+func Check(p *problems.Problem) error {
+	if setting := p.Settings.OfNetwork(); setting != "" {
+		return p.Fault(0, "the setting %s is for the network, and the model is patches; remove one of the two settings", setting)
+	}
+	if what := obstacle(p); what != "" {
+		return p.Fault(0, "patches cannot take %s; use --set train.model=network", what)
+	}
+	return nil
+}
+
+func obstacle(p *problems.Problem) string {
+	switch {
+	case len(p.Coordinates) > legendre.MostAxes:
+		return fmt.Sprintf("more than %d coordinates", legendre.MostAxes)
+	case p.Settings.Certify && len(p.Holes) > 0:
+		return "a proof on a domain with holes"
+	case p.Settings.Estimate == "data":
+		return "an estimate at the data alone"
+	case slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Region != nil && len(term.Region.Moves) > 0 }):
+		return "a place that an unknown moves"
+	case !slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Kind == problems.Equation && term.Region.IsInterior() }):
+		return "a problem with no equation inside its domain"
+	}
+	for _, f := range p.Fields {
+		switch {
+		case f.Of.Order() < len(p.Coordinates):
+			return fmt.Sprintf("the field %s, which depends on only some of the coordinates", f.Name)
+		case f.Min.Exists() || f.Max.Exists():
+			return fmt.Sprintf("the min or max of the field %s, unless it is stated in [constraints]", f.Name)
+		}
+	}
+	return ""
+}

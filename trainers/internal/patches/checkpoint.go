@@ -1,0 +1,76 @@
+package patches
+
+import (
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/elements"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
+	"github.com/dcpinn/dcpinn/trainers/internal/stored"
+)
+
+// saved is a run in a checkpoint. The tags are the format: docs/formats.md says how to change it. No factors are kept,
+// as making them again gives the same bits.
+type saved struct {
+	Progress progress              `cbor:"progress"`
+	Mesh     *elements.SavedMesh   `cbor:"mesh"`
+	Anchor   *elements.SavedMesh   `cbor:"anchor"`
+	Windows  []*elements.SavedMesh `cbor:"windows"`
+	Previous *stored.Model         `cbor:"previous"`
+	Best     *stored.Model         `cbor:"best"` // nil if it is the previous
+}
+
+func (r *run) Save() (string, any, error) {
+	s := saved{Progress: r.progress, Mesh: r.mesh.Save(), Anchor: r.anchor.Save(), Previous: stored.OfModel(r.previous)}
+	if r.best != r.previous {
+		s.Best = stored.OfModel(r.best)
+	}
+	for _, window := range r.windows {
+		s.Windows = append(s.Windows, window.Save())
+	}
+	return name, s, nil
+}
+
+func resume(task solver.Task, state []byte) (solver.Solver, error) {
+	var s saved
+	if err := stored.Decode(state, &s); err != nil {
+		return nil, err
+	}
+	reader := &stored.Reader{Problem: task.Problem}
+	reader.Require(Check(task.Problem) == nil, "solver")
+	if reader.Err != nil {
+		return nil, reader.Err
+	}
+	r, err := newRun(task)
+	if err != nil {
+		return nil, err
+	}
+	r.progress, r.previous = s.Progress, reader.OptionalModel(s.Previous)
+	r.best = r.previous
+	if s.Best != nil || r.best == nil {
+		r.best = reader.Model(s.Best)
+	}
+	reader.Require(r.isSound(), "progress")
+	restore := func(saved *elements.SavedMesh) elements.Mesh {
+		mesh, err := r.system.Restore(saved)
+		reader.Require(err == nil && mesh.Degree() <= r.degree(), "mesh")
+		return mesh
+	}
+	r.mesh, r.anchor = restore(s.Mesh), restore(s.Anchor)
+	reader.Require(r.time >= 0 || len(s.Windows) == 0, "list of windows")
+	for _, window := range s.Windows {
+		r.windows = append(r.windows, restore(window))
+	}
+	return r, reader.Err
+}
+
+// isSound checks the progress that a checkpoint gave.
+func (r *run) isSound() bool {
+	const mostPasses = 15
+	fields, t := len(r.task.Problem.Fields), r.Tally
+	isNoSize := func(value float64) bool { return numbers.PositiveOr(value, 0) == 0 }
+	return r.Pass >= 0 && r.Pass <= mostPasses && r.Steps >= 0 && r.Strength >= 0 && r.Strength <= 1 && (r.time < 0 || !isNoSize(r.Span)) &&
+		numbers.AllOfLength(fields, r.Scales, r.Floors, t.Means, t.Squares, t.Least, t.Errors) && (r.Errors == nil || len(r.Errors) == fields && len(r.StandardErrors) == len(t.Unknowns)) &&
+		len(t.Unknowns) == len(r.task.Problem.Unknowns) &&
+		!slices.ContainsFunc(slices.Concat(r.Scales, r.Floors), isNoSize)
+}

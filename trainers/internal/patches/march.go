@@ -1,0 +1,143 @@
+package patches
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/core/elements"
+	"github.com/dcpinn/dcpinn/internal/core/stops"
+	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers/internal/stored"
+)
+
+// shortestWindow is a share of the time since the start, or of a thousandth of the whole.
+const shortestWindow = 1e-10
+
+// beginMarch opens the first window of a pass, on the anchor's patches.
+func (r *run) beginMarch() {
+	start, end := r.anchor.Range(r.time)
+	r.windows, r.Span = nil, end-start
+	r.anchor = r.anchor.Raised(r.degree())
+	r.reopen()
+}
+
+// reopen starts the current window afresh.
+func (r *run) reopen() {
+	if len(r.windows) > 0 {
+		r.follow(r.windows[len(r.windows)-1])
+		return
+	}
+	start, _ := r.anchor.Range(r.time)
+	r.moveTo(r.system.Prepare(r.system.AtRest(r.anchor.Shortened(r.time, r.windowEnd(r.anchor, start)))))
+}
+
+func (r *run) follow(last elements.Mesh) {
+	_, start := last.Range(r.time)
+	r.moveTo(r.system.Prepare(last.Next(r.time, r.windowEnd(last, start))))
+}
+
+// windowEnd rounds the span down to one of a few lengths, as windows of one length can share their factors.
+func (r *run) windowEnd(mesh elements.Mesh, start float64) float64 {
+	const lengthsInOctave, stretch = 2, 1.001
+	clock := r.task.Problem.Coordinates[r.time]
+	span := clock.Width() * math.Exp2(math.Floor(lengthsInOctave*math.Log2(stretch*r.Span/clock.Width()))/lengthsInOctave)
+	end := start + span
+	if start+stretch*span >= clock.Max {
+		end = clock.Max
+	}
+	return r.system.WindowEnd(mesh, start, end)
+}
+
+// judgeWindow takes the solution on one window, and shortens it, refines it or keeps it.
+func (r *run) judgeWindow(s *solved) {
+	const safety, mostGrowth, dominant = 0.5, 2, 2
+	inTime, inSpace := s.rough.Worst(r.time)
+	start, end := r.mesh.Range(r.time)
+	tolerance := r.tolerance()
+	growth := min(math.Pow(safety*tolerance/inTime, 1/float64(r.degree()-1)), mostGrowth)
+	// Roughness in time that a shorter window did not lessen comes from the patches in space.
+	stubborn := r.Shortened > 0 && inTime > max(tolerance, 0.8*r.Shortened) && inSpace > inTime/100
+	r.Shortened = 0
+	switch {
+	case stubborn:
+		r.moveTo(r.system.Refined(r.mesh, s.rough, inSpace/4))
+	case inTime > tolerance && (inTime > dominant*inSpace || inSpace <= tolerance) && r.canShorten():
+		r.Shortened, r.Span = inTime, (end-start)*min(max(growth, 0.25), 0.75)
+		r.moveTo(r.mesh.Shortened(r.time, r.windowEnd(r.mesh, start)))
+	case inSpace > tolerance:
+		r.moveTo(r.system.Refined(r.mesh, s.rough, max(tolerance, splitShare*inSpace)))
+	case inTime > tolerance:
+		r.stall()
+	default:
+		r.Span = min(r.Span*max(growth, 1), r.task.Problem.Coordinates[r.time].Width())
+		r.keepWindow(s)
+	}
+}
+
+// keepWindow goes on to the next window, or the next pass. A field's scale is the largest that it has been so far.
+func (r *run) keepWindow(s *solved) {
+	const smoothShare = 0.05 // of the tolerance, below which two patches merge
+	start, end := r.mesh.Range(r.time)
+	clock := r.task.Problem.Coordinates[r.time]
+	r.count(r.Tally, s, (end-start)/clock.Width())
+	if len(r.windows) == 0 {
+		r.anchor = r.mesh
+		for f, floor := range r.Floors {
+			r.Scales[f] = powerOfTwo(floor)
+		}
+	}
+	for f, size := range r.sizes(s) {
+		r.Scales[f] = max(r.Scales[f], powerOfTwo(size))
+	}
+	r.windows, r.Misses = append(r.windows, r.mesh), stored.ByName(s.Misses(s.coefficients))
+	if end < clock.Max {
+		r.follow(s.Coarsened(s.coefficients, smoothShare*r.tolerance()))
+		return
+	}
+	r.best = r.system.Model(r.windows...)
+	for f, guess := range r.task.Scales.Fields {
+		r.Floors[f] = max(min(r.Floors[f], math.Sqrt(max(r.Tally.Squares[f], r.Tally.Least[f]))), leastScale*guess.Spread)
+	}
+	r.endPass()
+	if r.Stop == "" {
+		r.beginMarch()
+	}
+}
+
+func (r *run) canShorten() bool {
+	start, end := r.mesh.Range(r.time)
+	clock := r.task.Problem.Coordinates[r.time]
+	return end-start > shortestWindow*max(math.Abs(start), clock.Width()/1000)
+}
+
+// retryWindow starts a window again, much shorter, after Newton's method has failed on it.
+func (r *run) retryWindow() {
+	if !r.canShorten() {
+		r.stall()
+		return
+	}
+	start, end := r.mesh.Range(r.time)
+	r.Span = (end - start) / 4
+	r.reopen()
+}
+
+func (r *run) stall() {
+	start, _ := r.mesh.Range(r.time)
+	r.Stop = stops.Reason(fmt.Sprintf("could not march past t = %.6g", start))
+}
+
+// marchedSoFar holds the fields at their last values for the rest of the time.
+func (r *run) marchedSoFar() *models.Model {
+	rest := r.windows[len(r.windows)-1].Next(r.time, r.task.Problem.Coordinates[r.time].Max)
+	return r.system.Model(append(slices.Clip(r.windows), rest)...)
+}
+
+// bytesOfWindows takes the earlier ones to be like the last, and counts their copies in models, files and garbage.
+func (r *run) bytesOfWindows() float64 {
+	const bytesOfCoefficient = 100
+	if len(r.windows) == 0 {
+		return 0
+	}
+	return bytesOfCoefficient * float64(len(r.windows)*len(r.windows[len(r.windows)-1].Coefficients()))
+}

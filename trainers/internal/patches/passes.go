@@ -1,0 +1,125 @@
+package patches
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/stops"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// The reasons for which only patches stop.
+const (
+	outOfMemory stops.Reason = "split its patches as far as the memory allows"
+	workedLong  stops.Reason = "did as much work as it does without a limit on the seconds"
+)
+
+const (
+	finestTolerance = 1e-10 // a pass that is this fine is the last
+	usualAccuracy   = 1e-9  // unless the settings ask for another
+)
+
+// schedule gives the degree and the tolerance of each pass. The tolerance is the roughness that a patch may keep. It falls
+// about as fast as a smooth solution's roughness does with the degree, so a later pass splits mainly where the solution is
+// singular.
+type schedule struct {
+	degree, rise   int
+	digits, gained float64
+}
+
+// scheduleFor rises more slowly where a patch's matrix grows faster with the degree.
+func scheduleFor(p *problems.Problem) schedule {
+	s := schedule{8, 3, 3.2, 2.4}
+	switch {
+	case len(p.Coordinates) == 3:
+		s = schedule{4, 1, 2, 0.65}
+	case len(p.Coordinates) == 2 && len(p.Fields) > 1:
+		s = schedule{6, 2, 1.6, 1.6}
+	}
+	for _, term := range p.Terms {
+		s.degree = max(s.degree, expr.Order(term.Rows...)+2)
+	}
+	return s
+}
+
+func (r *run) degree() int { return r.schedule.degree + r.schedule.rise*r.Pass }
+
+func (r *run) tolerance() float64 {
+	return math.Pow(10, -r.schedule.digits-r.schedule.gained*float64(r.Pass))
+}
+
+func (r *run) done() float64 {
+	return min(math.Log(r.tolerance())/math.Log(finestTolerance), 1) * float64(r.Pass) / float64(r.Pass+1)
+}
+
+// begin sets up the first pass.
+func (r *run) begin() {
+	r.Strength, r.Reached, r.Tally = 1, -1, r.newTally()
+	// A field that grows from 0 is judged by its own size. In space that would chase every thin layer at the start.
+	floor := 0.01
+	if len(r.task.Problem.Coordinates) == 1 {
+		floor = leastScale
+	}
+	for _, f := range r.task.Scales.Fields {
+		r.Scales, r.Floors = append(r.Scales, powerOfTwo(f.Spread)), append(r.Floors, floor*f.Spread)
+	}
+	rest := r.system.Rest(r.degree())
+	r.best = r.system.Model(rest)
+	if r.time >= 0 {
+		const firstShare = 8
+		start, end := rest.Range(r.time)
+		r.anchor = rest.Shortened(r.time, start+(end-start)/firstShare)
+		r.beginMarch()
+		return
+	}
+	r.moveTo(r.system.Prepare(rest))
+	r.anchor = r.mesh
+}
+
+// powerOfTwo rounds a scale, so that a change in it seldom changes a matrix.
+func powerOfTwo(scale float64) float64 { return math.Exp2(math.Round(math.Log2(scale))) }
+
+// A field's scale is at least these shares of its guessed size, and of its root mean square.
+const leastScale, leastShare = 1e-12, 1e-3
+
+// sizes tells how far each field of a solution is from rest.
+func (r *run) sizes(s *solved) []float64 {
+	means, squares := s.Moments(s.coefficients)
+	for f, guess := range r.task.Scales.Fields {
+		away := math.Sqrt(max(squares[f]-2*means[f]*guess.Offset+guess.Offset*guess.Offset, 0))
+		means[f] = max(away, leastShare*math.Sqrt(squares[f]), leastScale*guess.Spread)
+	}
+	return means
+}
+
+// endPass takes the best model to be that of a whole pass, and stops the run or counts the next.
+func (r *run) endPass() {
+	if r.previous != nil {
+		r.Errors, r.StandardErrors = r.Tally.errors()
+	}
+	r.previous, r.Tally = r.best, r.newTally()
+	asked := r.task.Problem.Settings.Accuracy
+	switch {
+	case r.isWithin(asked) && asked > 0:
+		r.Stop = stops.AccurateEnough
+	case r.isWithin(cmp.Or(asked, usualAccuracy)) || r.tolerance() < finestTolerance:
+		r.Stop = stops.Converged
+	default:
+		r.Pass++
+	}
+}
+
+func (r *run) isWithin(accuracy float64) bool {
+	return r.Errors != nil && numbers.IsFinite(slices.Max(r.Errors)) && slices.Max(r.Errors) <= accuracy
+}
+
+// hasWorkedEnough ends a run that has no limit on its seconds: after about twenty of them if the problem is solved, and
+// five times later if not. It counts operations, so that the result does not depend on the machine's speed.
+func (r *run) hasWorkedEnough() bool {
+	const enough = 3e11
+	p := r.task.Problem
+	return p.Settings.Seconds == 0 && (r.Work > 5*enough || r.Work > enough && p.Settings.Accuracy == 0 && r.isWithin(p.Tolerance()))
+}

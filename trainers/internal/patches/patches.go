@@ -1,0 +1,159 @@
+// Package patches solves a problem of few coordinates on a tree of boxes that splits where the solution is rough.
+//
+// It takes a solver.Task, and gives a solver.Solver through [Kind]. It works in passes (passes.go), each with polynomials
+// of a higher degree and a finer tolerance, and the change from one pass to the next is its estimate of the error. A pass
+// refines one mesh (stationary.go) or marches through windows of time (march.go), by Gauss-Newton steps (newton.go).
+package patches
+
+import (
+	"context"
+	"errors"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/dcpinn/dcpinn/internal/base/memory"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/dissection"
+	"github.com/dcpinn/dcpinn/internal/core/elements"
+	"github.com/dcpinn/dcpinn/internal/core/estimates"
+	"github.com/dcpinn/dcpinn/internal/core/stops"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
+)
+
+// Kind is Gauss-Newton on patches.
+var Kind = solver.Kind{Name: name, Optimizer: "gauss-newton", Start: start, Resume: resume, Footprint: footprint}
+
+const name = "patches"
+
+// footprint is that of the least network, which stands in if the run ends before it has begun. The solver watches its
+// own memory as it splits.
+func footprint(p *problems.Problem) solver.Footprint {
+	return solver.Footprint{Ansatz: analysis.PlainAnsatz(p, []int{1}), Points: 1}
+}
+
+// run is the solver.
+type run struct {
+	progress
+	task     solver.Task
+	schedule schedule
+	system   *elements.System
+	time     int     // the coordinate that it marches along, or -1
+	allowed  float64 // bytes
+
+	mesh     elements.Mesh   // being solved on
+	anchor   elements.Mesh   // what continuation goes back to, or the first window of the latest march
+	windows  []elements.Mesh // that this pass has finished
+	previous *models.Model   // of the last whole pass
+	best     *models.Model
+
+	laidOut *elements.Discretisation // of the mesh, if it has been made
+}
+
+// progress is the plain part of a run's state. The tags are part of the checkpoint's format.
+type progress struct {
+	Steps      int          `cbor:"steps"`
+	Pass       int          `cbor:"pass"`
+	Iterations int          `cbor:"iterations"` // on this mesh
+	Work       float64      `cbor:"work"`       // in operations
+	Stop       stops.Reason `cbor:"stop"`
+	Scales     []float64    `cbor:"scales"` // of the fields
+	Floors     []float64    `cbor:"floors"` // of those scales
+
+	Strength  float64 `cbor:"strength"`  // of the nonlinear terms
+	Reached   float64 `cbor:"reached"`   // the strength at the anchor; negative if that is no solution
+	Span      float64 `cbor:"span"`      // that windows should have
+	Shortened float64 `cbor:"shortened"` // the roughness in time for which this window was last shortened, if it just was
+
+	Tally          tally              `cbor:"tally"`
+	Errors         []float64          `cbor:"errors"` // of the best model; nil until two passes can be compared
+	StandardErrors []float64          `cbor:"standard_errors"`
+	Misses         map[string]float64 `cbor:"misses"` // of the terms, on the latest mesh that was solved
+}
+
+func newRun(task solver.Task) (*run, error) {
+	p := task.Problem
+	terms, err := task.TermsToTrain(analysis.HardForms{})
+	if err != nil {
+		return nil, err
+	}
+	r := &run{task: task, schedule: scheduleFor(p), time: -1, allowed: memory.Limit() / 3} // old factors and garbage take the rest
+	if analysis.CanMarch(p) && slices.Max(analysis.OrdersInTime(p)) > 0 {
+		r.time = p.Time()
+	}
+	r.system = elements.NewSystem(task.Profile, terms, r.time)
+	return r, nil
+}
+
+func start(task solver.Task) (solver.Solver, *models.Model, error) {
+	r, err := newRun(task)
+	if err != nil {
+		return nil, nil, err
+	}
+	r.begin()
+	return r, r.best, nil
+}
+
+// Advance ends early with a result that belongs in the history, so that the history does not depend on the clock.
+func (r *run) Advance(deadline time.Time) (solver.State, error) {
+	ctx, cancel := context.WithDeadline(r.task.Context, deadline)
+	defer cancel()
+	pause, best, most := time.Now().Add(time.Second), r.best, r.task.Problem.Settings.Steps
+	for r.Stop == "" && r.best == best && (most == 0 || r.Steps < most) && time.Now().Before(pause) {
+		err := r.step(ctx, pause)
+		switch {
+		case ctx.Err() != nil:
+			return r.state(stops.RanOutOfTime, r.best != best), nil
+		case err != nil && !errors.Is(err, dissection.ErrPaused):
+			return solver.State{}, err
+		}
+	}
+	if most > 0 && r.Steps >= most {
+		return r.state(stops.TookAllSteps, true), nil
+	}
+	return r.state("", r.best != best), nil
+}
+
+func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
+	s := solver.State{Model: r.best, Steps: r.Steps, Stop: r.Stop, Record: isNew, Done: r.done(), Terms: map[*problems.Term]solver.TermState{}}
+	if s.Stop == "" {
+		s.Stop = cutShort
+	}
+	if r.previous == nil && len(r.windows) > 0 && s.Stop != "" {
+		s.Model = r.marchedSoFar()
+	}
+	for _, term := range r.task.Problem.Terms {
+		if miss, ok := r.Misses[term.Name]; ok {
+			s.Terms[term] = solver.TermState{RMSE: miss, Lambda: 1}
+		}
+	}
+	s.Estimate = r.estimate()
+	return s
+}
+
+// estimate vouches for no digit until two passes have been compared.
+func (r *run) estimate() *estimates.Estimate {
+	p, e := r.task.Problem, &estimates.Estimate{Fields: r.Errors, StandardErrors: r.StandardErrors}
+	if r.Errors == nil {
+		e.Fields, e.StandardErrors = slices.Repeat([]float64{1}, len(p.Fields)), slices.Repeat([]float64{math.Inf(1)}, len(p.Unknowns))
+		return e
+	}
+	for k, value := range r.best.Unknowns() {
+		if !(e.StandardErrors[k] < max(math.Abs(value), r.task.Scales.Unknowns[k])) {
+			e.Unsettled = append(e.Unsettled, p.Unknowns[k].Name)
+		}
+	}
+	return e
+}
+
+func (r *run) Estimate(*models.Model, analysis.Sizes) (*estimates.Estimate, error) {
+	return r.estimate(), nil
+}
+
+func (r *run) Mend(solver.State, solver.Demands) (solver.Stepper, error) { return nil, nil }
+
+func (r *run) Notes() []string { return nil }
+
+func (r *run) Close() {}
