@@ -1,6 +1,6 @@
 // Command trust measures how far the verdict can be trusted, on seeded problems whose answers are known.
 //
-//	go run ./bench/trust [--count N] [--seed N] [--family NAME] [--only K] [--all]
+//	go run ./bench/trust [--count N] [--seed N] [--family NAME] [--only K] [--all] [--patches]
 //
 // It fails if any run is falsely solved, or falsely a conflict. --only prints one problem's file, and runs it.
 package main
@@ -13,6 +13,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"slices"
+	"strings"
 )
 
 func main() {
@@ -22,6 +23,7 @@ func main() {
 	name := flag.String("family", "", "run only the problems of one family")
 	only := flag.Int("only", -1, "run only the problem of this number")
 	all := flag.Bool("all", false, "print every run, and not only those that count against the verdict")
+	onPatches := flag.Bool("patches", false, "train on patches, and leave out the problems that they refuse")
 	flag.Parse()
 	if *name != "" && !slices.ContainsFunc(families, func(f family) bool { return f.name == *name }) {
 		log.Fatalf("there is no family %q", *name)
@@ -36,7 +38,13 @@ func main() {
 		if *only >= 0 {
 			fmt.Println(t.text)
 		}
+		if *onPatches {
+			t.settings["train.model"] = "patches"
+		}
 		r, err := t.run(context.Background())
+		if *onPatches && err != nil && strings.Contains(err.Error(), "patches") {
+			continue
+		}
 		if err != nil {
 			log.Fatalf("problem %d (%s): %v", k, f.name, err)
 		}
