@@ -173,3 +173,10 @@ func TestWitnessSolvesFromRestWhateverTheModel(t *testing.T) {
 		}
 	}
 }
+
+func TestFieldThatIsZeroButForALayerIsNotFree(t *testing.T) {
+	audit, _ := examine(t, line+"equations.e = '1e-6*u_xx + u_x = 0'\nconditions.c = 'u = 1 - x at boundary'", "exp(-1e6*x)")
+	if audit.Second.Freedom != nil {
+		t.Error(audit.Second.Freedom)
+	}
+}

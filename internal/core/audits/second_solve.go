@@ -20,7 +20,7 @@ type system struct {
 	leastsquares.Dense
 	spans  []span
 	judged []estimates.Yardstick
-	fields []*leastsquares.Jacobian // of what the terms can settle of each field, relative to its size
+	fields []*leastsquares.Jacobian // of what the terms can settle of each field, in its unit
 }
 
 // span is one row of a term at all its points.
@@ -40,9 +40,14 @@ func (s *space) newSystem(terms []sampledTerm) *system {
 	sys.Reset(rows, values)
 	for k := range s.problem.Fields {
 		judged := estimates.Judged(s.model, s.scales, k)
-		sys.fields, sys.judged = append(sys.fields, s.sensitivity(judged.Points, judged.Quantities, judged.Size)), append(sys.judged, judged)
+		sys.fields, sys.judged = append(sys.fields, s.sensitivity(judged.Points, judged.Quantities, s.unitOfJudged(judged))), append(sys.judged, judged)
 	}
 	return sys
+}
+
+// unitOfJudged is no less than the unit of the field's columns, or a field that is all but 0 would seem free.
+func (s *space) unitOfJudged(y estimates.Yardstick) float64 {
+	return max(y.Size, s.unitOf(y.Quantities[0])*analysis.UnitSize(s.problem, y.Quantities[0].Index()))
 }
 
 // weighedRows divides each row by its response to smooth changes, which nothing that training did to the model can inflate.
@@ -166,7 +171,7 @@ func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 	step, left := s.cancel(ofLaws)
 	second := &SecondSolve{Fields: s.finerErrors(left)}
 	for k, j := range s.fields {
-		second.Fields[k] = math.Hypot(second.Fields[k], floats.Norm(j.Times(step), 2))
+		second.Fields[k] = math.Hypot(second.Fields[k], floats.Norm(j.Times(step), 2)*s.unitOfJudged(s.judged[k])/s.judged[k].Size)
 	}
 	for k := range a.problem.Unknowns {
 		second.Unknowns = append(second.Unknowns, math.Abs(step[s.first[len(s.fields)]+k])*a.unitOf(expr.Unknown(k)))
