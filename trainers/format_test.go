@@ -202,3 +202,15 @@ func FuzzCheckpoint(f *testing.F) {
 		}
 	})
 }
+
+func TestStoredCheckpointsOfPatchesGoOnToTheEnd(t *testing.T) {
+	for _, name := range []string{"arch", "hunt"} { // the second is in mid-march
+		p := must.M1(problems.Load("testdata/format2/"+name+".toml", problems.Options{}))
+		c := must.M1(ReadCheckpoint("testdata/format2/patches-"+name+".dcpinn", p))
+		o := must.M1(Train(t.Context(), p, Options{Backend: openCPU(t), Resume: c}))
+		wantVerdict(t, o, Solved)
+		if stored := c.History["step"]; o.Result.Steps <= c.Last.Steps || !slices.Equal(o.History.Steps[:len(stored)], stored) {
+			t.Errorf("%s went from step %d to %d, with the history %v", name, c.Last.Steps, o.Result.Steps, o.History.Steps)
+		}
+	}
+}
