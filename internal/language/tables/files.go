@@ -12,6 +12,7 @@ import (
 	"strings"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/memory"
 )
 
 // SplitSheet takes the name of a sheet from a path such as book.xlsx#Prices, unless a file has that very name.
@@ -31,6 +32,7 @@ const gzipMagic = "\x1f\x8b"
 // readFile holds a file to a limit in bytes, both as it is stored and once gzip is undone.
 func readFile(ctx context.Context, path string, limit int) (s source, err error) {
 	file, sheet := SplitSheet(path)
+	limit = min(limit, int(memory.Limit()/2))
 	content, err := load(ctx, file, limit)
 	if err == nil && strings.HasPrefix(content, gzipMagic) {
 		content, err = gunzip(ctx, content, limit)
@@ -46,6 +48,22 @@ func readFile(ctx context.Context, path string, limit int) (s source, err error)
 		return s, cmp.Or(ctx.Err(), faults.At(path, 0, "cannot read the file: %v", err))
 	}
 	return s, nil
+}
+
+// What a byte of a file takes once it is parsed: as numbers in binary, as numbers in text, and as the cells of a sheet with the
+// quotes that are made of them.
+const bytesOfBinary, bytesOfText, bytesOfSheet = 3, 7, 25
+
+// checkMemory refuses a file that would not fit once it is parsed.
+func (s source) checkMemory(path string, eachByte, limit float64) error {
+	const opening = 512 // bytes
+	if eachByte == bytesOfText && strings.ContainsRune(s.content[:min(len(s.content), opening)], 0) {
+		eachByte = bytesOfBinary
+	}
+	if err := memory.Check(eachByte*float64(len(s.content)), limit, "reading it", "keep fewer rows or columns"); err != nil {
+		return faults.At(path, 0, "%v", err)
+	}
+	return nil
 }
 
 func load(ctx context.Context, path string, limit int) (string, error) {

@@ -70,3 +70,14 @@ func TestJSONAsPeopleAndPythonWriteIt(t *testing.T) {
 	_, err := read("[{\"a\": 1},\n{\"a\": one}]")
 	wantFault(t, err, ":2: this looks like JSON")
 }
+
+func TestFileThatWouldNotFitOnceParsedIsRefused(t *testing.T) {
+	const limit = 5000
+	text, binary := source{content: strings.Repeat("1\n", 500)}, source{content: strings.Repeat("\x00", 1000)}
+	if err := text.checkMemory("d.csv", bytesOfText, limit); err == nil || !strings.Contains(err.Error(), "d.csv: reading it would take") {
+		t.Errorf("text gives %v", err)
+	}
+	if err := binary.checkMemory("d.npy", bytesOfText, limit); err != nil {
+		t.Error(err)
+	}
+}

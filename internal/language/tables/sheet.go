@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/memory"
 )
 
 // Sheet is a file as rows of text, for a reader that knows its header by the names in it and gives cells their meaning.
@@ -34,6 +35,9 @@ type Row struct {
 // which rate gives the highest mark, under any delimiter. Every error is a faults.Input, or the context's.
 func ReadSheet(ctx context.Context, path string, rate func(cells []string) int) (*Sheet, error) {
 	file, err := readFile(ctx, path, maxSheetBytes)
+	if err == nil {
+		err = file.checkMemory(path, bytesOfSheet, memory.Limit())
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -7,6 +7,7 @@ import (
 	"context"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/memory"
 	"github.com/dcpinn/dcpinn/internal/base/waits"
 )
 
@@ -31,6 +32,9 @@ func Read(path string) (*Table, error) { return ReadContext(context.Background()
 func ReadContext(ctx context.Context, path string) (*Table, error) {
 	return waits.For(ctx, func() (*Table, error) {
 		s, err := readFile(ctx, path, maxBytes)
+		if err == nil {
+			err = s.checkMemory(path, bytesOfText, memory.Limit())
+		}
 		if err != nil {
 			return nil, err
 		}
