@@ -50,13 +50,12 @@ type auditor struct {
 	problem *problems.Problem
 	profile *analysis.Profile
 	model   *models.Model
-	scales  analysis.Scales
 	sizes   analysis.Sizes
 	random  *rand.Rand
 }
 
 func newAuditor(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes) *auditor {
-	return &auditor{m.Problem, profile, m, profile.Scales, sizes, residuals.NewRandom(m.Problem, residuals.AuditStream)}
+	return &auditor{m.Problem, profile, m, sizes, residuals.NewRandom(m.Problem, residuals.AuditStream)}
 }
 
 // Examine audits a model whose terms have these sizes. It solves again only if asked to.

@@ -22,7 +22,7 @@ func (a *auditor) surveyBorders() (edges []edge) {
 	for _, term := range a.problem.Terms {
 		for _, piece := range term.Region.Pieces {
 			level := piece.Filter.Level
-			if !isEquation(term) || !level.Exists() || !isOfCoordinates(level) || slices.Contains(levels, level) || len(levels) == most {
+			if !isEquation(term) || !level.Exists() || !expr.IsOfCoordinates(level) || slices.Contains(levels, level) || len(levels) == most {
 				continue
 			}
 			levels = append(levels, level)

@@ -12,7 +12,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
-// contradiction names linear terms that cannot hold together, from the least residual that the space leaves.
+// contradiction names the terms of a linear problem that cannot hold together, from the least residual that the space leaves.
 //
 // By Fredholm's alternative they have no solution if that residual is orthogonal to every change that the terms can feel.
 // One that is only beyond the space is orthogonal to the polynomials too, but it is rough. So it must be smooth, and the
@@ -20,7 +20,7 @@ import (
 func (s *system) contradiction(left []float64) (names []string) {
 	const notable, smooth = 1e-4, 0.75
 	total := floats.Dot(left, left)
-	if !analysis.IsLinear(s.problem) || len(s.problem.Holes) > 0 || slices.ContainsFunc(s.spans, s.hasSmallScale) {
+	if len(s.problem.Holes) > 0 || slices.ContainsFunc(s.spans, s.hasSmallScale) {
 		return nil
 	}
 	misses := false

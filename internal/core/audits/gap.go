@@ -54,7 +54,7 @@ func (a *auditor) gapInData(terms []sampledTerm) (gap Gap) {
 		}
 	}
 	for k := range p.Fields {
-		gap.Fields = append(gap.Fields, numbers.RMS(beyond)/(reach*reach)*a.sizes.Spreads[k]/estimates.Judged(a.model, a.scales, k).Size)
+		gap.Fields = append(gap.Fields, numbers.RMS(beyond)/(reach*reach)*a.sizes.Spreads[k]/estimates.Judged(a.model, a.profile.Scales, k).Size)
 	}
 	return gap
 }

@@ -48,7 +48,7 @@ func (a *auditor) jumpOf(term *problems.Term, d problems.Derivation) *Jump {
 	along.Coordinates[d.Along] = slices.Repeat(points.Spaced(coordinate.Min, coordinate.Max, steps), starts.Len())
 	var before, after points.Set
 	for _, e := range expr.Sorted(d.Of) {
-		if test := expr.Switch(e); test.Exists() && isOfCoordinates(test) && before.Len() < mostCrossings {
+		if test := expr.Switch(e); test.Exists() && expr.IsOfCoordinates(test) && before.Len() < mostCrossings {
 			low, high := crossings(test, along, d.Along, steps, coordinate.Width())
 			before, after = points.Join(before, low), points.Join(after, high)
 		}

@@ -153,7 +153,7 @@ func (a *auditor) sharpParts(rows []expr.Expr) (parts []sharpPart) {
 				inner = e.Args()[0]
 			}
 		}
-		if !inner.Exists() || !isOfCoordinates(inner) || len(parts) == most ||
+		if !inner.Exists() || !expr.IsOfCoordinates(inner) || len(parts) == most ||
 			slices.ContainsFunc(parts, func(other sharpPart) bool { return other.withSlopes[0] == inner }) {
 			continue
 		}
@@ -164,10 +164,6 @@ func (a *auditor) sharpParts(rows []expr.Expr) (parts []sharpPart) {
 		parts = append(parts, part)
 	}
 	return parts
-}
-
-func isOfCoordinates(e expr.Expr) bool {
-	return expr.Uses(e, expr.OpCoord) && !expr.Uses(e, expr.OpField, expr.OpUnknown, expr.OpColumn)
 }
 
 // refine halves each cell that may hold a part's feature and is too wide for it, along the coordinate in which the part

@@ -39,7 +39,7 @@ func (s *space) newSystem(terms []sampledTerm) *system {
 	sys := &system{space: s, spans: spans}
 	sys.Reset(rows, values)
 	for k := range s.problem.Fields {
-		judged := estimates.Judged(s.model, s.scales, k)
+		judged := estimates.Judged(s.model, s.profile.Scales, k)
 		sys.fields, sys.judged = append(sys.fields, s.sensitivity(judged.Points, judged.Quantities, s.unitOfJudged(judged))), append(sys.judged, judged)
 	}
 	return sys
@@ -47,7 +47,7 @@ func (s *space) newSystem(terms []sampledTerm) *system {
 
 // unitOfJudged is no less than the unit of the field's columns, or a field that is all but 0 would seem free.
 func (s *space) unitOfJudged(y estimates.Yardstick) float64 {
-	return max(y.Size, s.unitOf(y.Quantities[0])*analysis.UnitSize(s.problem, y.Quantities[0].Index()))
+	return max(y.Size, s.unitOfLeaf(y.Quantities[0]))
 }
 
 // weighedRows divides each row by its response to smooth changes, which nothing that training did to the model can inflate.
@@ -180,14 +180,17 @@ func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 	for _, each := range s.spans {
 		second.Miss = max(second.Miss, s.meanMiss(each, left))
 	}
-	second.Contradiction = s.contradiction(left)
+	isLinear := analysis.IsLinear(a.problem)
+	if isLinear {
+		second.Contradiction = s.contradiction(left)
+	}
 	if len(a.problem.Data) == 0 {
 		var gain float64
 		second.Freedom, gain = s.freedom(edges)
 		if slices.ContainsFunc(edges, func(e edge) bool { return e.isWholeStart }) {
 			second.Freedom = nil
 		}
-		if second.Freedom == nil && analysis.IsLinear(a.problem) {
+		if second.Freedom == nil && isLinear {
 			second.Broken = s.brokenBy(step, max(gain, 1)*second.Miss)
 		}
 	}
@@ -226,7 +229,7 @@ func (s *system) finerErrors(left []float64) []float64 {
 		}
 	}
 	for k, judged := range s.judged {
-		errors[k] *= s.unitOf(judged.Quantities[0]) * analysis.UnitSize(s.problem, judged.Quantities[0].Index()) / judged.Size
+		errors[k] *= s.unitOfLeaf(judged.Quantities[0]) / judged.Size
 	}
 	return errors
 }

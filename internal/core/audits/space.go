@@ -62,9 +62,14 @@ func (s *space) degrees() []int {
 // unitOf is the size of a field or of an unknown.
 func (a *auditor) unitOf(leaf expr.Expr) float64 {
 	if leaf.Op() == expr.OpUnknown {
-		return max(math.Abs(a.model.Unknowns()[leaf.ID()]), a.scales.Unknowns[leaf.ID()])
+		return max(math.Abs(a.model.Unknowns()[leaf.ID()]), a.profile.Scales.Unknowns[leaf.ID()])
 	}
-	return a.sizes.Spread(leaf.ID(), a.scales)
+	return a.sizes.Spread(leaf.ID(), a.profile.Scales)
+}
+
+// unitOfLeaf is the size of a derivative of a field that changes by its unit across the domain, or that of an unknown.
+func (a *auditor) unitOfLeaf(leaf expr.Expr) float64 {
+	return a.unitOf(leaf) * analysis.UnitSize(a.problem, leaf.Index())
 }
 
 // response is how much a row changes at each point if each of its leaves changes by its unit, and turns so many times
@@ -72,7 +77,7 @@ func (a *auditor) unitOf(leaf expr.Expr) float64 {
 func (a *auditor) response(row sampledRow, faster func(coordinate, point int) float64) []float64 {
 	response := make([]float64, len(row.values))
 	for k, leaf := range row.leaves {
-		unit, along := a.unitOf(leaf)*analysis.UnitSize(a.problem, leaf.Index()), leaf.Index().Coordinates()
+		unit, along := a.unitOfLeaf(leaf), leaf.Index().Coordinates()
 		for i, slope := range row.slopes[k] {
 			part := unit * math.Abs(slope)
 			for _, c := range along {

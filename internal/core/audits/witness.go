@@ -57,7 +57,7 @@ func (s *space) standAt(coefficients []float64) (terms []sampledTerm, miss float
 		along[c] = writtenFactors(coordinate, c, s.degree)
 	}
 	for k := range p.Fields {
-		parts := []expr.Expr{expr.Const(s.scales.Fields[k].Offset)}
+		parts := []expr.Expr{expr.Const(s.profile.Scales.Fields[k].Offset)}
 		for offset, each := range s.polynomials[k] {
 			part := expr.Const(coefficients[s.first[k]+offset] * s.unitOf(p.FieldValue(k)))
 			for c, degree := range each.degrees {

@@ -53,17 +53,14 @@ func (s *System) findFeatures(terms []*problems.Term) (found features) {
 			}
 		case as == pole && op == expr.OpPow:
 			note(e.Args()[0], region, as)
-		case expr.Uses(e, expr.OpCoord) && !expr.Uses(e, expr.OpField, expr.OpColumn, expr.OpUnknown):
+		case expr.IsOfCoordinates(e):
 			s.addLevel(&found, e, region, as)
 		}
 	}
 	noteParts := func(region *problems.Region, roots ...expr.Expr) {
 		for _, part := range expr.Sorted(roots...) {
+			note(expr.Switch(part), region, edge)
 			switch args := part.Args(); part.Op() {
-			case expr.OpAbs, expr.OpSign, expr.OpSelect:
-				note(args[0], region, edge)
-			case expr.OpMin, expr.OpMax:
-				note(expr.Sub(args[0], args[1]), region, edge)
 			case expr.OpExp, expr.OpTanh, expr.OpCosh, expr.OpErf, expr.OpErfc, expr.OpSigmoid:
 				note(args[0], region, bell)
 			case expr.OpDiv, expr.OpLog:

@@ -130,3 +130,6 @@ func Switch(e Expr) Expr {
 	}
 	return Expr{}
 }
+
+// IsOfCoordinates tells an expression that varies with the coordinates, and with nothing that is learnt or comes with a point.
+func IsOfCoordinates(e Expr) bool { return Uses(e, OpCoord) && !Uses(e, OpField, OpUnknown, OpColumn) }

@@ -6,6 +6,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 )
 
 // Call is a European call on an asset that pays no dividend. Rate is compounded continuously; Maturity is in years.
@@ -24,7 +26,7 @@ func (c Call) BlackScholes(volatility float64) float64 {
 
 // ImpliedVolatility inverts BlackScholes. A price at the intrinsic value gives 0; one that no volatility gives is an error.
 func (c Call) ImpliedVolatility(price float64) (float64, error) {
-	if !(c.Spot > 0 && c.Strike > 0 && c.Maturity > 0 && finite(c.Spot+c.Strike+c.Maturity+c.Rate)) {
+	if !(c.Spot > 0 && c.Strike > 0 && c.Maturity > 0 && numbers.IsFinite(c.Spot+c.Strike+c.Maturity+c.Rate)) {
 		return 0, fmt.Errorf("no implied volatility for %+v: spot, strike and maturity must be positive, and all finite", c)
 	}
 	if !(price >= c.intrinsic() && price < c.Spot) {
@@ -66,7 +68,7 @@ func (c Call) LocalVolatility(s Smile) (float64, error) {
 	calendar := sigma*sigma + 2*sigma*tau*(s.ByMaturity+c.Rate*k*s.ByStrike)
 	butterfly := 1 + 2*plus*k*math.Sqrt(tau)*s.ByStrike + k*k*tau*(plus*minus*s.ByStrike*s.ByStrike+sigma*s.ByStrike2)
 	switch {
-	case !finite(calendar + butterfly):
+	case !numbers.IsFinite(calendar + butterfly):
 		return 0, fmt.Errorf("no local volatility for %+v: the smile %+v is not finite", c, s)
 	case butterfly <= 0:
 		return 0, fmt.Errorf("butterfly arbitrage at strike %g, maturity %g: the density is not positive", k, tau)
@@ -108,5 +110,3 @@ func (f formula) d(volatility float64) (plus, minus float64) {
 	centre := f.logMoneyness / deviation
 	return centre + deviation/2, centre - deviation/2
 }
-
-func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
