@@ -5,7 +5,7 @@ import "golang.org/x/sys/cpu"
 var vectorised = cpu.X86.HasAVX2 && cpu.X86.HasFMA
 
 // wide tells registers of eight numbers.
-var wide = vectorised && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ
+var wide = vectorised && cpu.X86.HasAVX512F && cpu.X86.HasAVX512DQ && cpu.X86.HasAVX512BW
 
 func kernel(depth int, a, b, c []float64, rowStep int) {
 	if vectorised {
@@ -17,6 +17,15 @@ func kernel(depth int, a, b, c []float64, rowStep int) {
 
 //go:noescape
 func fusedKernel(depth int, a, b, c *float64, rowStep int)
+
+//go:noescape
+func wideKernel(depth int, a *float64, aRowStep, aColumnStep int, b *float64, bRowStep int, c *float64, cRowStep, rows, mask int, factor float64)
+
+//go:noescape
+func timesWide(rows, columns int, out, m, x *float64, mask int, factor float64)
+
+//go:noescape
+func transposedTimesWide(rows, rowStep int, out, m, x *float64, mask int, factor float64)
 
 //go:noescape
 func addLanes(n int, out, a, b *float64)

@@ -1,6 +1,7 @@
 package linear
 
 import (
+	"errors"
 	"math"
 	"math/big"
 	"math/rand/v2"
@@ -9,6 +10,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/janpfeifer/must"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
@@ -23,7 +25,7 @@ func randomValues(random *rand.Rand, n int) []float64 {
 
 func TestProductAgreesWithGonum(t *testing.T) {
 	random := rand.New(rand.NewPCG(1, 2))
-	for _, size := range [][3]int{{1, 1, 1}, {4, 12, 3}, {5, 13, 2}, {97, 25, 257}, {200, 190, 300}} {
+	for _, size := range [][3]int{{1, 1, 1}, {4, 12, 3}, {5, 13, 2}, {8, 41, 5}, {97, 25, 257}, {200, 190, 300}} {
 		m, n, k := size[0], size[1], size[2]
 		a, b, c := randomValues(random, m*k), randomValues(random, n*k), randomValues(random, m*n)
 		var want mat.Dense
@@ -32,6 +34,25 @@ func TestProductAgreesWithGonum(t *testing.T) {
 		AddProduct(Dense(m, n, c), -2, Dense(m, k, a), Dense(n, k, b).T())
 		if !floats.EqualApprox(c, want.RawMatrix().Data, 1e-12) {
 			t.Errorf("the product of sizes %v differs", size)
+		}
+	}
+}
+
+func TestProductsWithAVectorAgreeWithGonum(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 3))
+	for _, size := range [][2]int{{1, 1}, {4, 8}, {9, 5}, {43, 70}} {
+		rows, columns := size[0], size[1]
+		m, x, y := randomValues(random, rows*columns), randomValues(random, columns), randomValues(random, rows)
+		var wantX, wantY mat.VecDense
+		wantY.MulVec(mat.NewDense(rows, columns, m), mat.NewVecDense(columns, x))
+		wantX.MulVec(mat.NewDense(rows, columns, m).T(), mat.NewVecDense(rows, y))
+		gotX, gotY := slices.Clone(x), slices.Clone(y)
+		AddTimes(gotY, -2, m, x)
+		AddTransposedTimes(gotX, -2, m, y)
+		floats.AddScaled(x, -2, wantX.RawVector().Data)
+		floats.AddScaled(y, -2, wantY.RawVector().Data)
+		if !floats.EqualApprox(gotX, x, 1e-13) || !floats.EqualApprox(gotY, y, 1e-13) {
+			t.Errorf("the products of size %v differ", size)
 		}
 	}
 }
@@ -66,6 +87,36 @@ func TestCholeskySolves(t *testing.T) {
 	}
 	if Cholesky(Dense(2, 2, []float64{1, 2, 2, 1})) {
 		t.Error("an indefinite matrix was factored")
+	}
+}
+
+func TestEliminationSolves(t *testing.T) {
+	random := rand.New(rand.NewPCG(5, 7))
+	for _, size := range [][2]int{{1, 0}, {9, 9}, {31, 13}, {300, 270}} {
+		n, rows := size[0], size[1]
+		a, x := randomValues(random, 2*n*n), randomValues(random, n)
+		var half, b mat.VecDense
+		half.MulVec(mat.NewDense(n, 2*n, a).T(), mat.NewVecDense(n, x))
+		b.MulVec(mat.NewDense(n, 2*n, a), &half)
+		gram, rest := NewSymmetric(n), NewSymmetric(n-rows)
+		AddGram(gram.Matrix, 1, Dense(n, 2*n, a))
+		first := must.M1(gram.Eliminate(t.Context(), rows, 1e-9, new(Spare)))
+		for i := range rest.Rows {
+			copy(rest.Row(i)[i:], first.Row(rows+i))
+		}
+		second, got := must.M1(rest.Eliminate(t.Context(), n-rows, 1e-9, new(Spare))), b.RawVector().Data
+		first.Forward(got, rows)
+		second.Forward(got[rows:], n-rows)
+		second.Backward(got[rows:], n-rows)
+		first.Backward(got, rows)
+		if miss := floats.Distance(got, x, math.Inf(1)); !(miss < 1e-11) {
+			t.Errorf("%v: the solution misses by %g", size, miss)
+		}
+	}
+	nearlySingular := NewSymmetric(2)
+	AddGram(nearlySingular.Matrix, 1, Dense(2, 2, []float64{1, 1, 1, 1 + 1e-5}))
+	if _, err := nearlySingular.Eliminate(t.Context(), 2, 1e-9, new(Spare)); !errors.Is(err, ErrSmallPivot) {
+		t.Errorf("a nearly singular matrix gave %v", err)
 	}
 }
 

@@ -13,6 +13,13 @@ func borrow(n int) *[]float64 {
 	return buffer
 }
 
+// Borrow lends a matrix of zeros.
+func Borrow(rows, columns int) (_ Matrix, free func()) {
+	loan := borrow(rows * columns)
+	clear(*loan)
+	return Dense(rows, columns, *loan), func() { buffers.Put(loan) }
+}
+
 // pack copies factor·m as strips of so many rows, each stored column after column, and pads the last with zeros.
 func pack(m Matrix, strip int, factor float64) *[]float64 {
 	buffer := borrow((m.Rows + strip - 1) / strip * strip * m.Columns)
@@ -27,7 +34,7 @@ func pack(m Matrix, strip int, factor float64) *[]float64 {
 
 // packLanes copies factor·m, which has at most a register's rows, with its columns a step apart.
 func packLanes(out []float64, step int, m Matrix, factor float64) {
-	_, done := m.Data[(m.Rows-1)*m.RowStep+(m.Columns-1)*m.ColumnStep], 0 // the kernels check no bounds
+	_, done := m.Data[m.lastIndex()], 0 // the kernels check no bounds
 	switch {
 	case !vectorised || m.Rows < lanes:
 	case m.RowStep == 1:

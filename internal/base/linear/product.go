@@ -17,9 +17,22 @@ func Dense(rows, columns int, data []float64) Matrix { return Matrix{rows, colum
 // T is the transpose.
 func (m Matrix) T() Matrix { return Matrix{m.Columns, m.Rows, m.ColumnStep, m.RowStep, m.Data} }
 
+// Part is a view of some rows and columns.
+func (m Matrix) Part(row, rows, column, columns int) Matrix {
+	if rows == 0 || columns == 0 {
+		return Matrix{Rows: rows, Columns: columns}
+	}
+	return m.part(row, rows, column, columns)
+}
+
+// Row is that of a matrix whose rows are contiguous.
+func (m Matrix) Row(i int) []float64 { return m.Data[i*m.RowStep:][:m.Columns] }
+
 func (m Matrix) part(row, rows, column, columns int) Matrix {
 	return Matrix{rows, columns, m.RowStep, m.ColumnStep, m.Data[row*m.RowStep+column*m.ColumnStep:]}
 }
+
+func (m Matrix) lastIndex() int { return (m.Rows-1)*m.RowStep + (m.Columns-1)*m.ColumnStep }
 
 // The kernel works on tiles of the result that fit the registers; blocks of the operands fit the cache.
 const (
@@ -36,22 +49,38 @@ func AddGram(c Matrix, factor float64, a Matrix) { addProduct(c, factor, a, a.T(
 func addProduct(c Matrix, factor float64, a, b Matrix, upper bool) {
 	const worthSharing = 1 << 21
 	blocks := (c.Rows + blockRows - 1) / blockRows
-	for from := 0; from < a.Columns; from += blockDepth {
+	for from := 0; from < a.Columns && c.Columns > 0; from += blockDepth {
 		depth := min(blockDepth, a.Columns-from)
-		right := pack(b.T().part(0, b.Columns, from, depth), tileColumns, 1)
+		add, free := multiplier(b.part(from, depth, 0, b.Columns), c.Rows, factor)
 		Share(blocks, c.Rows*c.Columns*depth >= worthSharing, func(block int) {
 			first := block * blockRows
-			rows := min(blockRows, c.Rows-first)
-			left := pack(a.part(first, rows, from, depth), tileRows, factor)
-			for j := 0; j < c.Columns; j += tileColumns {
-				for i := 0; i < rows && (!upper || first+i < j+tileColumns); i += tileRows {
-					addTile(c.part(first+i, min(tileRows, rows-i), j, min(tileColumns, c.Columns-j)), depth, (*left)[i*depth:], (*right)[j*depth:])
-				}
+			rows, skew := min(blockRows, c.Rows-first), -blockRows
+			if upper {
+				skew = first
 			}
-			buffers.Put(left)
+			add(c.part(first, rows, 0, c.Columns), a.part(first, rows, from, depth), skew)
 		})
-		buffers.Put(right)
+		free()
 	}
+}
+
+// multiplier prepares b for products with so many rows. What it gives adds factor·a·b to the elements (i, j) of c with
+// j >= i + skew, and to some others.
+func multiplier(b Matrix, rows int, factor float64) (add func(c, a Matrix, skew int), free func()) {
+	if wide {
+		strip, free := stripsOf(b, rows/wideRows)
+		return func(c, a Matrix, skew int) { addWide(c, factor, a, strip, skew) }, free
+	}
+	depth, right := b.Rows, pack(b.T(), tileColumns, 1)
+	return func(c, a Matrix, skew int) {
+		left := pack(a, tileRows, factor)
+		for j := 0; j < c.Columns; j += tileColumns {
+			for i := 0; i < c.Rows && i+skew < j+tileColumns; i += tileRows {
+				addTile(c.part(i, min(tileRows, c.Rows-i), j, min(tileColumns, c.Columns-j)), depth, (*left)[i*depth:], (*right)[j*depth:])
+			}
+		}
+		buffers.Put(left)
+	}, func() { buffers.Put(right) }
 }
 
 func addTile(c Matrix, depth int, a, b []float64) {

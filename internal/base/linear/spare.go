@@ -12,14 +12,17 @@ type Spare struct {
 	bySize map[int][][]float64
 }
 
-// Add takes a factorisation that is never used again.
-func (s *Spare) Add(q *QR) {
+// Add takes factorisations that are never used again. Either may be empty.
+func (s *Spare) Add(q *QR, t Triangle) {
 	s.lock.Lock()
 	defer s.lock.Unlock()
 	if s.bySize == nil {
 		s.bySize = map[int][][]float64{}
 	}
-	s.bySize[len(q.storage)] = append(s.bySize[len(q.storage)], q.storage)
+	if q != nil {
+		s.bySize[len(q.storage)] = append(s.bySize[len(q.storage)], q.storage)
+	}
+	s.bySize[len(t.data)] = append(s.bySize[len(t.data)], t.data)
 }
 
 // take gives at least n numbers, of any value.

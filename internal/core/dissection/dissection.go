@@ -1,8 +1,9 @@
-// Package dissection solves sparse least squares by nested dissection: a QR factorisation for each node of a tree.
+// Package dissection solves sparse least squares by nested dissection: a small dense factorisation for each node of a tree.
 //
-// It takes a tree whose leaves are dense blocks of rows. Each has columns of its own, and groups of columns that it shares
-// with other leaves. It gives [Factors], which solve for any right-hand side. A group is eliminated at the lowest node that
-// holds all its users. Subtrees that are alike are factored once, also from one call to the next.
+// It takes a tree whose leaves are dense blocks of rows. Each has columns of its own, groups of columns that it shares with
+// other leaves, and some columns that all have. It gives [Factors], which solve for any right-hand side. A group is
+// eliminated at the lowest node that holds all its users, in the normal equations (normal.go) or by QR (orthogonal.go).
+// Subtrees that are alike are factored once, also from one call to the next.
 package dissection
 
 import (
@@ -21,39 +22,49 @@ type Node struct {
 	Children []*Node
 }
 
-// Leaf is a block of rows. Its own columns come first, and then those of each group, of which none is listed twice.
+// Leaf is a block of rows, which is dense in its own columns and the common ones. Its last rows are ties: one for each
+// column of its groups in turn, with -1 in that column.
 type Leaf struct {
 	Number    int // its place among the right-hand sides and the solutions
 	Key       Key
 	Rows, Own int
-	Groups    []int
-	// Fill writes the block, column after column, over zeros.
+	Groups    []int // none is listed twice
+	// Dampings has, for each dense column, the one element of a further row that asks it to stay 0.
+	Dampings []float64
+	// Fill writes the dense columns one after another, over zeros.
 	Fill func(matrix []float64)
+	// Pull adds their products with a vector to out.
+	Pull func(out, vector []float64)
 }
 
 // Plan is the order of elimination.
 type Plan struct {
-	levels [][]*step // by height, from the leaves up
-	leaves []*step
-	sizes  []int
+	steps, leaves []*step // the root is the last step
+	sizes         []int   // of the groups, and then of the common columns
+	orthogonal    bool
 }
 
-// step is the work of one node. Its columns are in the order of elimination, so what a child leaves over stays triangular.
+// step is the work of one node. The columns that it eliminates come first.
 type step struct {
+	number       int
 	key          Key
 	leaf         *Leaf
 	children     []*step
-	groups       []int // that it has columns of
-	ownGroups    int   // how many of them it eliminates
+	groups       []int // that it passes on
 	own, columns int
-	places       [][]int // for each child, or for the leaf, where its columns go
+	runs         [][]run // for each child, or for the leaf, where the columns go that it does not eliminate
+	leaves       int     // under it
 	front        *front
 }
 
-// NewPlan takes the number of columns in each group.
-func NewPlan(root *Node, sizes []int) *Plan {
-	p, top := &Plan{sizes: sizes}, &Node{Children: []*Node{root}}
-	p.add(top, 0, homeDepths(top, len(sizes)))
+// run is some columns that stay together from a child to its parent.
+type run struct{ from, to, length int }
+
+// NewPlan takes the number of columns in each group, and of common ones. The normal equations are several times faster
+// than an orthogonal plan, but Factor refuses them where squaring the matrix would lose too many digits.
+func NewPlan(root *Node, sizes []int, common int, orthogonal bool) *Plan {
+	p, top := &Plan{sizes: append(slices.Clip(sizes), common), orthogonal: orthogonal}, &Node{Children: []*Node{root}}
+	p.add(top, 0, append(homeDepths(top, len(sizes)), 0))
 	slices.SortFunc(p.leaves, func(a, b *step) int { return a.leaf.Number - b.leaf.Number })
 	return p
 }
@@ -88,82 +99,92 @@ func homeDepths(top *Node, groups int) []int {
 	return depths
 }
 
-func (p *Plan) add(n *Node, depth int, homes []int) (s *step, height int) {
-	s = &step{leaf: n.Leaf}
-	var sources [][]int // the groups of the leaf, or those that each child leaves over
+func (p *Plan) add(n *Node, depth int, homes []int) *step {
+	s := &step{leaf: n.Leaf}
+	var sources [][]int // the groups of the leaf, or those that each child passes on
 	if n.Leaf != nil {
-		s.own, sources, p.leaves = n.Leaf.Own, [][]int{n.Leaf.Groups}, append(p.leaves, s)
+		s.own, s.leaves, sources, p.leaves = n.Leaf.Own, 1, [][]int{append(slices.Clip(n.Leaf.Groups), len(p.sizes)-1)}, append(p.leaves, s)
 	}
 	for _, node := range n.Children {
-		child, below := p.add(node, depth+1, homes)
-		s.children, sources, height = append(s.children, child), append(sources, child.groups[child.ownGroups:]), max(height, below+1)
+		child := p.add(node, depth+1, homes)
+		s.children, sources, s.leaves = append(s.children, child), append(sources, child.groups), s.leaves+child.leaves
 	}
-	s.groups = slices.Concat(sources...)
-	slices.SortFunc(s.groups, func(a, b int) int { return cmp.Or(homes[b]-homes[a], a-b) })
-	s.groups, s.columns = slices.Compact(s.groups), s.own
+	// QR needs all the groups in the order of elimination, so that what a child passes on stays triangular. Otherwise they
+	// keep their order, which is the same in subtrees that are alike.
+	groups := slices.Concat(sources...)
+	slices.SortStableFunc(groups, func(a, b int) int {
+		if p.orthogonal {
+			return cmp.Or(homes[b]-homes[a], a-b)
+		}
+		return max(homes[b], depth-1) - max(homes[a], depth-1)
+	})
 	starts := map[int]int{}
-	for _, g := range s.groups {
+	s.columns = s.own
+	for _, g := range groups {
+		if _, isPlaced := starts[g]; isPlaced {
+			continue
+		}
 		starts[g], s.columns = s.columns, s.columns+p.sizes[g]
 		if homes[g] == depth {
-			s.own, s.ownGroups = s.columns, s.ownGroups+1
+			s.own = s.columns
+		} else {
+			s.groups = append(s.groups, g)
 		}
 	}
-	identity := binary.AppendUvarint(nil, uint64(s.own))
-	for k, groups := range sources {
-		var places []int
+	for _, groups := range sources {
+		s.runs = append(s.runs, p.runsOf(groups, starts))
+	}
+	s.number, s.key, p.steps = len(p.steps), s.identify(p.orthogonal), append(p.steps, s)
+	return s
+}
+
+func (p *Plan) runsOf(groups []int, starts map[int]int) (runs []run) {
+	from := 0
+	for _, g := range groups {
+		switch last := len(runs) - 1; {
+		case p.sizes[g] == 0:
+		case last >= 0 && runs[last].to+runs[last].length == starts[g]:
+			runs[last].length += p.sizes[g]
+		default:
+			runs = append(runs, run{from, starts[g], p.sizes[g]})
+		}
+		from += p.sizes[g]
+	}
+	return runs
+}
+
+func (s *step) identify(orthogonal bool) Key {
+	identity, _ := binary.Append(binary.AppendUvarint(nil, uint64(s.own)), binary.LittleEndian, orthogonal)
+	for k, runs := range s.runs {
 		if s.leaf != nil {
 			identity = append(identity, s.leaf.Key[:]...)
-			places = appendRange(places, 0, s.own)
 		} else {
 			identity = append(identity, s.children[k].key[:]...)
 		}
-		for _, g := range groups {
-			identity = binary.AppendUvarint(identity, uint64(starts[g]))
-			places = appendRange(places, starts[g], p.sizes[g])
+		for _, r := range runs {
+			identity = binary.AppendUvarint(binary.AppendUvarint(identity, uint64(r.to)), uint64(r.length))
 		}
-		s.places = append(s.places, places)
 	}
-	s.key = sha256.Sum256(identity)
-	if height == len(p.levels) {
-		p.levels = append(p.levels, nil)
-	}
-	p.levels[height] = append(p.levels[height], s)
-	return s, height
-}
-
-func appendRange(list []int, first, count int) []int {
-	for i := range count {
-		list = append(list, first+i)
-	}
-	return list
+	return sha256.Sum256(identity)
 }
 
 // Cost is what factoring takes, if nothing is left from an earlier call.
 type Cost struct{ Operations, Bytes float64 }
 
-// Cost takes the rows of a leaf to be dense.
+// Cost counts each kind of node once.
 func (p *Plan) Cost() (cost Cost) {
 	seen, largest := map[Key]bool{}, 0.0
-	for _, s := range slices.Concat(p.levels...) {
+	for _, s := range p.steps {
 		if seen[s.key] {
 			continue
 		}
 		seen[s.key] = true
-		rows := 0
-		if s.leaf != nil {
-			rows = s.leaf.Rows - s.own
+		own := s.normalCost()
+		if p.orthogonal {
+			own = s.orthogonalCost()
 		}
-		for _, child := range s.children {
-			rows += child.columns - child.own
-		}
-		n, below := float64(s.columns), float64(max(rows-s.columns/2, 1))
-		if s.leaf == nil {
-			below = float64(max(rows-s.columns, 0)+s.own) / 2
-		}
-		cost.Operations += 2 * below * n * n
-		cost.Bytes += 8 * n * (below + n/2)
-		largest = max(largest, 8*n*float64(max(rows, s.columns)))
+		cost.Operations, cost.Bytes, largest = cost.Operations+own.Operations, cost.Bytes+own.Bytes, max(largest, own.Bytes)
 	}
-	cost.Bytes += 2 * largest
+	cost.Bytes += 4 * largest // to work in
 	return cost
 }

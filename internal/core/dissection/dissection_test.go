@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"reflect"
+	"slices"
 	"testing"
 	"time"
 
@@ -12,77 +13,94 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-const leaves, rows, own, shared = 6, 14, 3, 2
+const leaves, rows, own, shared, common = 6, 14, 3, 2, 2
 
-// ring joins each leaf to the next, and all to one last group. Leaves of one kind have the same matrix.
+// ring joins each leaf to the next. Leaves of one kind have the same matrix.
 type ring struct {
 	plan  *Plan
 	whole *mat.Dense
 	sides [][]float64
 }
 
-func newRing(kinds int) *ring {
-	r := &ring{whole: mat.NewDense(leaves*rows, leaves*own+(leaves+1)*shared, nil)}
+// newRing shrinks the first column of each leaf by a factor.
+func newRing(kinds int, orthogonal bool, factor float64) *ring {
+	const dense, height = own + common, rows + own + common
+	r := &ring{whole: mat.NewDense(leaves*height, leaves*(own+shared)+common, nil)}
 	var nodes []*Node
-	var sizes []int
 	for k := range leaves {
-		groups, random := []int{k, (k + 1) % leaves, leaves}, rand.New(rand.NewPCG(1, uint64(k%kinds)))
-		block, side := make([]float64, rows*(own+3*shared)), make([]float64, rows)
-		for i := range block {
-			column := k*own + i/rows
-			if j := i/rows - own; j >= 0 {
-				column = leaves*own + groups[j/shared]*shared + j%shared
+		groups, random := []int{k, (k + 1) % leaves}, rand.New(rand.NewPCG(1, uint64(k%kinds)))
+		block, side, dampings := mat.NewDense(dense, rows, nil), make([]float64, height), make([]float64, dense)
+		for j := range dense {
+			column, size := k*own+j, 1.0
+			if j >= own {
+				column = leaves*own + j - own
 			}
-			if i%rows > 0 && random.IntN(4) > 0 { // the first row is all zeros
-				block[i] = random.NormFloat64()
+			if j == 0 {
+				size = factor
 			}
-			r.whole.Set(k*rows+i%rows, column, block[i])
-			side[i%rows] = math.Sin(float64(i + k))
+			for i := 1; i < rows; i++ { // the first row is all zeros
+				block.Set(j, i, size*float64(random.IntN(3))*random.NormFloat64())
+				r.whole.Set(k*height+i, column, block.At(j, i))
+			}
+			dampings[j] = size * random.Float64()
+			r.whole.Set(k*height+rows+j, column, dampings[j])
 		}
-		fill := func(matrix []float64) { copy(matrix, block) }
-		nodes = append(nodes, &Node{Leaf: &Leaf{Number: k, Key: Key{byte(k % kinds)}, Rows: rows, Own: own, Groups: groups, Fill: fill}})
-		r.sides, sizes = append(r.sides, side), append(sizes, shared)
+		for i := range 2 * shared {
+			r.whole.Set(k*height+rows-2*shared+i, leaves*own+common+groups[i/shared]*shared+i%shared, -1)
+		}
+		for i := range side {
+			side[i] = math.Sin(float64(i + k))
+		}
+		nodes = append(nodes, &Node{Leaf: &Leaf{Number: k, Key: Key{byte(k % kinds)}, Rows: rows, Own: own, Groups: groups, Dampings: dampings,
+			Fill: func(matrix []float64) { copy(matrix, block.RawMatrix().Data) },
+			Pull: func(out, vector []float64) { mat.NewVecDense(dense, out).MulVec(block, mat.NewVecDense(rows, vector)) }}})
+		r.sides = append(r.sides, side)
 	}
 	root := &Node{Children: []*Node{{Children: nodes[4:]}, {Children: []*Node{{Children: nodes[:2]}, {Children: nodes[2:4]}}}}}
-	r.plan = NewPlan(root, append(sizes, shared))
+	r.plan = NewPlan(root, slices.Repeat([]int{shared}, leaves), common, orthogonal)
 	return r
 }
 
-func flat(lists ...[][]float64) (all []float64) {
-	for _, list := range lists {
-		for _, part := range list {
-			all = append(all, part...)
-		}
-	}
-	return all
+func flat(own [][]float64, common []float64) []float64 {
+	return append(slices.Concat(own...), common...)
 }
 
 var never = time.Now().Add(1000 * time.Hour)
 
 func TestSolutionIsThatOfTheWholeMatrix(t *testing.T) {
-	for _, kinds := range []int{leaves, 1} {
-		r := newRing(kinds)
+	for name, r := range map[string]*ring{"normal": newRing(leaves, false, 1), "normal and alike": newRing(1, false, 1), "orthogonal": newRing(leaves, true, 1),
+		"orthogonal and alike": newRing(1, true, 1), "normal, with leaves that need QR": newRing(leaves, false, 1e-8)} {
 		var want mat.VecDense
-		must.M(want.SolveVec(r.whole, mat.NewVecDense(leaves*rows, flat(r.sides))))
+		all := slices.Concat(r.sides...)
+		must.M(want.SolveVec(r.whole, mat.NewVecDense(len(all), all)))
 		for i, got := range flat(must.M1(r.plan.Factor(t.Context(), new(Cache), never)).Solve(r.sides)) {
-			if !(math.Abs(got-want.AtVec(i)) < 1e-11) {
-				t.Fatalf("with %d kinds of leaf, element %d is %v; want %v", kinds, i, got, want.AtVec(i))
+			if !(math.Abs(got/want.AtVec(i)-1) < 1e-10) {
+				t.Fatalf("%s: element %d is %v; want %v", name, i, got, want.AtVec(i))
 			}
 		}
 	}
 }
 
+func TestNormalEquationsRefuseAColumnThatIsAllButFree(t *testing.T) {
+	leaf := &Leaf{Rows: 1, Own: 1, Dampings: []float64{1e-7, 1e-7}, Fill: func(matrix []float64) { matrix[0], matrix[1] = 1, 1 }}
+	for orthogonal, want := range map[bool]error{false: ErrIllConditioned, true: nil} {
+		if _, err := NewPlan(&Node{Leaf: leaf}, nil, 1, orthogonal).Factor(t.Context(), new(Cache), never); !errors.Is(err, want) {
+			t.Errorf("got %v; want %v", err, want)
+		}
+	}
+}
+
 func TestLikeLeavesCostLess(t *testing.T) {
-	if like, unlike := newRing(1).plan.Cost(), newRing(leaves).plan.Cost(); like.Operations >= unlike.Operations || like.Bytes >= unlike.Bytes {
+	if like, unlike := newRing(1, false, 1).plan.Cost(), newRing(leaves, false, 1).plan.Cost(); like.Operations >= unlike.Operations || like.Bytes >= unlike.Bytes {
 		t.Errorf("like leaves cost %v, and unlike ones %v", like, unlike)
 	}
 }
 
 func TestPausesChangeNothing(t *testing.T) {
-	r := newRing(leaves)
+	r := newRing(leaves, false, 1)
 	want, cache := flat(must.M1(r.plan.Factor(t.Context(), new(Cache), never)).Solve(r.sides)), new(Cache)
 	for pauses := range 3 * leaves {
-		factors, err := newRing(leaves).plan.Factor(t.Context(), cache, time.Time{})
+		factors, err := newRing(leaves, false, 1).plan.Factor(t.Context(), cache, time.Time{})
 		if errors.Is(err, ErrPaused) {
 			continue
 		}

@@ -1,9 +1,10 @@
 package dissection
 
 import (
+	"cmp"
 	"context"
 	"errors"
-	"slices"
+	"runtime"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -11,151 +12,114 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
 
-// front is the factored matrix of one node.
+// front is the factored matrix of one node. A leaf that needs QR among normal equations has both forms.
 type front struct {
-	*linear.QR
-	rows []int // where each row of the leaf, or of the children in turn, went; -1 for one of zeros
+	qr     *linear.QR
+	rows   []int // where each row of the leaf, or of the children in turn, went in that; -1 for one of zeros
+	normal linear.Triangle
 }
 
 // Cache keeps the fronts of the latest plan for the next. It changes no result. Its zero value is empty.
 type Cache struct{ fronts map[Key]*front }
 
-// ErrPaused says that a factorisation is unfinished. Another call with the same cache goes on with it.
-var ErrPaused = errors.New("the factorisation was paused")
+var (
+	// ErrPaused says that a factorisation is unfinished. Another call with the same cache goes on with it.
+	ErrPaused = errors.New("the factorisation was paused")
+	// ErrIllConditioned says that the plan must be an orthogonal one.
+	ErrIllConditioned = linear.ErrSmallPivot
+)
 
 // Factors is a factored plan. It holds until its cache is used again.
 type Factors struct{ plan *Plan }
 
 // Factor works on every core. Once it has made some headway, it pauses at the time given.
 func (p *Plan) Factor(ctx context.Context, cache *Cache, pause time.Time) (*Factors, error) {
-	kept := map[Key]*front{}
-	for _, s := range slices.Concat(p.levels...) {
-		if f := cache.fronts[s.key]; f != nil {
-			kept[s.key] = f
-		}
-	}
-	spare := new(linear.Spare)
-	for key, f := range cache.fronts {
-		if kept[key] == nil {
-			spare.Add(f.QR)
-		}
-	}
-	cache.fronts = kept
+	spare := cache.keepFor(p)
+	var lock sync.Mutex
 	var begun atomic.Bool
-	for _, level := range p.levels {
-		var due []*step
-		listed := map[Key]bool{}
-		for _, s := range level {
-			if kept[s.key] == nil && !listed[s.key] {
-				listed[s.key], due = true, append(due, s)
-			}
+	made := map[Key]func() (*front, error){}
+	for _, s := range p.steps {
+		if f := cache.fronts[s.key]; f != nil {
+			made[s.key] = func() (*front, error) { return f, nil }
 		}
-		failures := make([]error, len(due))
-		linear.Share(len(due), true, func(i int) {
+		if made[s.key] != nil {
+			continue
+		}
+		made[s.key] = sync.OnceValues(func() (*front, error) {
+			failures := make([]error, len(s.children))
+			p.eachChild(s, func(k int) { s.children[k].front, failures[k] = made[s.children[k].key]() })
+			if err := cmp.Or(failures...); err != nil {
+				return nil, err
+			}
 			if begun.Swap(true) && time.Now().After(pause) {
-				failures[i] = ErrPaused
-				return
+				return nil, ErrPaused
 			}
-			due[i].front, failures[i] = due[i].factor(ctx, spare)
+			f, err := p.factor(ctx, s, spare)
+			if err == nil {
+				lock.Lock()
+				defer lock.Unlock()
+				cache.fronts[s.key] = f
+			}
+			return f, err
 		})
-		var failure error
-		for i, s := range due {
-			if failures[i] != nil {
-				failure = failures[i]
-				continue
-			}
-			kept[s.key] = s.front
-		}
-		if failure != nil {
-			return nil, failure
-		}
-		for _, s := range level {
-			s.front = kept[s.key]
-		}
+	}
+	if _, err := made[p.root().key](); err != nil {
+		return nil, err
+	}
+	for _, s := range p.steps {
+		s.front = cache.fronts[s.key]
 	}
 	return &Factors{p}, nil
 }
 
-func (s *step) factor(ctx context.Context, spare *linear.Spare) (*front, error) {
-	assemble := s.stackChildren
-	if s.leaf != nil {
-		assemble = s.sortLeaf
+func (p *Plan) root() *step { return p.steps[len(p.steps)-1] }
+
+// keepFor forgets the fronts that a plan does not have, and gives their memory.
+func (c *Cache) keepFor(p *Plan) *linear.Spare {
+	kept, spare := map[Key]*front{}, new(linear.Spare)
+	for _, s := range p.steps {
+		if f := c.fronts[s.key]; f != nil {
+			kept[s.key] = f
+		}
 	}
-	matrix, rows := assemble()
-	qr, err := matrix.Factor(ctx, spare)
-	return &front{qr, rows}, err
+	for key, f := range c.fronts {
+		if kept[key] == nil {
+			spare.Add(f.qr, f.normal)
+		}
+	}
+	c.fronts = kept
+	return spare
 }
 
-// stairs orders rows by their first column that is not zero.
-func stairs(firsts []int, columns int) (rows, heights []int) {
-	rows, heights = make([]int, len(firsts)), make([]int, columns+1)
-	for _, first := range firsts {
-		if first < columns {
-			heights[first+1]++
-		}
-	}
-	for j := range columns {
-		heights[j+1] += heights[j]
-	}
-	for i, first := range firsts {
-		rows[i] = -1
-		if first < columns {
-			rows[i] = heights[first]
-			heights[first]++
-		}
-	}
-	return rows, heights[:columns]
+// eachChild shares out the large subtrees. Each core then goes depth first, so what a child passes on is still in its cache.
+func (p *Plan) eachChild(s *step, work func(int)) {
+	const partsForCore, fewestColumns = 4, 512
+	linear.Share(len(s.children), s.leaves*partsForCore*runtime.GOMAXPROCS(0) > len(p.leaves) && s.leaves*p.leaves[0].columns >= fewestColumns, work)
 }
 
-var scratch = sync.Pool{New: func() any { return new([]float64) }}
-
-func (s *step) sortLeaf() (linear.Staircase, []int) {
-	n, buffer := s.leaf.Rows, scratch.Get().(*[]float64)
-	defer scratch.Put(buffer)
-	*buffer = slices.Grow((*buffer)[:0], n*s.columns)[:n*s.columns]
-	block := *buffer
-	clear(block)
-	s.leaf.Fill(block)
-	sources, firsts := make([]int, s.columns), slices.Repeat([]int{s.columns}, n)
-	for j, place := range s.places[0] {
-		sources[place] = j
+func (p *Plan) factor(ctx context.Context, s *step, spare *linear.Spare) (*front, error) {
+	switch {
+	case s.leaf == nil && p.orthogonal:
+		return byQR(ctx, spare, s.stackChildren)
+	case s.leaf == nil:
+		return byCholesky(ctx, spare, s.addChildren(), s.own, leastPivot)
 	}
-	open := appendRange(nil, 0, n)
-	for place, j := range sources {
-		still := open[:0]
-		for _, i := range open {
-			if block[j*n+i] != 0 {
-				firsts[i] = place
-			} else {
-				still = append(still, i)
-			}
-		}
-		open = still
+	dense, free := linear.Borrow(len(s.leaf.Dampings), s.leaf.Rows) // a row for each column
+	defer free()
+	s.leaf.Fill(dense.Data)
+	sorted := func() (linear.Staircase, []int) { return s.sortLeaf(dense) }
+	if p.orthogonal {
+		return byQR(ctx, spare, sorted)
 	}
-	rows, heights := stairs(firsts, s.columns)
-	matrix := linear.NewStaircase(heights)
-	for place, j := range sources {
-		column := matrix.Column(place)
-		for i, value := range block[j*n:][:n] {
-			if value != 0 {
-				column[rows[i]] = value
-			}
-		}
+	f, err := byCholesky(ctx, spare, s.squareLeaf(dense), s.own, leastPivotOfLeaf)
+	if !errors.Is(err, linear.ErrSmallPivot) {
+		return f, err
 	}
-	return matrix, rows
+	if f, err = byQR(ctx, spare, sorted); err == nil {
+		f.normal, err = s.squareRest(f.qr).Eliminate(ctx, 0, 0, spare)
+	}
+	return f, err
 }
 
-func (s *step) stackChildren() (linear.Staircase, []int) {
-	rows, heights := stairs(slices.Concat(s.places...), s.columns)
-	matrix, ofChild := linear.NewStaircase(heights), rows
-	for k, child := range s.children {
-		for j, place := range s.places[k] {
-			column := matrix.Column(place)
-			for i, value := range child.front.Column(child.own + j)[child.own:] {
-				column[ofChild[i]] = value
-			}
-		}
-		ofChild = ofChild[len(s.places[k]):]
-	}
-	return matrix, rows
-}
+// ties counts those of a leaf.
+func (s *step) ties() int { return s.columns - len(s.leaf.Dampings) }

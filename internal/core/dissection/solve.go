@@ -6,51 +6,67 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
 
-// Solve takes a right-hand side for each leaf. It gives the least-squares solution: the part of each
-// leaf's own columns, and that of each group.
-func (f *Factors) Solve(sides [][]float64) (own, shared [][]float64) {
-	const worthSharing = 16
-	p := f.plan
-	reflected, solved := map[*step]*[]float64{}, map[*step]*[]float64{}
-	for _, s := range slices.Concat(p.levels...) {
-		reflected[s], solved[s] = new([]float64), new([]float64)
+// Solve takes a right-hand side for each leaf: for its rows, and then for its dampings unless those are all 0. It gives the
+// least-squares solution in each leaf's own columns, and in the common ones.
+func (f *Factors) Solve(sides [][]float64) (own [][]float64, common []float64) {
+	p, total := f.plan, 0
+	for _, s := range p.steps {
+		total += s.columns
 	}
-	for k, s := range p.leaves {
-		*reflected[s] = sides[k]
+	vectors, all := make([][]float64, len(p.steps)), make([]float64, total)
+	for k, s := range p.steps {
+		vectors[k], all = all[:s.columns:s.columns], all[s.columns:]
 	}
-	for _, level := range p.levels {
-		linear.Share(len(level), len(p.leaves) >= worthSharing, func(i int) {
-			s := level[i]
-			side, sorted := *reflected[s], make([]float64, s.front.Rows())
-			for _, child := range s.children {
-				side = append(side, (*reflected[child])[child.own:child.columns]...)
-			}
-			for row, place := range s.front.rows {
-				if place >= 0 {
-					sorted[place] = side[row]
-				}
-			}
-			s.front.Reflect(sorted)
-			*reflected[s] = sorted
-		})
-	}
-	shared = make([][]float64, len(p.sizes))
-	for _, level := range slices.Backward(p.levels) {
-		linear.Share(len(level), len(p.leaves) >= worthSharing, func(i int) {
-			s := level[i]
-			x := make([]float64, s.own, s.columns)
-			for _, g := range s.groups[s.ownGroups:] {
-				x = append(x, shared[g]...)
-			}
-			s.front.BackSubstitute(x, (*reflected[s])[:s.own])
-			*solved[s] = x[:s.own]
-			for _, g := range s.groups[:s.ownGroups] {
-				shared[g], x = x[:p.sizes[g]], x[p.sizes[g]:]
-			}
-		})
-	}
+	p.forward(p.root(), sides, vectors)
+	p.backward(p.root(), vectors)
 	for _, s := range p.leaves {
-		own = append(own, *solved[s])
+		own = append(own, vectors[s.number][:s.own])
 	}
-	return own, shared
+	return own, vectors[p.root().number][p.root().columns-p.sizes[len(p.sizes)-1]:]
+}
+
+// forward gives each node of a subtree the right-hand side of its triangle.
+func (p *Plan) forward(s *step, sides, vectors [][]float64) {
+	p.eachChild(s, func(k int) { p.forward(s.children[k], sides, vectors) })
+	x, f := vectors[s.number], s.front
+	switch {
+	case s.leaf == nil && p.orthogonal:
+		var side []float64
+		for _, child := range s.children {
+			side = append(side, vectors[child.number][child.own:]...)
+		}
+		f.reflect(x, side)
+	case s.leaf == nil:
+		for k, child := range s.children {
+			for _, r := range s.runs[k] {
+				linear.AddScaled(x[r.to:][:r.length], 1, vectors[child.number][child.own+r.from:])
+			}
+		}
+		f.normal.Forward(x, s.own)
+	case f.qr == nil:
+		s.pullOfLeaf(x, sides[s.leaf.Number])
+		f.normal.Forward(x, s.own)
+	default:
+		f.reflect(x, sides[s.leaf.Number])
+		for j := s.columns - 1; j >= s.own && !p.orthogonal; j-- {
+			x[j] = linear.Dot(f.qr.Column(j)[s.own:], x[s.own:])
+		}
+	}
+}
+
+// backward solves a subtree whose root has the values of the columns that it passes on.
+func (p *Plan) backward(s *step, vectors [][]float64) {
+	x := vectors[s.number]
+	if qr := s.front.qr; qr != nil {
+		qr.BackSubstitute(x, slices.Clone(x[:s.own]))
+	} else {
+		s.front.normal.Backward(x, s.own)
+	}
+	for k, child := range s.children {
+		shared := vectors[child.number][child.own:]
+		for _, r := range s.runs[k] {
+			copy(shared[r.from:], x[r.to:][:r.length])
+		}
+	}
+	p.eachChild(s, func(k int) { p.backward(s.children[k], vectors) })
 }

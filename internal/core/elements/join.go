@@ -157,12 +157,8 @@ func cutTrace(key traceKey, at, face *site) *trace {
 	contents.add(float64(key.axis), float64(key.order))
 	contents.addKey(at.key)
 	contents.addKey(face.key)
-	against, size, n := face.tests(), at.basis.Size(), len(at.points)
-	t, values := &trace{contents.key(), len(against.modes), make([]float64, size*len(against.modes))}, modesAt(at.basis, at.points, orders)
-	for column := range slices.Chunk(values, n) {
-		linear.Multiply(column, column, at.roots)
-	}
-	linear.AddProduct(linear.Dense(size, t.rows, t.matrix), 1, linear.Dense(size, n, values), against.matrix())
+	against := face.tests()
+	t := &trace{contents.key(), len(against.modes), against.of(modesAt(at.basis, at.points, orders), at.roots)}
 	var weights []float64
 	for _, mode := range against.modes {
 		weights = append(weights, joinWeight(mode, key.order))

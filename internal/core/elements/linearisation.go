@@ -15,12 +15,13 @@ import (
 
 // Posing says how the rows are to be taken.
 type Posing struct {
-	Scales   []float64                  // of the fields
-	Strength float64                    // of the nonlinear terms, from 0 to 1
-	Damping  float64                    // of steps on patches that a hole cuts, where many series are all but 0 in the domain
-	Slack    float64                    // by which an inequality may be broken, in shares of the scales
-	Data     map[*problems.Term]float64 // the weight of each observation
-	Held     []bool                     // for each unknown, whether steps leave it as it is
+	Scales     []float64                  // of the fields
+	Strength   float64                    // of the nonlinear terms, from 0 to 1
+	Damping    float64                    // of steps on patches that a hole cuts, where many series are all but 0 in the domain
+	Slack      float64                    // by which an inequality may be broken, in shares of the scales
+	Data       map[*problems.Term]float64 // the weight of each observation
+	Orthogonal bool                       // steps are found by QR, which a nearly singular problem needs
+	Held       []bool                     // for each unknown, whether steps leave it as it is
 }
 
 // Linearisation is a discretisation's rows, weighted and linearised at some coefficients. Every row is divided by the
@@ -54,6 +55,7 @@ type linearRow struct {
 type localSlope struct {
 	derivative
 	values []float64
+	isEven bool // it is the same at every point, but for the quadrature's weights
 }
 
 // Linearise leaves the factorisation to Factor.
@@ -84,15 +86,19 @@ func (r *linearRow) differentiate(e *element, b block, each row, values [][]floa
 			use, column := b.uses[s.leaf], make([]float64, n)
 			linear.Multiply(column, outer[k], values[s.value])
 			floats.Scale(scales[use.field]*e.stretch(use.orders), column)
-			r.slopes = append(r.slopes, localSlope{use, column})
+			r.slopes = append(r.slopes, localSlope{use, column, len(each.sides) == 1 && isConstant(values[s.value])})
 		}
 		for _, s := range own.ofUnknowns {
 			column := make([]float64, n)
 			linear.Multiply(column, outer[k], values[s.value])
 			floats.Scale(unknownScales[s.leaf], column)
-			r.ofUnknowns = append(r.ofUnknowns, localSlope{derivative{field: s.leaf}, column})
+			r.ofUnknowns = append(r.ofUnknowns, localSlope{derivative{field: s.leaf}, column, false})
 		}
 	}
+}
+
+func isConstant(values []float64) bool {
+	return !slices.ContainsFunc(values, func(value float64) bool { return value != values[0] })
 }
 
 func (r row) isInequality() bool { return r.term != nil && r.term.Inequality }
@@ -105,9 +111,10 @@ func (r *linearRow) appendTested(residuals, atPoints []float64, st *site) []floa
 	if r.modes == nil {
 		return append(residuals, atPoints...)
 	}
-	for m, weight := range r.modes {
-		residuals = append(residuals, weight*linear.Dot(atPoints, st.tests().values[m*len(atPoints):]))
-	}
+	residuals = append(residuals, make([]float64, len(r.modes))...)
+	own := residuals[len(residuals)-len(r.modes):]
+	linear.AddTimes(own, 1, st.tests().values, atPoints)
+	linear.Multiply(own, own, r.modes)
 	return residuals
 }
 
@@ -173,7 +180,7 @@ func (l *Linearisation) appendJumps(residuals []float64, c contact, coefficients
 			if side != c.side {
 				factor = -factor
 			}
-			addProduct(residuals[first:], factor, j.traces[side].matrix, l.seriesOf(coefficients, e, j.field))
+			linear.AddTransposedTimes(residuals[first:], factor, j.traces[side].matrix, l.seriesOf(coefficients, e, j.field))
 		}
 	}
 	return residuals

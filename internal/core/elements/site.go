@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"math"
+	"slices"
 	"sync"
 
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
@@ -20,10 +21,11 @@ type site struct {
 	fixed   [mostAxes]bool // the axes along which the points do not spread
 	isWhole bool           // they fill the box, or a slice of it
 
-	once    sync.Once
-	made    *tests
-	lock    sync.Mutex
-	byOrder map[legendre.Orders][]float64
+	once     sync.Once
+	made     *tests
+	lock     sync.Mutex
+	byOrder  map[legendre.Orders][]float64
+	testedBy map[legendre.Orders][]float64
 }
 
 // digest gathers what a matrix is made from, for its key.
@@ -48,7 +50,8 @@ func (s *System) siteOf(sh shape, basis *legendre.Basis) *site {
 	}
 	key := contents.key()
 	return s.sites.get(key, func() *site {
-		made := &site{key: key, basis: basis, points: sh.points, fixed: sh.fixed, isWhole: sh.share == 1, byOrder: map[legendre.Orders][]float64{}}
+		made := &site{key: key, basis: basis, points: sh.points, fixed: sh.fixed, isWhole: sh.share == 1,
+			byOrder: map[legendre.Orders][]float64{}, testedBy: map[legendre.Orders][]float64{}}
 		for _, weight := range sh.weights {
 			made.roots = append(made.roots, math.Sqrt(weight))
 		}
@@ -64,6 +67,17 @@ func (st *site) matrix(orders legendre.Orders) []float64 {
 		st.byOrder[orders] = modesAt(st.basis, st.points, orders)
 	}
 	return st.byOrder[orders]
+}
+
+// tested has a derivative of each mode in turn against all the tests.
+func (st *site) tested(orders legendre.Orders) []float64 {
+	against, values := st.tests(), st.matrix(orders)
+	st.lock.Lock()
+	defer st.lock.Unlock()
+	if st.testedBy[orders] == nil {
+		st.testedBy[orders] = against.of(slices.Clone(values), st.roots)
+	}
+	return st.testedBy[orders]
 }
 
 func modesAt(basis *legendre.Basis, points []point, orders legendre.Orders) []float64 {
@@ -92,15 +106,6 @@ func modesAt(basis *legendre.Basis, points []point, orders legendre.Orders) []fl
 // sum gives factor times a local derivative of a series at the points.
 func (st *site) sum(series []float64, orders legendre.Orders, factor float64) []float64 {
 	values := make([]float64, len(st.points))
-	addProduct(values, factor, st.matrix(orders), series)
+	linear.AddTransposedTimes(values, factor, st.matrix(orders), series)
 	return values
-}
-
-// addProduct adds factor·matrix·x to out, for a matrix that is stored column after column.
-func addProduct(out []float64, factor float64, matrix, x []float64) {
-	for j, value := range x {
-		if value != 0 {
-			linear.AddScaled(out, factor*value, matrix[j*len(out):])
-		}
-	}
 }

@@ -24,13 +24,12 @@ func (l *Linearisation) newPlan() *dissection.Plan {
 	for k, f := range l.faces {
 		sizes[k] = f.size
 	}
-	sizes = append(sizes, len(l.system.unknownScales)) // the last group, which every patch has
 	linear.Share(len(leaves), true, func(k int) { leaves[k] = l.leaf(l.elements[k]) })
-	return dissection.NewPlan(l.dissect(slices.Clone(l.elements), leaves), sizes)
+	return dissection.NewPlan(l.dissect(slices.Clone(l.elements), leaves), sizes, len(l.Held), l.Orthogonal)
 }
 
 // dampings has the weight of a row for each of a patch's coefficients, which asks it not to change. The level of a field
-// that only derivatives are taken of is held firmly, on the first patch. That also has the rows for the unknowns.
+// that only derivatives are taken of is held firmly, on the first patch. So are the unknowns that are held.
 func (l *Linearisation) dampings(e *element) (all []float64) {
 	damping := leastDamping
 	if e.isCut {
@@ -47,10 +46,15 @@ func (l *Linearisation) dampings(e *element) (all []float64) {
 			}
 		}
 	}
-	if e.number == 0 {
+	for _, isHeld := range l.Held {
 		const firmly = 1e8
-		for _, isHeld := range l.Held {
-			all = append(all, map[bool]float64{true: firmly, false: unknownDamping}[isHeld])
+		switch {
+		case e.number > 0:
+			all = append(all, 0)
+		case isHeld:
+			all = append(all, firmly)
+		default:
+			all = append(all, unknownDamping)
 		}
 	}
 	return all
@@ -58,7 +62,8 @@ func (l *Linearisation) dampings(e *element) (all []float64) {
 
 func (l *Linearisation) leaf(e *element) *dissection.Leaf {
 	dampings := l.dampings(e)
-	leaf := &dissection.Leaf{Number: e.number, Rows: e.rows + len(dampings), Own: len(e.series), Fill: func(matrix []float64) { l.fill(e, dampings, matrix) }}
+	leaf := &dissection.Leaf{Number: e.number, Rows: e.rows, Own: len(e.series), Dampings: dampings,
+		Fill: func(matrix []float64) { l.fill(e, matrix) }, Pull: func(out, vector []float64) { l.pull(e, out, vector) }}
 	var contents digest
 	contents.add(dampings...)
 	for j, b := range e.blocks {
@@ -66,8 +71,12 @@ func (l *Linearisation) leaf(e *element) *dissection.Leaf {
 		for _, each := range l.weights[e.number].rows[j] {
 			contents.add(float64(len(each.slopes)), float64(len(each.ofUnknowns)), float64(len(each.modes)))
 			for _, s := range slices.Concat(each.slopes, each.ofUnknowns) {
-				contents.add(float64(s.field), float64(s.orders[0]), float64(s.orders[1]), float64(s.orders[2]))
-				contents.add(s.values...)
+				values := s.values
+				if s.isEven {
+					values = values[:1]
+				}
+				contents.add(float64(len(values)), float64(s.field), float64(s.orders[0]), float64(s.orders[1]), float64(s.orders[2]))
+				contents.add(values...)
 			}
 		}
 	}
@@ -79,79 +88,8 @@ func (l *Linearisation) leaf(e *element) *dissection.Leaf {
 			contents.add(float64(j.field), f.weight(j, c.side, l.weights)*l.weights[e.number].scales[j.field])
 		}
 	}
-	leaf.Groups = append(leaf.Groups, len(l.faces))
 	leaf.Key = contents.key()
 	return leaf
-}
-
-// fill writes a patch's Jacobian. Its columns are the coefficients over their fields' scales, its faces' unknowns, and the
-// problem's.
-func (l *Linearisation) fill(e *element, dampings, matrix []float64) {
-	size, stride, row := l.mesh.basis.Size(), e.rows+len(dampings), 0
-	ofUnknowns := matrix[len(matrix)-len(l.Held)*stride:]
-	for j, b := range e.blocks {
-		for r, each := range l.weights[e.number].rows[j] {
-			each.fill(b.site, matrix[row:], stride)
-			for _, s := range each.ofUnknowns {
-				column := ofUnknowns[s.field*stride+row:][:b.height(b.rows[r])]
-				linear.Add(column, column, each.appendTested(nil, s.values, b.site))
-			}
-			row += b.height(b.rows[r])
-		}
-	}
-	column := len(e.series)
-	for _, c := range e.contacts {
-		f := l.faces[c.face]
-		for _, j := range f.joins {
-			t, weight := j.traces[c.side], f.weight(j, c.side, l.weights)*l.weights[e.number].scales[j.field]
-			for m := range size {
-				linear.AddScaled(matrix[(j.field*size+m)*stride+row:][:t.rows], weight, t.matrix[m*t.rows:])
-			}
-			for range t.rows {
-				matrix[column*stride+row] = -1
-				column, row = column+1, row+1
-			}
-		}
-	}
-	for j, damping := range dampings[:len(e.series)] {
-		matrix[j*stride+row+j] = damping
-	}
-	for k, damping := range dampings[len(e.series):] {
-		ofUnknowns[k*stride+row+len(e.series)+k] = damping
-	}
-}
-
-// fill writes a row's part of a Jacobian whose columns lie a stride apart.
-func (r linearRow) fill(st *site, matrix []float64, stride int) {
-	size, n := st.basis.Size(), len(st.points)
-	var fields []int
-	for _, s := range r.slopes {
-		if !slices.Contains(fields, s.field) {
-			fields = append(fields, s.field)
-		}
-	}
-	for _, field := range fields {
-		own := linear.Matrix{Rows: size, Columns: len(r.modes), RowStep: stride, ColumnStep: 1, Data: matrix[field*size*stride:]}
-		atPoints := own
-		if r.modes != nil {
-			atPoints = linear.Dense(size, n, make([]float64, size*n))
-		}
-		for _, s := range r.slopes {
-			if s.field == field {
-				modes := st.matrix(s.orders)
-				for m := range size {
-					linear.Accumulate(atPoints.Data[m*atPoints.RowStep:][:n], s.values, modes[m*n:])
-				}
-			}
-		}
-		if r.modes != nil {
-			linear.AddProduct(own, 1, atPoints, st.tests().matrix())
-			for m := range size {
-				column := own.Data[m*stride:][:len(r.modes)]
-				linear.Multiply(column, column, r.modes)
-			}
-		}
-	}
 }
 
 // Cost is what Factor takes.
@@ -168,15 +106,14 @@ func (l *Linearisation) Factor(ctx context.Context, pause time.Time) (err error)
 func (l *Linearisation) Step(residuals Residuals) []float64 {
 	sides := make([][]float64, len(residuals))
 	for k, own := range residuals {
-		sides[k] = make([]float64, len(own)+len(l.elements[k].series)+len(l.Held))
-		linear.AddScaled(sides[k][:len(own)], -1, own)
+		sides[k] = floats.ScaleTo(make([]float64, len(own)), -1, own)
 	}
 	return l.solve(sides)
 }
 
 func (l *Linearisation) solve(sides [][]float64) []float64 {
-	own, shared := l.factors.Solve(sides)
-	step := append(slices.Concat(own...), shared[len(l.faces)]...)
+	own, unknowns := l.factors.Solve(sides)
+	step := append(slices.Concat(own...), unknowns...)
 	floats.Mul(l.Unknowns(step), l.system.unknownScales)
 	for _, e := range l.elements {
 		for f, scale := range l.weights[e.number].scales {

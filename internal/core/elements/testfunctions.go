@@ -108,3 +108,14 @@ func (t *tests) orthogonalise(values []float64) float64 {
 func (t *tests) matrix() linear.Matrix {
 	return linear.Dense(len(t.modes), len(t.values)/len(t.modes), t.values).T()
 }
+
+// of takes functions, each given at all the points, against the tests. It spoils them.
+func (t *tests) of(values, roots []float64) []float64 {
+	n := len(roots)
+	for function := range slices.Chunk(values, n) {
+		linear.Multiply(function, function, roots)
+	}
+	tested := linear.Dense(len(values)/n, len(t.modes), make([]float64, len(values)/n*len(t.modes)))
+	linear.AddProduct(tested, 1, linear.Dense(tested.Rows, n, values), t.matrix())
+	return tested.Data
+}

@@ -2,12 +2,14 @@ package patches
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/dissection"
 	"github.com/dcpinn/dcpinn/internal/core/elements"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -69,7 +71,7 @@ func (r *run) step(ctx context.Context, pause time.Time) error {
 	}
 	coefficients := r.mesh.Coefficients()
 	posing := elements.Posing{Scales: r.Scales, Strength: r.Strength, Damping: dampingShare * r.tolerance(), Slack: r.tolerance(), Data: r.dataWeights(),
-		Held: slices.Repeat([]bool{r.Strength == 0}, len(r.task.Problem.Unknowns))}
+		Orthogonal: r.Orthogonal, Held: slices.Repeat([]bool{r.Strength == 0}, len(r.task.Problem.Unknowns))}
 	l := r.laidOut.Linearise(coefficients, posing)
 	cost := l.Cost()
 	switch {
@@ -80,10 +82,15 @@ func (r *run) step(ctx context.Context, pause time.Time) error {
 		r.Stop = workedLong
 		return nil
 	}
-	if err := l.Factor(ctx, pause); err != nil {
-		return err
+	var from *solved
+	err := l.Factor(ctx, pause)
+	if err == nil {
+		from, err = r.withinBounds(ctx, solvedAt(l, coefficients))
 	}
-	from, err := r.withinBounds(ctx, solvedAt(l, coefficients))
+	if errors.Is(err, dissection.ErrIllConditioned) {
+		r.Orthogonal = true
+		return nil
+	}
 	if err != nil {
 		return err
 	}

@@ -100,7 +100,7 @@ func (r *run) endPass() {
 	if r.previous != nil {
 		r.Errors, r.StandardErrors = r.Tally.errors()
 	}
-	r.previous, r.Tally = r.best, r.newTally()
+	r.previous, r.Tally, r.Orthogonal = r.best, r.newTally(), false
 	asked := r.task.Problem.Settings.Accuracy
 	switch {
 	case r.isWithin(asked) && asked > 0:

@@ -59,8 +59,9 @@ type progress struct {
 	Iterations int          `cbor:"iterations"` // on this mesh
 	Work       float64      `cbor:"work"`       // in operations
 	Stop       stops.Reason `cbor:"stop"`
-	Scales     []float64    `cbor:"scales"` // of the fields
-	Floors     []float64    `cbor:"floors"` // of those scales
+	Scales     []float64    `cbor:"scales"`     // of the fields
+	Orthogonal bool         `cbor:"orthogonal"` // the normal equations have failed on this pass
+	Floors     []float64    `cbor:"floors"`     // of those scales
 
 	Strength  float64 `cbor:"strength"`  // of the nonlinear terms
 	Reached   float64 `cbor:"reached"`   // the strength at the anchor; negative if that is no solution
