@@ -94,6 +94,45 @@ func (b *Basis) Extend(series []float64, axis int, from, to float64) []float64 {
 	return b.along(series, axis, func(m, k int) float64 { return matrix[k][m] * (to - from) / 2 })
 }
 
+// Continue guesses some series on the next stretch of an axis, which is so many times as long. Each goes on from its end
+// with a share of its slope there: the share that would have served best from its start.
+func (b *Basis) Continue(series []float64, axis int, ratio float64) []float64 {
+	var ends [2][2][]float64 // the values and the slopes of the polynomials, at -1 and at 1
+	for k := range 4 {
+		ends[k/2][k%2] = make([]float64, b.Degree+1)
+		Values(ends[k/2][k%2], float64(k/2*2-1), k%2)
+	}
+	next := make([]float64, len(series))
+	for first := 0; first < len(series); first += b.Size() {
+		own := series[first:]
+		at := func(line []int, values []float64) (sum float64) {
+			for k, m := range line {
+				sum += own[m] * values[k]
+			}
+			return sum
+		}
+		gained, promised := 0.0, 0.0
+		for _, line := range b.lines[axis] {
+			if slope := at(line, ends[0][1]); slope != 0 {
+				gained += slope * (own[line[0]] - at(line, ends[0][0]) + own[line[1]]/norms[1])
+				promised += slope * slope * 4 / 3
+			}
+		}
+		share := 0.0
+		if gained > 0 {
+			share = min(gained/promised, 1)
+		}
+		for _, line := range b.lines[axis] {
+			rise := at(line, ends[1][1]) * share * ratio / (share + (1-share)*ratio)
+			next[first+line[0]] = at(line, ends[1][0]) + rise
+			if len(line) > 1 {
+				next[first+line[1]] = rise / norms[1]
+			}
+		}
+	}
+	return next
+}
+
 func (b *Basis) along(series []float64, axis int, entry func(m, k int) float64) []float64 {
 	changed := make([]float64, len(series))
 	for first := 0; first < len(series); first += b.Size() {

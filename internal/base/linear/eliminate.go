@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 )
@@ -97,8 +96,15 @@ func (t Triangle) Forward(x []float64, rows int) {
 
 // Backward finds the first elements of x from what Forward left there, given the others.
 func (t Triangle) Backward(x []float64, rows int) {
-	for i := range slices.Backward(x[:rows]) {
-		row := t.Row(i)
-		x[i] = (x[i] - Dot(row[1:], x[i+1:])) / row[0]
+	const together = 32 // rows, whose far parts are read in rising order, as memory prefers
+	for end := rows; end > 0; end -= together {
+		first := max(end-together, 0)
+		for i := first; i < end; i++ {
+			x[i] -= Dot(t.Row(i)[end-i:], x[end:])
+		}
+		for i := end - 1; i >= first; i-- {
+			row := t.Row(i)
+			x[i] = (x[i] - Dot(row[1:end-i], x[i+1:])) / row[0]
+		}
 	}
 }

@@ -186,7 +186,7 @@ func (d *Discretisation) run(p *program, e *element, b block, coefficients []flo
 			return slices.Repeat(d.Unknowns(coefficients)[leaf.ID():][:1], b.set.Len())
 		case leaf.Op() == expr.OpField:
 			use := b.uses[slices.Index(b.leaves, leaf)]
-			return b.site.sum(d.seriesOf(coefficients, e, use.field), use.orders, e.stretch(use.orders))
+			return b.site.Sum(d.seriesOf(coefficients, e, use.field), use.orders, e.stretch(use.orders))
 		}
 		return b.set.Leaf(leaf)
 	})

@@ -74,10 +74,7 @@ func (r linearRow) fill(st *site, matrix []float64, stride int) {
 func (r linearRow) addSlopes(out linear.Matrix, st *site, field int) {
 	for _, s := range r.slopes {
 		if s.field == field {
-			modes := st.matrix(s.orders)
-			for m := range out.Rows {
-				linear.Accumulate(out.Row(m), s.values, modes[m*out.Columns:])
-			}
+			st.AddModes(out, s.values, s.orders)
 		}
 	}
 }
@@ -108,7 +105,7 @@ func (l *Linearisation) pull(e *element, out, vector []float64) {
 			atPoints, product := each.untested(own, b.site), make([]float64, b.set.Len())
 			for _, s := range each.slopes {
 				linear.Multiply(product, atPoints, s.values)
-				linear.AddTimes(out[s.field*size:][:size], 1, b.site.matrix(s.orders), product)
+				b.site.AddProjection(out[s.field*size:], product, s.orders)
 			}
 			for _, s := range each.ofUnknowns {
 				out[len(e.series)+s.field] += linear.Dot(atPoints, s.values)
@@ -125,8 +122,7 @@ func (r *linearRow) untested(residuals []float64, st *site) []float64 {
 	if r.modes == nil {
 		return residuals
 	}
-	weighted, atPoints := make([]float64, len(residuals)), make([]float64, len(st.points))
+	weighted := make([]float64, len(residuals))
 	linear.Multiply(weighted, residuals, r.modes)
-	linear.AddTransposedTimes(atPoints, 1, st.tests().values, weighted)
-	return atPoints
+	return st.combination(weighted)
 }

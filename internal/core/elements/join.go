@@ -158,7 +158,7 @@ func cutTrace(key traceKey, at, face *site) *trace {
 	contents.addKey(at.key)
 	contents.addKey(face.key)
 	against := face.tests()
-	t := &trace{contents.key(), len(against.modes), against.of(modesAt(at.basis, at.points, orders), at.roots)}
+	t := &trace{contents.key(), len(against.modes), against.of(at, orders)}
 	var weights []float64
 	for _, mode := range against.modes {
 		weights = append(weights, joinWeight(mode, key.order))

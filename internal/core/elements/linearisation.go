@@ -113,7 +113,7 @@ func (r *linearRow) appendTested(residuals, atPoints []float64, st *site) []floa
 	}
 	residuals = append(residuals, make([]float64, len(r.modes))...)
 	own := residuals[len(residuals)-len(r.modes):]
-	linear.AddTimes(own, 1, st.tests().values, atPoints)
+	st.against(own, atPoints)
 	linear.Multiply(own, own, r.modes)
 	return residuals
 }

@@ -15,7 +15,7 @@ import (
 // meanSquare is that of a series over the domain's part of a patch.
 func (e *element) meanSquare(series []float64) float64 {
 	if e.isCut {
-		series = e.inside.sum(series, legendre.Orders{}, 1)
+		series = e.inside.Sum(series, legendre.Orders{}, 1)
 		linear.Multiply(series, series, e.inside.roots)
 	}
 	return linear.Dot(series, series)
@@ -29,7 +29,7 @@ func (d *Discretisation) Moments(coefficients []float64) (means, squares []float
 			series := d.seriesOf(coefficients, e, f)
 			mean := series[0]
 			if e.isCut {
-				values := e.inside.sum(series, legendre.Orders{}, 1)
+				values := e.inside.Sum(series, legendre.Orders{}, 1)
 				linear.Multiply(values, values, e.inside.roots)
 				mean = linear.Dot(values, e.inside.roots)
 			}
@@ -52,7 +52,7 @@ func (d *Discretisation) Changes(coefficients []float64, from *models.Model) []f
 	sums, totals := numbers.Zeros(s.fields, len(d.rule.Nodes)+1), numbers.Zeros(s.fields, len(d.rule.Nodes)+1)
 	for _, e := range d.elements {
 		for f, changes := range evaluate(e.set(s.axes, e.inside.points)) {
-			linear.Subtract(changes, changes, e.inside.sum(d.seriesOf(coefficients, e, f), legendre.Orders{}, 1))
+			linear.Subtract(changes, changes, e.inside.Sum(d.seriesOf(coefficients, e, f), legendre.Orders{}, 1))
 			for i, change := range changes {
 				weight, node := e.shares[f]*numbers.Square(e.inside.roots[i]), 0
 				if s.drifting[f] {

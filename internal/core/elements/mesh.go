@@ -128,14 +128,21 @@ func (m Mesh) canHalve(b box, axis int) bool {
 
 // Shortened is a window of time, which no cut divides and which has no unknowns, with an earlier end.
 func (m Mesh) Shortened(axis int, end float64) Mesh {
-	return m.moved(axis, m.root.low[axis], end, -1, m.root.local(axis, end))
+	return m.moved(axis, m.root.low[axis], end, m.basis.Restrict(m.Coefficients(), axis, -1, m.root.local(axis, end)))
 }
 
-// Next is the window that follows this one, with the fields held at their last values.
-func (m Mesh) Next(axis int, end float64) Mesh { return m.moved(axis, m.root.high[axis], end, 1, 1) }
+// Held is the window that follows this one, with the fields held at their last values.
+func (m Mesh) Held(axis int, end float64) Mesh {
+	return m.moved(axis, m.root.high[axis], end, m.basis.Restrict(m.Coefficients(), axis, 1, 1))
+}
 
-func (m Mesh) moved(axis int, low, high, from, to float64) Mesh {
-	series := m.basis.Restrict(m.Coefficients(), axis, from, to)
+// Next is that window with a guess of how they go on.
+func (m Mesh) Next(axis int, end float64) Mesh {
+	low, high := m.Range(axis)
+	return m.moved(axis, high, end, m.basis.Continue(m.Coefficients(), axis, (end-high)/(high-low)))
+}
+
+func (m Mesh) moved(axis int, low, high float64, series []float64) Mesh {
 	moved := m.With(series)
 	var move func(p *patch) *patch
 	move = func(p *patch) *patch {

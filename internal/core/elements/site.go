@@ -4,16 +4,15 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"math"
-	"slices"
 	"sync"
 
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
-	"github.com/dcpinn/dcpinn/internal/base/linear"
 	"github.com/dcpinn/dcpinn/internal/core/dissection"
 )
 
 // site is the basis at some local points. Patches that have the same points share one.
 type site struct {
+	*legendre.Table
 	key     dissection.Key
 	basis   *legendre.Basis
 	points  []point
@@ -21,11 +20,10 @@ type site struct {
 	fixed   [mostAxes]bool // the axes along which the points do not spread
 	isWhole bool           // they fill the box, or a slice of it
 
-	once     sync.Once
-	made     *tests
-	lock     sync.Mutex
-	byOrder  map[legendre.Orders][]float64
-	testedBy map[legendre.Orders][]float64
+	once    sync.Once
+	made    *tests
+	lock    sync.Mutex
+	byOrder map[legendre.Orders][]float64
 }
 
 // digest gathers what a matrix is made from, for its key.
@@ -50,8 +48,8 @@ func (s *System) siteOf(sh shape, basis *legendre.Basis) *site {
 	}
 	key := contents.key()
 	return s.sites.get(key, func() *site {
-		made := &site{key: key, basis: basis, points: sh.points, fixed: sh.fixed, isWhole: sh.share == 1,
-			byOrder: map[legendre.Orders][]float64{}, testedBy: map[legendre.Orders][]float64{}}
+		made := &site{Table: basis.At(sh.points), key: key, basis: basis, points: sh.points, fixed: sh.fixed, isWhole: sh.share == 1,
+			byOrder: map[legendre.Orders][]float64{}}
 		for _, weight := range sh.weights {
 			made.roots = append(made.roots, math.Sqrt(weight))
 		}
@@ -59,53 +57,12 @@ func (s *System) siteOf(sh shape, basis *legendre.Basis) *site {
 	})
 }
 
-// matrix has a derivative of each mode in turn at all the points.
-func (st *site) matrix(orders legendre.Orders) []float64 {
+// tested has a derivative of each mode in turn against all the tests.
+func (st *site) tested(orders legendre.Orders) []float64 {
 	st.lock.Lock()
 	defer st.lock.Unlock()
 	if st.byOrder[orders] == nil {
-		st.byOrder[orders] = modesAt(st.basis, st.points, orders)
+		st.byOrder[orders] = st.tests().of(st, orders)
 	}
 	return st.byOrder[orders]
-}
-
-// tested has a derivative of each mode in turn against all the tests.
-func (st *site) tested(orders legendre.Orders) []float64 {
-	against, values := st.tests(), st.matrix(orders)
-	st.lock.Lock()
-	defer st.lock.Unlock()
-	if st.testedBy[orders] == nil {
-		st.testedBy[orders] = against.of(slices.Clone(values), st.roots)
-	}
-	return st.testedBy[orders]
-}
-
-func modesAt(basis *legendre.Basis, points []point, orders legendre.Orders) []float64 {
-	n, values := len(points), make([]float64, basis.Degree+1)
-	tables := make([][]float64, basis.Axes)
-	for c := range tables {
-		tables[c] = make([]float64, len(values)*n)
-		for i, at := range points {
-			legendre.Values(values, at[c], orders[c])
-			for k, value := range values {
-				tables[c][k*n+i] = value
-			}
-		}
-	}
-	made := make([]float64, basis.Size()*n)
-	for m, mode := range basis.Modes {
-		column := made[m*n:][:n]
-		copy(column, tables[0][mode[0]*n:])
-		for c := 1; c < len(tables); c++ {
-			linear.Multiply(column, column, tables[c][mode[c]*n:])
-		}
-	}
-	return made
-}
-
-// sum gives factor times a local derivative of a series at the points.
-func (st *site) sum(series []float64, orders legendre.Orders, factor float64) []float64 {
-	values := make([]float64, len(st.points))
-	linear.AddTransposedTimes(values, factor, st.matrix(orders), series)
-	return values
 }

@@ -43,12 +43,13 @@ func (st *site) varies(mode legendre.Orders) bool {
 
 // wholeTests are the modes themselves.
 func (st *site) wholeTests() *tests {
-	t, n, all := &tests{}, len(st.points), st.matrix(legendre.Orders{})
-	values := make([]float64, n)
+	all, free := linear.Borrow(st.basis.Size(), len(st.points))
+	defer free()
+	st.AddModes(all, st.roots, legendre.Orders{})
+	t := &tests{}
 	for m, mode := range st.basis.Modes {
 		if st.varies(mode) {
-			linear.Multiply(values, all[m*n:], st.roots)
-			t.add(mode, values)
+			t.add(mode, all.Row(m))
 		}
 	}
 	return t
@@ -71,7 +72,13 @@ func (st *site) cutTests() *tests {
 			}
 		}
 	}
-	all, order := modesAt(st.basis, snug, legendre.Orders{}), make([]int, st.basis.Size())
+	all, free := linear.Borrow(st.basis.Size(), n)
+	defer free()
+	st.basis.At(snug).AddModes(all, st.roots, legendre.Orders{})
+	order := make([]int, st.basis.Size())
+	if st.fixed == [mostAxes]bool{} {
+		t.values = make([]float64, 0, n*min(n, len(order)))
+	}
 	for m := range order {
 		order[m] = m
 	}
@@ -80,8 +87,7 @@ func (st *site) cutTests() *tests {
 		if !st.varies(st.basis.Modes[m]) || len(t.modes) == n {
 			continue
 		}
-		values := all[m*n:][:n]
-		linear.Multiply(values, values, st.roots)
+		values := all.Row(m)
 		norm := t.orthogonalise(values)
 		if norm < 0.01 && norm > dependent { // much has cancelled, and rounding with it
 			norm = t.orthogonalise(values)
@@ -98,8 +104,12 @@ func (st *site) cutTests() *tests {
 
 // orthogonalise takes the tests out of some values, and gives the norm of what is left.
 func (t *tests) orthogonalise(values []float64) float64 {
-	for earlier := range slices.Chunk(t.values, len(values)) {
-		linear.AddScaled(values, -linear.Dot(values, earlier), earlier)
+	const together = 8 // which stay in the cache for their second use
+	var parts [together]float64
+	for earlier := range slices.Chunk(t.values, together*len(values)) {
+		parts = [together]float64{}
+		linear.AddTimes(parts[:len(earlier)/len(values)], 1, earlier, values)
+		linear.AddTransposedTimes(values, -1, earlier, parts[:len(earlier)/len(values)])
 	}
 	return math.Sqrt(linear.Dot(values, values))
 }
@@ -109,13 +119,38 @@ func (t *tests) matrix() linear.Matrix {
 	return linear.Dense(len(t.modes), len(t.values)/len(t.modes), t.values).T()
 }
 
-// of takes functions, each given at all the points, against the tests. It spoils them.
-func (t *tests) of(values, roots []float64) []float64 {
-	n := len(roots)
-	for function := range slices.Chunk(values, n) {
-		linear.Multiply(function, function, roots)
-	}
-	tested := linear.Dense(len(values)/n, len(t.modes), make([]float64, len(values)/n*len(t.modes)))
-	linear.AddProduct(tested, 1, linear.Dense(tested.Rows, n, values), t.matrix())
+// of has a derivative of each mode in turn, at the points of a site that has as many, against all the tests.
+func (t *tests) of(st *site, orders legendre.Orders) []float64 {
+	size := st.basis.Size()
+	modes, free := linear.Borrow(size, len(st.points))
+	defer free()
+	st.AddModes(modes, st.roots, orders)
+	tested := linear.Dense(size, len(t.modes), make([]float64, size*len(t.modes)))
+	linear.AddProduct(tested, 1, modes, t.matrix())
 	return tested.Data
 }
+
+// against adds to out the product of each test with some values at the points.
+func (st *site) against(out, values []float64) {
+	if !st.isTestedByModes() {
+		linear.AddTimes(out, 1, st.tests().values, values)
+		return
+	}
+	weighted := make([]float64, len(values))
+	linear.Multiply(weighted, values, st.roots)
+	st.AddProjection(out, weighted, legendre.Orders{})
+}
+
+// combination is the transpose of against.
+func (st *site) combination(factors []float64) []float64 {
+	if !st.isTestedByModes() {
+		values := make([]float64, len(st.points))
+		linear.AddTransposedTimes(values, 1, st.tests().values, factors)
+		return values
+	}
+	values := st.Sum(factors, legendre.Orders{}, 1)
+	linear.Multiply(values, values, st.roots)
+	return values
+}
+
+func (st *site) isTestedByModes() bool { return st.isWhole && st.fixed == [mostAxes]bool{} }

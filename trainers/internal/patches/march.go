@@ -19,17 +19,17 @@ func (r *run) beginMarch() {
 	start, end := r.anchor.Range(r.time)
 	r.windows, r.Span = nil, end-start
 	r.anchor = r.anchor.Raised(r.degree())
-	r.reopen()
+	r.reopen(r.anchor)
 }
 
-// reopen starts the current window afresh.
-func (r *run) reopen() {
+// reopen starts the current window afresh. If it is the first, it takes these patches.
+func (r *run) reopen(patches elements.Mesh) {
 	if len(r.windows) > 0 {
 		r.follow(r.windows[len(r.windows)-1])
 		return
 	}
-	start, _ := r.anchor.Range(r.time)
-	r.moveTo(r.system.Prepare(r.system.AtRest(r.anchor.Shortened(r.time, r.windowEnd(r.anchor, start)))))
+	start, _ := patches.Range(r.time)
+	r.moveTo(r.system.Prepare(r.system.AtRest(patches.Shortened(r.time, r.windowEnd(patches, start)))))
 }
 
 func (r *run) follow(last elements.Mesh) {
@@ -51,14 +51,14 @@ func (r *run) windowEnd(mesh elements.Mesh, start float64) float64 {
 
 // judgeWindow takes the solution on one window, and shortens it, refines it or keeps it.
 func (r *run) judgeWindow(s *solved) {
-	const safety, mostGrowth, dominant = 0.5, 2, 2
+	const safety, mostGrowth, dominant, usualIterations = 0.5, 2, 2, 3
 	inTime, inSpace := s.rough.Worst(r.time)
 	start, end := r.mesh.Range(r.time)
 	tolerance := r.tolerance()
 	growth := min(math.Pow(safety*tolerance/inTime, 1/float64(r.degree()-1)), mostGrowth)
 	// Roughness in time that a shorter window did not lessen comes from the patches in space.
 	stubborn := r.Shortened > 0 && inTime > max(tolerance, 0.8*r.Shortened) && inSpace > inTime/100
-	r.Shortened = 0
+	r.Shortened, r.Hardest = 0, max(r.Hardest, r.Iterations)
 	switch {
 	case stubborn:
 		r.moveTo(r.system.Refined(r.mesh, s.rough, inSpace/4))
@@ -70,7 +70,9 @@ func (r *run) judgeWindow(s *solved) {
 	case inTime > tolerance:
 		r.stall()
 	default:
-		r.Span = min(r.Span*max(growth, 1), r.task.Problem.Coordinates[r.time].Width())
+		// A window on which Newton's method takes many steps costs more than two shorter ones.
+		growth = min(max(growth, 1), math.Exp2(max(float64(usualIterations-r.Hardest), -2)/2))
+		r.Span, r.Hardest = min(r.Span*growth, r.task.Problem.Coordinates[r.time].Width()), 0
 		r.keepWindow(s)
 	}
 }
@@ -118,8 +120,8 @@ func (r *run) retryWindow() {
 		return
 	}
 	start, end := r.mesh.Range(r.time)
-	r.Span = (end - start) / 4
-	r.reopen()
+	r.Span, r.Hardest, r.Orthogonal = (end-start)/4, 0, false
+	r.reopen(r.mesh)
 }
 
 func (r *run) stall() {
@@ -129,7 +131,7 @@ func (r *run) stall() {
 
 // marchedSoFar holds the fields at their last values for the rest of the time.
 func (r *run) marchedSoFar() *models.Model {
-	rest := r.windows[len(r.windows)-1].Next(r.time, r.task.Problem.Coordinates[r.time].Max)
+	rest := r.windows[len(r.windows)-1].Held(r.time, r.task.Problem.Coordinates[r.time].Max)
 	return r.system.Model(append(slices.Clip(r.windows), rest)...)
 }
 

@@ -66,6 +66,7 @@ type progress struct {
 	Strength  float64 `cbor:"strength"`  // of the nonlinear terms
 	Reached   float64 `cbor:"reached"`   // the strength at the anchor; negative if that is no solution
 	Span      float64 `cbor:"span"`      // that windows should have
+	Hardest   int     `cbor:"hardest"`   // the most iterations that this window has taken on one mesh
 	Shortened float64 `cbor:"shortened"` // the roughness in time for which this window was last shortened, if it just was
 
 	Tally          tally              `cbor:"tally"`
