@@ -26,20 +26,21 @@ var checkpointFormat = files.Format{Name: "checkpoint", Version: 2, MaxBytes: 16
 	IfMissing: "name the folder of a run with --out, or leave out --resume", IfDamaged: "copy it again, or start afresh with --overwrite"}
 
 // savedRun is the body of a checkpoint. The tags are the format: docs/formats.md says how to change it.
-type savedRun[State any] struct {
+type savedRun struct {
 	Statement map[string]string    `cbor:"statement"`
 	Solver    string               `cbor:"solver"` // the name of a solver.Kind
-	State     State                `cbor:"state"`  // which only that solver reads
+	State     cbor.RawMessage      `cbor:"state"`  // which only that solver reads
 	Scales    stored.Scales        `cbor:"scales"`
 	Last      stored.State         `cbor:"last"`
 	History   map[string][]float64 `cbor:"history"`
-	Seconds   float64              `cbor:"seconds"` // of training
+	Seconds   float64              `cbor:"seconds"`         // of training
+	Rival     *savedRun            `cbor:"rival,omitempty"` // the run of the other model, once that has had a turn
 }
 
 // Checkpoint is the whole state of a run, as read from a file.
 type Checkpoint struct {
 	path string
-	savedRun[cbor.RawMessage]
+	savedRun
 }
 
 // ReadCheckpoint reads a checkpoint, and refuses it unless it is of this problem, whose data is loaded.
@@ -83,8 +84,10 @@ func (c *Checkpoint) decode(version int, body []byte, p *problems.Problem) (chan
 	if err := stored.Decode(body, &c.savedRun); err != nil {
 		return nil, err
 	}
-	if _, known := kindNamed(c.Solver); !known {
-		return nil, fmt.Errorf("there is no solver %q", c.Solver)
+	for run := &c.savedRun; run != nil; run = run.Rival {
+		if _, known := kindNamed(run.Solver); !known {
+			return nil, fmt.Errorf("there is no solver %q", run.Solver)
+		}
 	}
 	return changesSince(c.Statement), nil
 }
@@ -134,17 +137,28 @@ func (c *Checkpoint) blame(err error) error {
 }
 
 // writeCheckpoint keeps the whole state of the run between two advances.
-func (t *training) writeCheckpoint(path string, last solver.State, statement map[string]string) (err error) {
-	saved := savedRun[any]{Statement: statement, Scales: stored.OfScales(t.task.Profile), Last: stored.OfState(last),
+func (t *training) writeCheckpoint(path string, last solver.State, statement map[string]string) error {
+	saved := savedRun{Statement: statement, Scales: stored.OfScales(t.task.Profile), Last: stored.OfState(last),
 		History: map[string][]float64{}, Seconds: t.outcome.Result.Seconds.Train}
 	header := t.outcome.History.header()
 	for k, column := range t.outcome.History.columns() {
 		saved.History[header[k]] = *column
 	}
-	if saved.Solver, saved.State, err = t.solver.Save(); err != nil {
+	kind, state, err := t.solver.Save()
+	if err != nil {
 		return err
 	}
-	body, err := stored.Encode(saved)
+	saved.Solver = kind
+	if saved.State, err = stored.Encode(state); err != nil {
+		return err
+	}
+	t.saved = &saved
+	whole, rival := saved, t.other
+	if t.isSecond && t.other != nil {
+		whole, rival = *t.other, &saved
+	}
+	whole.Rival = rival
+	body, err := stored.Encode(whole)
 	if err != nil {
 		return err
 	}

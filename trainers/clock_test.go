@@ -14,6 +14,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers/internal/newton"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
@@ -45,7 +46,7 @@ func TestInterruptedRunDoesNotWaitForAnyStage(t *testing.T) {
 		ctx, interrupt := context.WithCancel(t.Context())
 		over := make(chan struct{})
 		h := hanging{stage: stage, hang: func() { interrupt(); <-over }, closed: make(chan struct{})}
-		run := must.M1(newTraining(ctx, read(t, "logistic", "steps=30"), Options{Backend: openCPU(t)}))
+		run := must.M1(newTraining(ctx, read(t, "logistic", "steps=30"), Options{Backend: openCPU(t)}, turn{kind: newton.Kind}))
 		start := run.kind.Start
 		run.kind.Start = func(task solver.Task) (_ solver.Solver, first *models.Model, err error) {
 			if stage == "set-up" {

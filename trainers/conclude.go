@@ -20,6 +20,7 @@ func (t *training) conclude(last solver.State) error {
 	evidence := found.evidence
 	t.outcome.Model = m
 	judgement := verdicts.Judge(evidence)
+	t.isHopeless = judgement.OfProblem
 	*result = Result{Verdict: judgement.Verdict, Reason: judgement.Reason, AtFault: judgement.AtFault, Problem: p.Name, Model: modelName(m), Method: p.Settings.Method,
 		Optimizer: t.kind.Optimizer, Steps: last.Steps, Seed: p.Settings.Seed, Backend: t.task.Engine.Backend.Kind, Parameters: len(m.Parameters),
 		Seconds: result.Seconds, Interrupted: last.Stop == stops.Interrupted, Unknowns: map[string]Figure{}, Terms: found.terms, Errors: found.errors,

@@ -56,7 +56,8 @@ func restored(t *testing.T, backend *backends.Backend, p *problems.Problem, path
 	if err != nil {
 		return nil, nil, err
 	}
-	s := must.M1(newTraining(context.Background(), p, Options{Backend: backend, Resume: c}))
+	options := Options{Backend: backend, Resume: c}
+	s := must.M1(newTraining(context.Background(), p, options, must.M1(firstTurn(p, options))))
 	t.Cleanup(s.close)
 	return s, c, nil
 }

@@ -8,10 +8,17 @@ import (
 	"github.com/janpfeifer/must"
 
 	"github.com/dcpinn/dcpinn/backends"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/language/problems/problemtest"
 )
 
-var read, near, dataTable, noisy = problemtest.Read, problemtest.Near, problemtest.DataTable, problemtest.Noisy
+// read asks for the network, unless a setting names another model.
+func read(t testing.TB, source string, settings ...string) *problems.Problem {
+	t.Helper()
+	return problemtest.Read(t, source, append([]string{"model=network"}, settings...)...)
+}
+
+var near, dataTable, noisy = problemtest.Near, problemtest.DataTable, problemtest.Noisy
 
 func openCPU(t testing.TB) *backends.Backend {
 	backend := must.M1(backends.Open(context.Background(), backends.Options{Kind: "cpu", Devices: 1, OnDemand: true}))

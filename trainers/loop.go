@@ -18,35 +18,33 @@ import (
 
 // training is a run in progress: its solver, its clock and what it has to show.
 type training struct {
+	turn
 	problem   *problems.Problem
 	options   Options
 	clock     *clock
-	kind      solver.Kind
 	task      solver.Task // has no profile until the solver is set up
 	solver    solver.Solver
 	stepper   solver.Stepper // the solver, or what mends its model after a proof has failed
 	watch     *watch
 	statement map[string]string // of the problem, for checkpoints
 
+	saved *savedRun // the latest that it gave the checkpoint
+
 	end         time.Time // what it plans for
 	advanceTime solver.MeanTime
 	outcome     *Outcome
+	isHopeless  bool // the verdict blames the problem
 	cleanUps    []func()
 }
 
-func newTraining(ctx context.Context, p *problems.Problem, options Options) (_ *training, err error) {
+func newTraining(ctx context.Context, p *problems.Problem, options Options, own turn) (*training, error) {
 	if options.Started.IsZero() {
 		options.Started = time.Now()
 	}
 	if options.Progress == nil {
 		options.Progress = func(Progress) {}
 	}
-	t := &training{problem: p, options: options, outcome: &Outcome{History: newHistory(p), Result: Result{Notes: p.DataNotes()}}}
-	if options.Resume != nil {
-		t.kind = options.Resume.kind()
-	} else if t.kind, err = chooseKindOn(options.Backend, p); err != nil {
-		return nil, err
-	}
+	t := &training{turn: own, problem: p, options: options, outcome: &Outcome{History: newHistory(p), Result: Result{Notes: p.DataNotes()}}}
 	if err := checkFor(p, t.kind); err != nil {
 		return nil, err
 	}
@@ -91,7 +89,7 @@ func (t *training) train() (solver.State, error) {
 
 // setUp makes the solver. If it is given up, it still returns the state of the checkpoint, if there is one.
 func (t *training) setUp() (last solver.State, err error) {
-	from := t.options.Resume
+	from := t.resume
 	if from != nil {
 		if last, err = t.restoreProgress(from); err != nil {
 			return last, err
@@ -160,7 +158,7 @@ func (t *training) loop(last solver.State, keep func(at solver.State, final bool
 		share = trainingShare
 	}
 	for last.Stop == "" {
-		deadline := opened.Add(time.Duration(share * float64(t.deadline(last.Model).Sub(opened))))
+		deadline := opened.Add(time.Duration(min(share, t.share(last)) * float64(t.deadline(last.Model).Sub(opened))))
 		next, err := t.advance(deadline)
 		if errors.Is(err, errGivenUp) {
 			last.Stop = t.clock.cutShort(deadline)

@@ -170,9 +170,7 @@ func TestPatchesRefuseWhatTheyCannotTake(t *testing.T) {
 		"the setting optimizer": {"heat", "optimizer=adam"},
 		"the setting method":    {"heat", "method=pinn"},
 		"more than 3":           {"domain = { x = [0, 1], y = [0, 1], z = [0, 1], t = [0, 1] }\nfields.u = {}\nequations.e = 'u_t = 1'"},
-		"min or max":            {"logistic"},
 		"only some":             {"source"},
-		"a proof":               {"cylinder", "certify=true"},
 	} {
 		if err := Check(read(t, c[0], append(c[1:], onPatches)...)); !faults.IsInput(err) || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v; want %q", err, want)
@@ -241,8 +239,29 @@ func TestPatchesAreSavedAndProved(t *testing.T) {
 	if f := must.M1(proofs.Certify(context.Background(), m, proofs.Options{Slack: 1e-3})).Constraints["falls"]; f.Status != proofs.Refuted {
 		t.Errorf("a step up is %s", f.Status)
 	}
-	holed := train(t, unitSquare+"holes.h = 'x > 0.5'\nequations.e = 'u_xx + u_yy = 1'\nconditions.c = 'u = 0 at boundary'\nconstraints.c2 = 'u <= 1'", onPatches, "steps=1")
-	if _, err := proofs.Certify(context.Background(), holed.Model, proofs.Options{}); !faults.IsInput(err) {
-		t.Errorf("patches that leave a hole out gave %v", err)
+}
+
+func TestPatchesAreProvedRoundHoles(t *testing.T) {
+	text := unitSquare + `holes = { notch = "x > 0.7 and y < 0.3", disc = "x^2 + (y - 1)^2 < 0.6" }
+		equations.e = "u_xx + u_yy = 0"
+		conditions.c = "u = exp(x)*sin(y) at boundary or notch or disc"
+		constraints = { rises = "u_y >= 0.1", low = "u <= 2.3" }`
+	m := train(t, text, onPatches, "steps=1").Model
+	c := must.M1(proofs.Certify(t.Context(), m, proofs.Options{Slack: 1e-3})).Constraints
+	if c["rises"].Status != proofs.Proved || c["low"].Status != proofs.Proved {
+		t.Errorf("got %+v", c)
 	}
+	near(t, "u just inside the notch", must.M1(m.Predict([][]float64{{0.7 + 1e-12}, {0.1}}, "u"))[0][0], math.Exp(0.7)*math.Sin(0.1), 1e-4)
+	m.Problem = read(t, strings.Replace(text, "x > 0.7", "x > 0.71", 1))
+	if f := must.M1(proofs.Certify(t.Context(), m, proofs.Options{Slack: 1e-3})).Constraints["low"]; f.Status != proofs.Undecided {
+		t.Errorf("with some of the domain on no patch, the constraint is %s", f.Status)
+	}
+}
+
+func TestPatchesKeepAFieldWithinItsBoundsAndItsSlopeAtThem(t *testing.T) {
+	o := train(t, "domain.x = [0, 1]\nfields.u = { min = 0 }\nequations.e = 'u_xx = -2'\nconditions.c = 'u = -1e-9 at boundary'", onPatches)
+	wantVerdict(t, o, Solved)
+	at := must.M1(o.Model.Predict([][]float64{{0}}, "u", "u_x"))
+	near(t, "u", at[0][0], 0, 0)
+	near(t, "its slope", at[1][0], 1, 1e-9)
 }

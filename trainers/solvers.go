@@ -30,13 +30,28 @@ func kindNamed(name string) (solver.Kind, bool) {
 	return solver.Kind{}, false
 }
 
-// chooseKind takes Gauss-Newton wherever it can serve.
+// chooseKind gives the solver to try first.
 func chooseKind(p *problems.Problem) (solver.Kind, error) {
+	if s := p.Settings; s.Model == "patches" || s.Model == "auto" && patches.Suit(p) {
+		return patches.Kind, patches.Check(p)
+	}
+	return chooseForNetwork(p)
+}
+
+// rivalOf gives the solver of the other model, if that may be tried when one has failed.
+func rivalOf(kind solver.Kind, backend *backends.Backend, p *problems.Problem) (_ solver.Kind, exists bool) {
+	if kind.Name != patches.Kind.Name {
+		return patches.Kind, p.Settings.Model == "auto" && patches.Check(p) == nil
+	}
+	rival, err := chooseForNetwork(p)
+	return suitedTo(backend, rival), p.Settings.Model == "auto" && err == nil
+}
+
+// chooseForNetwork takes Gauss-Newton wherever it can serve.
+func chooseForNetwork(p *problems.Problem) (solver.Kind, error) {
 	s, needsAdam, size := p.Settings, adam.Methods[p.Settings.Method].NeedsAdam(), newton.StartingSize(p)
 	kind, _ := kindNamed(s.Optimizer)
 	switch {
-	case s.Model == "patches":
-		return patches.Kind, patches.Check(p)
 	case s.Optimizer == "auto" && (needsAdam || size > newton.MostParameters || analysis.CountStreams(p) > estimates.MostStreams ||
 		s.Derivatives == "nested" || s.Precision == "float32"):
 		return adam.Kind, nil
@@ -51,13 +66,12 @@ func chooseKind(p *problems.Problem) (solver.Kind, error) {
 	return kind, nil
 }
 
-// chooseKindOn lets Adam take the first steps on a device that has no fast float64.
-func chooseKindOn(backend *backends.Backend, p *problems.Problem) (solver.Kind, error) {
-	kind, err := chooseKind(p)
+// suitedTo lets Adam take the first steps on a device that has no fast float64.
+func suitedTo(backend *backends.Backend, kind solver.Kind) solver.Kind {
 	if kind.Name == newton.Kind.Name && !backend.FastFloat64() {
-		kind = warmUpKind()
+		return warmUpKind()
 	}
-	return kind, err
+	return kind
 }
 
 // stepLimit is 0 for a run that stops by itself.

@@ -37,7 +37,28 @@ type Progress struct {
 // Train trains a problem whose data is loaded. When ctx ends, it stops and still returns the model so far,
 // or the error of ctx if there is none yet.
 func Train(ctx context.Context, p *problems.Problem, options Options) (*Outcome, error) {
-	t, err := newTraining(ctx, p, options)
+	if options.Started.IsZero() {
+		options.Started = time.Now()
+	}
+	own, err := firstTurn(p, options)
+	if err != nil {
+		return nil, err
+	}
+	first, err := take(ctx, p, options, own)
+	if err != nil {
+		return nil, err
+	}
+	outcome := first.outcome
+	if first.callsForRival() {
+		outcome = first.withRival(ctx)
+	}
+	outcome.Result.Seconds.Total = time.Since(options.Started).Seconds()
+	return outcome, nil
+}
+
+// take trains one model, proves it if that is asked for, and judges it.
+func take(ctx context.Context, p *problems.Problem, options Options, own turn) (*training, error) {
+	t, err := newTraining(ctx, p, options, own)
 	if err != nil {
 		return nil, err
 	}
@@ -49,9 +70,5 @@ func Train(ctx context.Context, p *problems.Problem, options Options) (*Outcome,
 	if err == nil {
 		err = t.conclude(last)
 	}
-	if err != nil {
-		return nil, err
-	}
-	t.outcome.Result.Seconds.Total = time.Since(t.options.Started).Seconds()
-	return t.outcome, nil
+	return t, err
 }

@@ -40,6 +40,11 @@ func (s *System) Model(windows ...Mesh) *models.Model {
 	}
 	for f, field := range p.Fields {
 		model.Ansatz.Fields = append(model.Ansatz.Fields, expr.Output(f, field.Of))
+		for k, bound := range []expr.Expr{field.Min, field.Max} {
+			if bound.Exists() {
+				model.Ansatz.Clamps = append(model.Ansatz.Clamps, networks.Clamp{Field: f, IsUpper: k == 1, Bound: bound})
+			}
+		}
 	}
 	var add func(*patch) (count int)
 	add = func(n *patch) int {

@@ -30,13 +30,17 @@ func Judged(m *models.Model, scales analysis.Scales, field int) Yardstick {
 	values, leaf := slices.Concat(m.Evaluate(y.Points, y.Quantities...)...), y.Quantities[0]
 	y.Size = numbers.RMS(values)
 	if leaf.Index() == "" {
-		y.Size = min(y.Size, 4*stat.PopStdDev(values, nil))
+		y.Size = SizeOf(y.Size, stat.PopStdDev(values, nil))
 	}
 	if floor := least * scales.Fields[field].Spread * analysis.UnitSize(m.Problem, leaf.Index()); y.Size < floor {
 		y.Size = max(y.Size, floor*borneOut(m, scales, y.Points), math.SmallestNonzeroFloat32)
 	}
 	return y
 }
+
+// SizeOf is what a field's error is relative to, given its root mean square and its standard deviation. A field that is
+// constant to eight digits counts as constant.
+func SizeOf(rms, deviation float64) float64 { return max(min(rms, 4*deviation), 1e-8*rms) }
 
 // borneOut is the most of its guessed spread that any field reaches, up to 1. If all fall far short, it is the guesses
 // that are wrong, and they must not hide an error.

@@ -28,6 +28,16 @@ type Ansatz struct {
 	UnknownScales []float64 `json:"unknown_scales"`
 	// Patches, if there are any, give the outputs, and there are no Networks.
 	Patches *Patches `json:"patches,omitempty"`
+	// Clamps keep fields within their bounds where Fields does not. They leave derivatives alone, which would otherwise
+	// vanish wherever rounding takes a field past a bound that it touches.
+	Clamps []Clamp `json:"clamps,omitempty"`
+}
+
+// Clamp is a field's lower or upper bound, as an expression of the coordinates.
+type Clamp struct {
+	Field   int       `json:"field"`
+	IsUpper bool      `json:"upper"`
+	Bound   expr.Expr `json:"bound"`
 }
 
 // Layer locates an affine map in the parameters: Out rows of In weights, then Out biases.
@@ -105,6 +115,17 @@ func (a *Ansatz) Lower(e expr.Expr) expr.Expr {
 	for k, scale := range a.UnknownScales {
 		unknowns[k] = expr.Scale(scale, expr.Unknown(k))
 	}
+	for _, c := range a.Clamps {
+		e = expr.Replace(e, func(leaf expr.Expr) expr.Expr {
+			switch {
+			case leaf.Op() != expr.OpField || leaf.ID() != c.Field || leaf.Index() != "":
+				return leaf
+			case c.IsUpper:
+				return expr.Apply(expr.OpMin, leaf, c.Bound)
+			}
+			return expr.Apply(expr.OpMax, leaf, c.Bound)
+		})
+	}
 	return expr.Substitute(e, a.Fields, unknowns)
 }
 
@@ -136,7 +157,11 @@ func (a *Ansatz) Check(coordinates int) error {
 		limits[expr.OpOutput] += n.Outputs
 	}
 	limits[expr.OpUnknown] = len(a.UnknownScales)
-	return checkLeaves(a.Fields, limits)
+	roots := slices.Clone(a.Fields)
+	for _, c := range a.Clamps {
+		roots = append(roots, c.Bound)
+	}
+	return checkLeaves(roots, limits)
 }
 
 func checkLeaves(roots []expr.Expr, limits map[expr.Op]int) error {

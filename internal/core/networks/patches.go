@@ -46,25 +46,28 @@ func Wrap(value float64, period *[2]float64) float64 {
 	return value - width*math.Floor((value-period[0])/width)
 }
 
-// Locate finds the patch of a point. One on a cut belongs below it, unless only the patch above reaches it, as at the
-// edge of a hole.
-func (p *Patches) Locate(point []float64) int { return p.locate(point, p.Cuts, 0) }
+// Locate finds the patch of a point, or the nearest if it lies in a gap. One on a cut belongs below it.
+func (p *Patches) Locate(point []float64) int {
+	patch, _ := p.locate(point, p.Cuts, 0)
+	return patch
+}
 
-func (p *Patches) locate(point []float64, cuts []Cut, first int) int {
+func (p *Patches) locate(point []float64, cuts []Cut, first int) (patch int, distance float64) {
 	if len(cuts) == 0 {
-		return first
+		return first, p.Boxes[first].distance(point)
 	}
 	cut := cuts[0]
+	near, far, nearFirst, farFirst := cuts[1:cut.Below], cuts[cut.Below:], first, first+cut.Below
 	if point[cut.Coordinate] > cut.At {
-		return p.locate(point, cuts[cut.Below:], first+cut.Below)
+		near, far, nearFirst, farFirst = far, near, farFirst, nearFirst
 	}
-	below := p.locate(point, cuts[1:cut.Below], first)
-	if gap := p.Boxes[below].distance(point); gap > 0 {
-		if above := p.locate(point, cuts[cut.Below:], first+cut.Below); p.Boxes[above].distance(point) < gap {
-			return above
+	patch, distance = p.locate(point, near, nearFirst)
+	if distance > math.Abs(point[cut.Coordinate]-cut.At) {
+		if other, less := p.locate(point, far, farFirst); less < distance {
+			return other, less
 		}
 	}
-	return below
+	return patch, distance
 }
 
 func (b Box) distance(point []float64) (gap float64) {
@@ -85,16 +88,25 @@ func (p *Patches) Bounds() Box {
 	return whole
 }
 
-// LeaveNoGap tells whether the cuts divide the bounds into exactly the patches' boxes.
-func (p *Patches) LeaveNoGap() bool { return fill(p.Bounds(), p.Boxes, p.Cuts) }
+// Gaps divides what the patches leave of a box into boxes.
+func (p *Patches) Gaps(whole Box) []Box { return gaps(whole, p.Boxes, p.Cuts) }
 
-func fill(whole Box, boxes []Box, cuts []Cut) bool {
-	if len(cuts) == 0 {
-		return slices.Equal(whole, boxes[0])
+func gaps(whole Box, boxes []Box, cuts []Cut) (found []Box) {
+	if len(cuts) > 0 {
+		cut, below, above := cuts[0], slices.Clone(whole), slices.Clone(whole)
+		below[cut.Coordinate][1], above[cut.Coordinate][0] = cut.At, cut.At
+		return append(gaps(below, boxes[:cut.Below], cuts[1:cut.Below]), gaps(above, boxes[cut.Below:], cuts[cut.Below:])...)
 	}
-	cut, below, above := cuts[0], slices.Clone(whole), slices.Clone(whole)
-	below[cut.Coordinate][1], above[cut.Coordinate][0] = cut.At, cut.At
-	return fill(below, boxes[:cut.Below], cuts[1:cut.Below]) && fill(above, boxes[cut.Below:], cuts[cut.Below:])
+	rest := slices.Clone(whole)
+	for c, ends := range boxes[0] {
+		for _, side := range [][2]float64{{rest[c][0], ends[0]}, {ends[1], rest[c][1]}} {
+			if side[0] < side[1] {
+				found = append(found, slices.Concat(rest[:c], Box{side}, rest[c+1:]))
+			}
+		}
+		rest[c] = ends
+	}
+	return found
 }
 
 func (p *Patches) check(coordinates int) error {

@@ -34,14 +34,12 @@ func Certify(ctx context.Context, m *models.Model, o Options) (_ *Certificate, e
 		ctx, cancel = context.WithDeadline(ctx, o.Deadline)
 		defer cancel()
 	}
-	if !isCovered(m) {
-		return nil, faults.New("this model has no patch in some of its holes, which proofs cannot take; train it with --set train.model=network")
-	}
 	parts, proofs := partsOf(m), make([]*proof, len(terms))
-	joins := joinsOf(parts)
+	joins, covered := joinsOf(parts), isCovered(m)
 	var attempts []*attempt
 	for k, term := range terms {
 		proofs[k] = newProof(ctx, m, term, parts, joins, o)
+		proofs[k].uncovered = !covered
 		attempts = append(attempts, proofs[k].attempts()...)
 	}
 	// Terms take turns, so that a hard one cannot use up the time of the others.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -40,11 +41,39 @@ func partsWithin(m *models.Model, box []interval) (parts []part) {
 	return parts
 }
 
-// isCovered tells whether a model's cells reach every point of the box.
+// isCovered tells whether a model's cells are shown to reach every point that is in no hole, but for rounding.
 func isCovered(m *models.Model) bool {
-	patches := m.Ansatz.Patches
-	return patches == nil || patches.LeaveNoGap() &&
-		slices.EqualFunc(patches.Bounds(), rangesOf(m.Problem), func(ends [2]float64, r interval) bool { return ends == [2]float64{r.lo, r.hi} })
+	const rounding = 1e-13
+	p, patches := m.Problem, m.Ansatz.Patches
+	if patches == nil {
+		return true
+	}
+	var whole networks.Box
+	for _, r := range rangesOf(p) {
+		whole = append(whole, [2]float64{r.lo, r.hi})
+	}
+	return !slices.ContainsFunc(patches.Gaps(whole), func(gap networks.Box) bool {
+		core, budget := make([]interval, len(gap)), 1<<14
+		for c, ends := range gap {
+			margin := rounding * max(math.Abs(whole[c][0]), math.Abs(whole[c][1]))
+			core[c] = interval{ends[0] + margin, ends[1] - margin}
+		}
+		return !liesInHoles(p, core, 0, &budget)
+	})
+}
+
+// liesInHoles halves a box, along each coordinate in turn, until each part plainly lies in one hole.
+func liesInHoles(p *problems.Problem, box []interval, depth int, budget *int) bool {
+	if slices.ContainsFunc(spansOver(p, box, p.Domain().Levels()...), func(level interval) bool { return signsOf(level) == negative }) {
+		return true
+	}
+	if *budget--; *budget < 0 || depth > 50*len(box) {
+		return false
+	}
+	c, below, above := depth%len(box), slices.Clone(box), slices.Clone(box)
+	below[c].hi = (box[c].lo + box[c].hi) / 2
+	above[c].lo = below[c].hi
+	return liesInHoles(p, below, depth+1, budget) && liesInHoles(p, above, depth+1, budget)
 }
 
 func rangesOf(p *problems.Problem) (ranges []interval) {

@@ -18,6 +18,7 @@ type proof struct {
 	// needed and enough bound the impulses of those names, and jumps the sizes of the fields' own jumps.
 	needed, enough, jumps []joinAttempt
 	unfinished            bool // there was no time to start on every join
+	uncovered             bool // some of the domain may lie in no cell
 }
 
 type joinAttempt struct {
@@ -115,7 +116,7 @@ func (p *proof) finding(ctx context.Context) Finding {
 		case i >= len(p.needed):
 			doubt(fmt.Sprintf("the model jumps by %.3g at %s, where the term's derivatives then have no meaning; a slack above its bound would prove it", g.Worst, a.join))
 		case f.Status != Refuted || g.Worst > f.Worst:
-			f.Status, f.At, f.Reason = Refuted, g.At, fmt.Sprintf("the model jumps at %s in a way that the term forbids", a.join)
+			f.Status, f.At, f.Reason = Refuted, g.At, fmt.Sprintf("the model jumps at %s in a way that the term forbids; a slack above %.2g would allow that", a.join, g.Bound)
 			f.Worst, f.WorstAt = g.Worst, g.WorstAt
 		}
 	}
@@ -131,6 +132,10 @@ func (p *proof) finding(ctx context.Context) Finding {
 	if p.unfinished {
 		doubt(whyStopped(ctx))
 		f.Bound, f.Jump = Figure(math.Inf(1)), &Jump{Bound: Figure(math.Inf(1))}
+	}
+	if p.uncovered {
+		doubt("some of the domain beside a hole may lie on no patch; train with --set train.model=network")
+		f.Bound = Figure(math.Inf(1))
 	}
 	if f.Status != Proved {
 		f.ProvedShare = min(f.ProvedShare, 0.9999) // a join holds no point of the sample

@@ -99,14 +99,11 @@ func (p patches) outputs(leaves []expr.Expr, set points.Set) [][]float64 {
 	return columns
 }
 
-// Cells writes each patch's series out as expressions. It lists none if some of the box has no patch, as in a hole.
+// Cells writes each patch's series out as expressions.
 func (p patches) Cells() (cells []Cell) {
-	if !p.LeaveNoGap() {
-		return nil
-	}
 	size := p.basis.Size()
 	for k, box := range p.Boxes {
-		cell := Cell{Ansatz: &networks.Ansatz{UnknownScales: p.ansatz.UnknownScales}, Parameters: p.unknowns()}
+		cell := Cell{Ansatz: &networks.Ansatz{UnknownScales: p.ansatz.UnknownScales, Clamps: p.ansatz.Clamps}, Parameters: p.unknowns()}
 		var along [legendre.MostAxes][]expr.Expr
 		for c, ends := range box {
 			cell.Box, along[c] = append(cell.Box, Range{c, ends[0], ends[1]}), polynomials(c, ends, p.Degree)

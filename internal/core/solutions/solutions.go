@@ -14,8 +14,7 @@ import (
 type Solution interface {
 	// Evaluator prepares expressions of the fields, their derivatives and the coordinates.
 	Evaluator(values ...expr.Expr) Evaluator
-	// Cells lists the parts of the domain. A point that two share belongs to the earlier. It gives none if they
-	// would not cover the box.
+	// Cells lists the parts of the domain. A point that two share belongs to the earlier. They may leave holes out.
 	Cells() []Cell
 	// Work counts the weights that evaluating one point goes through, at most.
 	Work() int

@@ -28,6 +28,8 @@ type Judgement struct {
 	Verdict Verdict
 	Reason  string
 	AtFault []string // the terms behind a verdict other than Solved
+	// OfProblem tells a fault that lies in the problem, so that no other model would do better.
+	OfProblem bool
 }
 
 // Evidence is all that a verdict rests on. It comes from fresh points, and never from an exact solution.

@@ -10,7 +10,14 @@ import (
 )
 
 func (e Evidence) say(verdict Verdict, atFault []string, format string, args ...any) *Judgement {
-	return &Judgement{verdict, fmt.Sprintf("Training %s, and %s.", e.Stop, fmt.Sprintf(format, args...)), atFault}
+	return &Judgement{verdict, fmt.Sprintf("Training %s, and %s.", e.Stop, fmt.Sprintf(format, args...)), atFault, verdict == Conflict}
+}
+
+// blameProblem is for a fault that no training would mend.
+func (e Evidence) blameProblem(atFault []string, format string, args ...any) *Judgement {
+	j := e.say(Unsolved, atFault, format, args...)
+	j.OfProblem = true
+	return j
 }
 
 // remedy is for a failure of the solver, and fits the settings in use.

@@ -29,7 +29,7 @@ func (e Evidence) brokeDown() *Judgement {
 		return nil
 	}
 	return &Judgement{Diverged, fmt.Sprintf("Training broke down after step %d, where %s, and the last good model was kept; bound the fields "+
-		"with min and max, keep the term away from that point with \"where\", or lower the learning rate.", e.Steps, e.Broken), nil}
+		"with min and max, keep the term away from that point with \"where\", or lower the learning rate.", e.Steps, e.Broken), nil, false}
 }
 
 func (e Evidence) unexamined() *Judgement {
@@ -70,10 +70,10 @@ func (e Evidence) fights() []string {
 // illPosed holds the faults of the problem itself, which no training would mend.
 func (e Evidence) illPosed() *Judgement {
 	if jump := e.Audit.Jump; jump != nil && jump.Size > e.Tolerance/3 {
-		return e.say(Unsolved, []string{jump.Term}, "%s", jump)
+		return e.blameProblem([]string{jump.Term}, "%s", jump)
 	}
 	if e.Audit.Opening != nil {
-		return e.say(Unsolved, nil, "%s", e.Audit.Opening)
+		return e.blameProblem(nil, "%s", e.Audit.Opening)
 	}
 	return nil
 }
@@ -118,7 +118,9 @@ func (e Evidence) notUnique() *Judgement {
 	if e.Estimate != nil && len(e.Estimate.Unsettled) > 0 {
 		return e.unsettled()
 	}
-	return e.say(Unsolved, nil, "the terms hold on fresh points, but %s", e.Audit.Second.Freedom)
+	j := e.say(Unsolved, nil, "the terms hold on fresh points, but %s", e.Audit.Second.Freedom)
+	j.OfProblem = e.OneAnswer && !e.has(problems.Constraint) // or else another model may stand where it is not so
+	return j
 }
 
 func (e Evidence) unestimated() *Judgement {
@@ -144,7 +146,7 @@ func (e Evidence) uncertain() *Judgement {
 }
 
 func (e Evidence) unsettled() *Judgement {
-	return e.say(Unsolved, nil, "the terms hold on fresh points, but would do so for quite other values of %s; add data or a condition, or "+
+	return e.blameProblem(nil, "the terms hold on fresh points, but would do so for quite other values of %s; add data or a condition, or "+
 		"make one of them a constant", strings.Join(e.Estimate.Unsettled, " and "))
 }
 

@@ -23,8 +23,6 @@ func obstacle(p *problems.Problem) string {
 	switch {
 	case len(p.Coordinates) > legendre.MostAxes:
 		return fmt.Sprintf("more than %d coordinates", legendre.MostAxes)
-	case p.Settings.Certify && len(p.Holes) > 0:
-		return "a proof on a domain with holes"
 	case p.Settings.Estimate == "data":
 		return "an estimate at the data alone"
 	case slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Region != nil && len(term.Region.Moves) > 0 }):
@@ -33,12 +31,22 @@ func obstacle(p *problems.Problem) string {
 		return "a problem with no equation inside its domain"
 	}
 	for _, f := range p.Fields {
-		switch {
-		case f.Of.Order() < len(p.Coordinates):
+		if f.Of.Order() < len(p.Coordinates) {
 			return fmt.Sprintf("the field %s, which depends on only some of the coordinates", f.Name)
-		case f.Min.Exists() || f.Max.Exists():
-			return fmt.Sprintf("the min or max of the field %s, unless it is stated in [constraints]", f.Name)
 		}
 	}
 	return ""
+}
+
+// Suit tells the problems to try patches on first. The network is better where data must stand in for a law, it can use an
+// accelerator, and it has no joins, whose tiny jumps a proof with no slack would not allow.
+func Suit(p *problems.Problem) bool {
+	s, equations := p.Settings, 0
+	for _, term := range p.Terms {
+		if term.Kind == problems.Equation {
+			equations += len(term.Rows)
+		}
+	}
+	isPosed := equations >= len(p.Fields) && len(p.Data) == 0
+	return Check(p) == nil && isPosed && (!s.Certify || s.Slack > 0) && (s.Backend == "auto" || s.Backend == "cpu")
 }

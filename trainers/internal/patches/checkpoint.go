@@ -70,7 +70,8 @@ func (r *run) isSound() bool {
 	fields, t := len(r.task.Problem.Fields), r.Tally
 	isNoSize := func(value float64) bool { return numbers.PositiveOr(value, 0) == 0 }
 	return r.Pass >= 0 && r.Pass <= mostPasses && r.Steps >= 0 && r.Strength >= 0 && r.Strength <= 1 && (r.time < 0 || !isNoSize(r.Span)) &&
-		numbers.AllOfLength(fields, r.Scales, r.Floors, t.Means, t.Squares, t.Least, t.Errors) && (r.Errors == nil || len(r.Errors) == fields && len(r.StandardErrors) == len(t.Unknowns)) &&
+		numbers.AllOfLength(fields, r.Scales, r.Floors, t.Means, t.Squares, t.Least, t.Changes, t.Errors) && (r.Changes == nil || len(r.Changes) == fields) &&
+		(r.Errors == nil || len(r.Errors) == fields && len(r.StandardErrors) == len(t.Unknowns)) &&
 		len(t.Unknowns) == len(r.task.Problem.Unknowns) &&
 		!slices.ContainsFunc(slices.Concat(r.Scales, r.Floors), isNoSize)
 }

@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 )
 
@@ -12,19 +13,20 @@ import (
 type tally struct {
 	Means   []float64 `cbor:"means"`
 	Squares []float64 `cbor:"squares"`
-	Least   []float64 `cbor:"least"`  // the squares of the sizes at which they count as 0
-	Errors  []float64 `cbor:"errors"` // their squares
+	Least   []float64 `cbor:"least"`   // the squares of the sizes at which they count as 0
+	Changes []float64 `cbor:"changes"` // the squares of their changes from the pass before
+	Errors  []float64 `cbor:"errors"`  // the squares of the other parts of their errors
 
 	Unknowns []float64 `cbor:"unknowns"` // the squares of their errors
 }
 
 func (r *run) newTally() tally {
-	zeros := numbers.Zeros(4, len(r.task.Problem.Fields))
-	return tally{zeros[0], zeros[1], zeros[2], zeros[3], make([]float64, len(r.task.Problem.Unknowns))}
+	zeros := numbers.Zeros(5, len(r.task.Problem.Fields))
+	return tally{zeros[0], zeros[1], zeros[2], zeros[3], zeros[4], make([]float64, len(r.task.Problem.Unknowns))}
 }
 
-// count adds a solution to a tally. Its error has four parts: the change from the pass before, which is that pass's error
-// and so errs high; the top modes; the correction that Newton's method would make next; and what the rows leave open.
+// count adds a solution to a tally. Its error has four parts: the change from the pass before, which is that pass's error;
+// the top modes; the correction that Newton's method would make next; and what the rows leave open.
 func (r *run) count(into tally, s *solved, share float64) {
 	const negligible = 1e-6 // of the size at which a field matters in its equations
 	add := func(sums, parts []float64, factor float64) {
@@ -48,7 +50,7 @@ func (r *run) count(into tally, s *solved, share float64) {
 	if r.previous == nil {
 		return
 	}
-	add(into.Errors, s.Changes(s.coefficients, r.previous), 1)
+	add(into.Changes, s.Changes(s.coefficients, r.previous), 1)
 	for k, before := range r.previous.Unknowns() {
 		into.Unknowns[k] += numbers.Square(s.Unknowns(s.coefficients)[k] - before)
 	}
@@ -68,7 +70,7 @@ func (r *run) count(into tally, s *solved, share float64) {
 func (r *run) estimateMidway(s *solved) {
 	sofar := r.newTally()
 	r.count(sofar, s, 1)
-	ofFields, ofUnknowns := sofar.errors()
+	ofFields, ofUnknowns := r.errors(sofar, nil)
 	if r.Pass > 1 {
 		for f, before := range r.Errors {
 			ofFields[f] = max(ofFields[f], before)
@@ -77,15 +79,45 @@ func (r *run) estimateMidway(s *solved) {
 	r.Errors, r.StandardErrors = ofFields, ofUnknowns
 }
 
-// errors are relative to each field's root mean square, or to four times its standard deviation if that is less
-// and the field is not all but constant.
-func (t tally) errors() (ofFields, ofUnknowns []float64) {
-	for f, square := range t.Squares {
-		size := max(min(square, 16*(square-t.Means[f]*t.Means[f])), leastShare*leastShare*square, t.Least[f])
-		ofFields = append(ofFields, math.Sqrt(t.Errors[f]/size))
+// errors takes the changes in the pass before, if that and this one are whole. A change is mostly the earlier pass's error,
+// and the rate at which changes fall tells how much of it is left. Only half of the digits that it promises are counted on,
+// and it is taken to be no faster than the fall in the tolerance.
+func (r *run) errors(t tally, before []float64) (ofFields, ofUnknowns []float64) {
+	for f := range t.Squares {
+		rate := 1.0
+		if before != nil && t.Changes[f] < before[f] {
+			rate = max(math.Sqrt(t.Changes[f]/before[f]), math.Pow(10, -r.schedule.gained))
+		}
+		ofFields = append(ofFields, math.Sqrt(rate*t.Changes[f]+t.Errors[f])/t.size(f))
 	}
 	for _, square := range t.Unknowns {
 		ofUnknowns = append(ofUnknowns, math.Sqrt(square))
 	}
 	return ofFields, ofUnknowns
+}
+
+// size is what a field's error is relative to.
+func (t tally) size(f int) float64 {
+	return max(estimates.SizeOf(math.Sqrt(t.Squares[f]), math.Sqrt(max(t.Squares[f]-t.Means[f]*t.Means[f], 0))), math.Sqrt(t.Least[f]))
+}
+
+// isWithin tells whether every error is below an accuracy, or is only rounding.
+func (t tally) isWithin(errors []float64, accuracy float64) bool {
+	const rounding = 1e-12
+	for f, err := range errors {
+		if !(err <= max(accuracy, rounding*math.Sqrt(t.Squares[f])/t.size(f))) {
+			return false
+		}
+	}
+	return true
+}
+
+// gainsOn tells whether some field has changed less than it did in the pass before, if there was one.
+func (t tally) gainsOn(before []float64) bool {
+	for f, change := range before {
+		if t.Changes[f] < change {
+			return true
+		}
+	}
+	return before == nil
 }

@@ -143,3 +143,13 @@ func (r *run) bytesOfWindows() float64 {
 	}
 	return bytesOfCoefficient * float64(len(r.windows)*len(r.windows[len(r.windows)-1].Coefficients()))
 }
+
+// isPastHalfway tells a march that is nearer to its end than to its start.
+func (r *run) isPastHalfway() bool {
+	if r.time < 0 {
+		return false
+	}
+	start, _ := r.mesh.Range(r.time)
+	clock := r.task.Problem.Coordinates[r.time]
+	return start > clock.Min+clock.Width()/2
+}

@@ -13,8 +13,9 @@ import (
 
 // The reasons for which only patches stop.
 const (
-	outOfMemory stops.Reason = "split its patches as far as the memory allows"
-	workedLong  stops.Reason = "did as much work as it does without a limit on the seconds"
+	outOfMemory   stops.Reason = "split its patches as far as the memory allows"
+	gainedNothing stops.Reason = "gained nothing from finer patches"
+	workedLong    stops.Reason = "did as much work as it does without a limit on the seconds"
 )
 
 const (
@@ -97,16 +98,23 @@ func (r *run) sizes(s *solved) []float64 {
 
 // endPass takes the best model to be that of a whole pass, and stops the run or counts the next.
 func (r *run) endPass() {
+	asked := r.task.Problem.Settings.Accuracy
+	isFinished, isStuck := false, false
 	if r.previous != nil {
-		r.Errors, r.StandardErrors = r.Tally.errors()
+		r.Errors, r.StandardErrors = r.errors(r.Tally, r.Changes)
+		isFinished = r.Tally.isWithin(r.Errors, cmp.Or(asked, usualAccuracy))
+		// A march may be chaotic, and so have no digit right until its passes are fine.
+		isStuck = r.time < 0 && !r.isWithin(r.task.Problem.Tolerance()) && !r.Tally.gainsOn(r.Changes)
+		r.Changes = r.Tally.Changes
 	}
 	r.previous, r.Tally, r.Orthogonal = r.best, r.newTally(), false
-	asked := r.task.Problem.Settings.Accuracy
 	switch {
 	case r.isWithin(asked) && asked > 0:
 		r.Stop = stops.AccurateEnough
-	case r.isWithin(cmp.Or(asked, usualAccuracy)) || r.tolerance() < finestTolerance:
+	case isFinished || r.tolerance() < finestTolerance:
 		r.Stop = stops.Converged
+	case isStuck:
+		r.Stop = gainedNothing
 	default:
 		r.Pass++
 	}

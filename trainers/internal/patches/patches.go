@@ -24,7 +24,7 @@ import (
 )
 
 // Kind is Gauss-Newton on patches.
-var Kind = solver.Kind{Name: name, Optimizer: "gauss-newton", Start: start, Resume: resume, Footprint: footprint}
+var Kind = solver.Kind{Name: name, Optimizer: "gauss-newton", Start: start, Resume: resume, Footprint: footprint, GivesWay: true}
 
 const name = "patches"
 
@@ -70,7 +70,8 @@ type progress struct {
 	Shortened float64 `cbor:"shortened"` // the roughness in time for which this window was last shortened, if it just was
 
 	Tally          tally              `cbor:"tally"`
-	Errors         []float64          `cbor:"errors"` // of the best model; nil until two passes can be compared
+	Errors         []float64          `cbor:"errors"`  // of the best model; nil until two passes can be compared
+	Changes        []float64          `cbor:"changes"` // of the fields in the last whole pass, as mean squares
 	StandardErrors []float64          `cbor:"standard_errors"`
 	Misses         map[string]float64 `cbor:"misses"` // of the terms, on the latest mesh that was solved
 }
@@ -131,7 +132,7 @@ func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
 			s.Terms[term] = solver.TermState{RMSE: miss, Lambda: 1}
 		}
 	}
-	s.Estimate = r.estimate()
+	s.Estimate, s.Promising = r.estimate(), r.isWithin(r.task.Problem.Tolerance()) || r.isPastHalfway()
 	return s
 }
 

@@ -50,6 +50,8 @@ type Kind struct {
 	DefaultSteps int
 	// Compiles tells a solver that needs XLA even on a CPU.
 	Compiles bool
+	// GivesWay tells a solver that says whether its state is promising.
+	GivesWay bool
 	// EstimateTime is what Estimate takes beyond the time of a few steps.
 	EstimateTime time.Duration
 }
@@ -70,15 +72,16 @@ const ConcludingSteps = 5
 
 // State is where a solver stands.
 type State struct {
-	Model    *models.Model // the best so far
-	Steps    int
-	Done     float64 // the share of the work, as far as the solver can tell
-	Record   bool    // it belongs in the history
-	Terms    map[*problems.Term]TermState
-	Stop     stops.Reason
-	Broken   string              // where, if it broke down
-	Settled  bool                // the last steps gained little
-	Estimate *estimates.Estimate // if the solver has made one of this model
+	Model     *models.Model // the best so far
+	Steps     int
+	Done      float64 // the share of the work, as far as the solver can tell
+	Record    bool    // it belongs in the history
+	Terms     map[*problems.Term]TermState
+	Stop      stops.Reason
+	Broken    string              // where, if it broke down
+	Settled   bool                // the last steps gained little
+	Promising bool                // it is likely to solve the problem, so it need leave no time for another solver
+	Estimate  *estimates.Estimate // if the solver has made one of this model
 }
 
 // TermState is that of a term in the loss.
