@@ -246,7 +246,7 @@ func TestPatchesAreProvedRoundHoles(t *testing.T) {
 		equations.e = "u_xx + u_yy = 0"
 		conditions.c = "u = exp(x)*sin(y) at boundary or notch or disc"
 		constraints = { rises = "u_y >= 0.1", low = "u <= 2.3" }`
-	m := train(t, text, onPatches, "steps=1").Model
+	m := train(t, text, onPatches, "accuracy=1e-3").Model
 	c := must.M1(proofs.Certify(t.Context(), m, proofs.Options{Slack: 1e-3})).Constraints
 	if c["rises"].Status != proofs.Proved || c["low"].Status != proofs.Proved {
 		t.Errorf("got %+v", c)
