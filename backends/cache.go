@@ -9,7 +9,7 @@ import (
 
 const (
 	fromCache = "the cache"
-	// installerFolder is the part of the cache that go-xla's installer fills.
+	// installerFolder is the part of the cache that the first release let go-xla's installer fill. Nothing is added to it.
 	installerFolder = "go-xla"
 )
 

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"slices"
 	"time"
 
@@ -48,30 +49,16 @@ func (m machine) fetch(ctx context.Context, kind string, notify func(string)) (p
 	if err != nil {
 		return plugin{}, errors.Join(err, lock.Unlock())
 	}
-	// go-xla's installer takes no context, so the work holds the lock and an interrupted caller need not wait for it.
-	work := m.plan(ctx, kind, cache, notify)
 	var path string
-	done := make(chan error, 1)
-	go func() {
-		err := work()
-		if err == nil {
-			path, err = m.admitFetched(ctx, kind)
-		}
-		done <- errors.Join(err, lock.Unlock())
-	}()
-	select {
-	case err = <-done:
-	case <-ctx.Done():
-		select {
-		case err = <-done:
-		case <-time.After(600 * time.Millisecond): // enough for pip to be stopped and its files removed
-		}
+	if err = m.download(ctx, kind, cache, notify); err == nil {
+		path, err = m.admitFetched(ctx, kind)
 	}
+	err = errors.Join(err, lock.Unlock())
 	if ctx.Err() != nil {
 		return plugin{}, ctx.Err()
 	}
 	if err != nil {
-		return plugin{}, fmt.Errorf("cannot fetch the %s plugin: %w; try again, or set %s to a copy of the plugin", kind, err, pluginVariable)
+		return plugin{}, fmt.Errorf("cannot fetch the %s plugin: %w; or set %s to a copy of the plugin", kind, err, pluginVariable)
 	}
 	return plugin{path, fromCache}, nil
 }
@@ -115,26 +102,30 @@ func lockCache(ctx context.Context, cache, kind string, notify func(string)) (*f
 	return lock, err
 }
 
-// plan picks pip or go-xla's installer, says which, and returns the work.
-func (m machine) plan(ctx context.Context, kind, cache string, notify func(string)) func() error {
-	reason := "no wheel is made for this platform"
-	if r, ok := m.releases[kind]; ok {
-		if pip := findPip(ctx); pip != nil {
-			notify(fmt.Sprintf("fetching the %s plugin, %v (%d MB, once), into %s", kind, r[0], r.megabytes(), cache))
-			return func() error { return r.fetch(ctx, pip, filepath.Join(cache, r.folder())) }
-		}
-		reason = "there is no pip"
+// download takes only pinned wheels. With no pip, or no wheel for this platform, it says what to install.
+func (m machine) download(ctx context.Context, kind, cache string, notify func(string)) error {
+	r, pip, err := m.source(ctx, kind)
+	if err != nil {
+		return err
 	}
-	if ctx.Err() != nil {
-		return ctx.Err
+	notify(fmt.Sprintf("fetching the %s plugin, %v (%d MB, once), into %s", kind, r[0], r.megabytes(), cache))
+	if err := r.fetch(ctx, pip, filepath.Join(cache, r.folder())); err != nil {
+		return fmt.Errorf("%w; try again", err)
 	}
-	notify(fmt.Sprintf("fetching the %s plugin with go-xla's installer, as %s", kind, reason))
-	return func() error {
-		if err := m.install(kind, filepath.Join(cache, installerFolder)); err != nil {
-			return fmt.Errorf("%s, and go-xla's installer failed: %w", reason, err)
-		}
-		return nil
+	return nil
+}
+
+// source gives a kind's wheels, and the words that run pip.
+func (m machine) source(ctx context.Context, kind string) (release, []string, error) {
+	r, ok := m.releases[kind]
+	if !ok {
+		return nil, nil, fmt.Errorf("none is pinned for %s/%s; install one with go-xla's pjrt_installer", runtime.GOOS, runtime.GOARCH)
 	}
+	pip := findPip(ctx)
+	if pip == nil {
+		return nil, nil, fmt.Errorf("there is no pip to download %v; install pip (the package python3-pip, or python3 -m ensurepip)", r[0])
+	}
+	return r, pip, nil
 }
 
 // fetch makes the folder dir in one rename, so it is whole or absent. The caller holds the lock.

@@ -105,18 +105,29 @@ func TestOtherNamesOfPip(t *testing.T) {
 	}
 }
 
-func TestInstallerIsTheLastResort(t *testing.T) {
+func TestNothingIsFetchedWithoutAPin(t *testing.T) {
 	f := newFake(t)
 	_, err := f.open(t.Context(), Options{})
-	wantError(t, err, "there is no pip", "no network")
+	wantError(t, err, "there is no pip", "install pip", pluginVariable)
 
 	f.addPip("pip", "")
 	f.releases = nil
-	f.install = func(kind, dir string) error {
-		return errors.Join(os.Mkdir(dir, 0o755), os.WriteFile(filepath.Join(dir, "pjrt_c_api_"+kind+"_v1_plugin.so"), []byte(library()), 0o600))
+	_, err = f.open(t.Context(), Options{})
+	wantError(t, err, "none is pinned", pluginVariable)
+	if f.downloads() != 0 || len(f.cached()) > 0 {
+		t.Errorf("%d downloads left %v", f.downloads(), f.cached())
 	}
-	if _, err := f.open(t.Context(), Options{}); err != nil || f.downloads() != 0 {
-		t.Errorf("got %v after %d downloads", err, f.downloads())
+}
+
+func TestPlatformsDoNotShareAFolderOfTheCache(t *testing.T) {
+	owners := map[string]string{}
+	for platform, releases := range pinnedReleases {
+		for _, r := range releases {
+			if other, taken := owners[r.folder()]; taken {
+				t.Errorf("%s and %s share %s", platform, other, r.folder())
+			}
+			owners[r.folder()] = platform
+		}
 	}
 }
 

@@ -1,6 +1,7 @@
 package backends
 
 import (
+	"cmp"
 	"context"
 	"debug/elf"
 	"errors"
@@ -11,8 +12,6 @@ import (
 	"slices"
 	"strings"
 	"time"
-
-	"github.com/gomlx/go-xla/pkg/installer"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 )
@@ -119,8 +118,9 @@ func inFolders(kind string, dirs ...string) []string {
 // libraryFolders lists where go-xla, gopjrt before it, and TPU VM images put plugins.
 func (m machine) libraryFolders() []string {
 	var libraries, dirs []string
-	if home, err := installer.DefaultHomeLibPath(); err == nil {
-		libraries = append(libraries, home)
+	if home, err := os.UserHomeDir(); err == nil {
+		own := map[string]string{"darwin": "Library/Application Support", "windows": "AppData/Local"}[runtime.GOOS]
+		libraries = append(libraries, filepath.Join(home, cmp.Or(own, ".local/lib")))
 	}
 	for _, dir := range []string{"usr/local/lib", "usr/lib", "lib"} {
 		libraries = append(libraries, filepath.Join(m.root, dir))

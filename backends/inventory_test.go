@@ -134,16 +134,14 @@ func TestACacheWithNoInventoryIsHeldToItsWheels(t *testing.T) {
 	}
 }
 
-func TestThePluginOfTheInstallerIsMended(t *testing.T) {
+func TestAPluginThatTheFirstReleaseInstalledServesUntilItIsDamaged(t *testing.T) {
 	f := newFake(t)
-	f.releases = nil
-	const name = "cache [1]/plugins/go-xla/pjrt_c_api_cpu_v1_plugin.so"
-	f.install = func(string, string) error {
-		if _, err := os.Stat(f.path(name)); err != nil { // the installer keeps what it finds
-			f.write(name, library())
-		}
-		return nil
+	path := f.write("cache [1]/plugins/go-xla/pjrt_c_api_cpu_v1_plugin.so", library())
+	if got := f.fetched().path; got != path || f.downloads() != 0 {
+		t.Fatalf("got %s after %d downloads", got, f.downloads())
 	}
-	damage(f.fetched().path)
-	f.wantMended(f.path(name), 0)
+	damage(path)
+	if got := f.fetched().path; got == path || f.downloads() != 1 {
+		t.Errorf("got %s after %d downloads", got, f.downloads())
+	}
 }

@@ -2,7 +2,6 @@ package backends
 
 import (
 	"context"
-	"errors"
 	"flag"
 	"os"
 	"runtime"
@@ -20,9 +19,7 @@ import (
 
 // openCPU opens the real plugin, which pip fetches if need be.
 func openCPU(t *testing.T, devices int) *Backend {
-	m := thisMachine()
-	m.install = func(string, string) error { return errors.New("tests do not use it") }
-	b, err := m.open(context.Background(), Options{Kind: cpu, Devices: devices})
+	b, err := thisMachine().open(context.Background(), Options{Kind: cpu, Devices: devices})
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -15,17 +15,12 @@ import (
 type machine struct {
 	root     string             // holds dev, sys and usr
 	releases map[string]release // by kind; a kind with no wheel for this platform is absent
-	install  func(kind, dir string) error
 	load     func(kind, path string, devices int) (gomlx.Backend, error)
 	lacksXLA bool // this build has none
 }
 
 func thisMachine() machine {
-	m := machine{root: "/", install: installWithGoXLA, load: load, lacksXLA: !builtWithXLA}
-	if runtime.GOOS == "linux" && runtime.GOARCH == "amd64" {
-		m.releases = linuxReleases
-	}
-	return m
+	return machine{root: "/", releases: pinnedReleases[runtime.GOOS+"/"+runtime.GOARCH], load: load, lacksXLA: !builtWithXLA}
 }
 
 // noDevice says what was looked for, and the remedy.

@@ -38,7 +38,6 @@ func newFake(t *testing.T) *fake {
 	f := &fake{t: t, machine: machine{
 		root:     t.TempDir(),
 		releases: map[string]release{},
-		install:  func(string, string) error { return errors.New("no network") },
 		load: func(kind, _ string, devices int) (gomlx.Backend, error) {
 			if kind == cpu { // the real plugin splits the CPU into as many as are asked for
 				return fakeXLA{device: "cpu:0", more: devices - 1}, nil

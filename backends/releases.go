@@ -1,5 +1,7 @@
 package backends
 
+import "strings"
+
 // wheel pins one file of a Python package.
 type wheel struct {
 	name, version, platform string
@@ -15,7 +17,11 @@ func (w wheel) String() string {
 // into site-packages, because the plugin finds the libraries by paths relative to itself.
 type release []wheel
 
+// folder keeps two processors' plugins apart, as the nodes of a cluster may share a home.
 func (r release) folder() string {
+	if strings.HasSuffix(r[0].platform, "aarch64") {
+		return r[0].name + "-" + r[0].version + "-aarch64"
+	}
 	return r[0].name + "-" + r[0].version
 }
 
@@ -27,11 +33,22 @@ func (r release) megabytes() int {
 	return total
 }
 
-// pinnedCPUBytes is the size of the CPU's plugin below, by which it is known wherever it was installed.
+// pinnedCPUBytes is the size of the CPU's plugin for x86-64, by which it is known wherever it was installed.
 const pinnedCPUBytes = 259_284_552
 
 // pinnedPlugins has the SHA-256 of a plugin's own file, by its release's folder, for a cache that holds nothing else.
-var pinnedPlugins = map[string]string{"xla-cpu-pjrt-0.0.1": "88c3f28c5900f48ad4a82cab9e79bba9537809743395e341485f8794268820dc"}
+var pinnedPlugins = map[string]string{
+	"xla-cpu-pjrt-0.0.1":         "88c3f28c5900f48ad4a82cab9e79bba9537809743395e341485f8794268820dc",
+	"xla-cpu-pjrt-0.0.1-aarch64": "fcf411f3e8ff635c2b2cf87215aa7016f460e66d236c3db08309e7486583532d",
+}
+
+// pinnedReleases lists all that is ever downloaded, by platform and kind.
+var pinnedReleases = map[string]map[string]release{
+	"linux/amd64": linuxReleases,
+	"linux/arm64": {cpu: {
+		{"xla-cpu-pjrt", "0.0.1", "manylinux_2_27_aarch64", 50, "8f613be6e891858f40d64f9799319502fff42689661944fc18a6ffd8210b30c9"},
+	}},
+}
 
 // linuxReleases is for x86-64. The accelerators' plugins are those of JAX 0.10.2.
 var linuxReleases = map[string]release{

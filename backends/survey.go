@@ -63,12 +63,9 @@ func (m machine) survey(ctx context.Context) Report {
 
 func (m machine) howToFetch(ctx context.Context, kind string) string {
 	const or = "; or set " + pluginVariable + " to a copy of the plugin"
-	r, ok := m.releases[kind]
-	switch {
-	case !ok:
-		return "the first run that needs XLA tries go-xla's installer" + or
-	case findPip(ctx) == nil:
-		return "install pip, or the first run that needs XLA tries go-xla's installer" + or
+	r, _, err := m.source(ctx, kind)
+	if err != nil {
+		return err.Error() + or
 	}
 	return fmt.Sprintf("the first run that needs XLA fetches %v (%d MB) with pip%s", r[0], r.megabytes(), or)
 }
