@@ -32,9 +32,16 @@ func main() {
 }
 
 func run(args []string) int {
-	ctx := watchSignals()
+	if len(args) > 1 && args[1] == serveRequest {
+		return servePredictions()
+	}
+	ctx, args, err := attachParent(watchSignals(), args)
+	if err != nil {
+		notify("dcpinn: " + err.Error())
+		return statusFailed
+	}
 	app := newApp(time.Now())
-	// go-xla's installer prints as it works, and standard output is for answers alone.
+	// Standard output is for answers alone, whatever a dependency prints.
 	app.Writer, os.Stdout = os.Stdout, os.Stderr
 	if len(args) > 1 && args[1] == completeRequest {
 		complete(app, args[2:])
@@ -59,7 +66,11 @@ func run(args []string) int {
 		if errors.Is(err, context.Canceled) {
 			err = errors.New("interrupted")
 		}
-		fmt.Fprintln(os.Stderr, "dcpinn:", err)
+		if parent != nil {
+			parent.Fail(err)
+		} else {
+			fmt.Fprintln(os.Stderr, "dcpinn:", err)
+		}
 		if wantsJSON(args) {
 			unsaved, _ := errors.AsType[unsavedError](err)
 			object := unsaved.keys()

@@ -15,8 +15,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
-	"github.com/dcpinn/dcpinn/internal/language/syntax"
 	"github.com/dcpinn/dcpinn/internal/language/tables"
+	"github.com/dcpinn/dcpinn/internal/results/predictions"
 	"github.com/dcpinn/dcpinn/models"
 )
 
@@ -41,43 +41,26 @@ func predictCommand() *cli.Command {
 
 // prediction is expressions of a model at points.
 type prediction struct {
-	asked    *problems.Problem // whose coordinates the points are in
-	evaluate func(points.Set, ...expr.Expr) [][]float64
-	query    points.Query
-	names    []string
-	values   []expr.Expr
+	predictions.Request
+	query points.Query
 }
 
 // newPrediction reads the values and the points, in the coordinates of the view unless that is nil.
 func newPrediction(c *cli.Context, model *models.Model, view *problems.View) (p prediction, err error) {
-	p.asked, p.evaluate = model.Problem, model.Evaluate
-	usual, parse := p.asked.ValueNames(), p.asked.Expressions
-	if view != nil {
-		p.asked, p.evaluate, usual, parse = view.Asked, model.EvaluateView, view.Values, view.Expressions
-	}
-	for _, list := range c.StringSlice("values") {
-		p.names = append(p.names, syntax.SplitList(list)...)
-	}
-	if p.names == nil {
-		p.names = usual
-	}
-	if p.values, err = parse(p.names); err != nil {
+	if p.Request, err = predictions.Read(model, view, c.StringSlice("values")); err != nil {
 		return p, err
 	}
-	needs := p.values
-	if view != nil {
-		needs = view.Needs(p.values)
-	}
+	needs := p.Needs()
 	switch {
 	case c.IsSet("points") == c.IsSet("grid"):
-		first := p.asked.Coordinates[0]
+		first := p.Asked.Coordinates[0]
 		err = faults.New("say where to predict with one of --points FILE and --grid, as in --grid %s=%g:%g:101", first.Name, first.Min, first.Max)
 	case c.IsSet("points"):
-		p.query, err = points.ReadQuery(p.asked, c.String("points"), needs)
+		p.query, err = points.ReadQuery(p.Asked, c.String("points"), needs)
 	default:
-		p.query, err = points.GridQuery(p.asked, strings.Join(c.StringSlice("grid"), ","), needs)
+		p.query, err = points.GridQuery(p.Asked, strings.Join(c.StringSlice("grid"), ","), needs)
 	}
-	p.query = inBatches(c.Context, p.query, max(numbersInBatch/max(len(p.values), 1), 1))
+	p.query = inBatches(c.Context, p.query, max(numbersInBatch/max(len(p.Values), 1), 1))
 	return p, err
 }
 
@@ -101,20 +84,11 @@ func inBatches(ctx context.Context, query points.Query, size int) points.Query {
 }
 
 func (p prediction) warnOfOutside() error {
-	outside, err := p.query.CountOutside(p.asked)
+	outside, err := p.query.CountOutside(p.Asked)
 	if err != nil || outside == 0 {
 		return err
 	}
-	var ranges []string
-	for _, c := range p.asked.Coordinates[:min(len(p.asked.Coordinates), 4)] {
-		ranges = append(ranges, fmt.Sprintf("%s from %.6g to %.6g", c.Name, c.Min, c.Max))
-	}
-	where := "outside the domain"
-	if len(p.asked.Holes) > 0 {
-		where += " or in a hole"
-	}
-	notify(fmt.Sprintf("warning: %d of %d points lie %s, where the model was neither trained nor checked; its range is %s",
-		outside, p.query.Count, where, strings.Join(ranges, ", ")))
+	notify(fmt.Sprintf("warning: %d of %d points %s", outside, p.query.Count, p.Outside()))
 	return nil
 }
 
@@ -127,13 +101,7 @@ func predict(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	p, err := newPrediction(c, model, model.Problem.View)
-	if err != nil && model.Problem.View != nil {
-		// The points may be in the domain's own coordinates, as those that certify names are.
-		if plain, plainErr := newPrediction(c, model, nil); plainErr == nil {
-			p, err = plain, nil
-		}
-	}
+	p, err := predictions.InEitherView(model, func(view *problems.View) (prediction, error) { return newPrediction(c, model, view) })
 	if err != nil {
 		return err
 	}
@@ -162,19 +130,20 @@ func (p prediction) table() tables.Stream {
 	given := p.query.Given
 	var header []string
 	for _, c := range given {
-		header = append(header, p.asked.Coordinates[c].Name)
+		header = append(header, p.Asked.Coordinates[c].Name)
 	}
-	return tables.Stream{Names: append(header, p.names...), Rows: p.query.Count, Each: func(chosen []int, visit func([][]float64) error) error {
+	return tables.Stream{Names: append(header, p.Names...), Rows: p.query.Count, Each: func(chosen []int, visit func([][]float64) error) error {
 		var values []expr.Expr
 		for _, k := range chosen {
 			if k >= len(given) {
-				values = append(values, p.values[k-len(given)])
+				values = append(values, p.Values[k-len(given)])
 			}
 		}
+		evaluate := p.Evaluator(values...)
 		return p.query.Each(func(set points.Set) error {
 			var columns, evaluated [][]float64
 			if values != nil {
-				evaluated = p.evaluate(set, values...)
+				evaluated = evaluate(set)
 			}
 			for _, k := range chosen {
 				if k < len(given) {

@@ -72,8 +72,16 @@ func readRequest(c *cli.Context) (r problemRequest, err error) {
 	return r, err
 }
 
+// parse reads the problem without its data.
+func (r problemRequest) parse() (*problems.Problem, error) {
+	if parent != nil && parent.Problem != nil {
+		return problems.Parse(r.path, *parent.Problem, r.options)
+	}
+	return problems.Load(r.path, r.options)
+}
+
 func (r problemRequest) load() (*problems.Problem, error) {
-	p, err := problems.Load(r.path, r.options)
+	p, err := r.parse()
 	if err != nil {
 		return nil, err
 	}

@@ -16,24 +16,29 @@ type meter struct {
 }
 
 const (
-	meterTicks = 1000
-	lineEvery  = 5 * time.Second
+	meterTicks  = 1000
+	redrawEvery = 100 * time.Millisecond
+	lineEvery   = 5 * time.Second
 )
 
 func newMeter() *meter {
 	m := &meter{shown: time.Now()}
 	if term.IsTerminal(int(os.Stderr.Fd())) {
 		m.bar = progressbar.NewOptions(meterTicks, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetWidth(20),
-			progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish(), progressbar.OptionSetPredictTime(true))
+			progressbar.OptionThrottle(redrawEvery), progressbar.OptionClearOnFinish(), progressbar.OptionSetPredictTime(true))
 	}
 	return m
 }
 
 func (m *meter) show(done float64, text string) {
-	if m.bar != nil {
+	switch waited := time.Since(m.shown); {
+	case m.bar != nil:
 		m.bar.Describe(text)
 		_ = m.bar.Set(min(int(done*meterTicks), meterTicks-1))
-	} else if time.Since(m.shown) >= lineEvery {
+	case parent != nil && waited >= redrawEvery:
+		m.shown = time.Now()
+		parent.Progress(done, text)
+	case waited >= lineEvery:
 		m.shown = time.Now()
 		notify(fmt.Sprintf("%3.0f%%  %s", 100*done, text))
 	}

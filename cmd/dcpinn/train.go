@@ -67,7 +67,7 @@ func train(c *cli.Context, started time.Time) error {
 
 // readToTrain reads and checks a problem and its data, within the problem's cap on the seconds.
 func readToTrain(ctx context.Context, r problemRequest, started time.Time) (*problems.Problem, error) {
-	p, err := readInTime(ctx, clockOfFlags(started, r), r.path, func() (*problems.Problem, error) { return problems.Load(r.path, r.options) })
+	p, err := readInTime(ctx, clockOfFlags(started, r), r.path, r.parse)
 	if err != nil {
 		return nil, err
 	}

@@ -1,0 +1,102 @@
+package bridge
+
+import (
+	"io"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/solutions"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/internal/language/syntax"
+	"github.com/dcpinn/dcpinn/internal/results/predictions"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// question has the names of the arrays that the parent holds, and the values that it wants.
+type question struct {
+	Columns []string `json:"columns"`
+	Values  []string `json:"values"`
+}
+
+// prediction is a question that has been understood. The parent is sent its exported fields.
+type prediction struct {
+	Inputs  []input  `json:"inputs"`
+	Values  []string `json:"values"`
+	Outside string   `json:"outside"` // ends the warning of points outside the domain
+
+	asked    *problems.Problem
+	given    []int // the coordinate of each input
+	evaluate solutions.Evaluator
+}
+
+// input says which of the parent's arrays holds a coordinate.
+type input struct {
+	Column string `json:"column"`
+	// If the array is a whole vector, the coordinate is one of its parts, counted from 0.
+	Part  int `json:"part"`
+	Parts int `json:"parts"`
+}
+
+func newPrediction(model *models.Model, q question) (*prediction, error) {
+	return predictions.InEitherView(model, func(view *problems.View) (*prediction, error) {
+		r, err := predictions.Read(model, view, q.Values)
+		if err != nil {
+			return nil, err
+		}
+		p := &prediction{Inputs: []input{}, Values: r.Names, Outside: r.Outside(), asked: r.Asked, evaluate: r.Evaluator(r.Values...)}
+		needs := r.Needs()
+		for c, coordinate := range r.Asked.Coordinates {
+			if in, ok := findInput(r.Asked.Coordinates, c, q.Columns); ok {
+				p.Inputs, p.given = append(p.Inputs, in), append(p.given, c)
+			} else if slices.ContainsFunc(needs, func(value expr.Expr) bool { return expr.DependsOn(value, c) }) {
+				return nil, faults.At("points", 0, "the coordinate %s is missing from %.20q; give it a number or an array, from %g to %g",
+					coordinate.Name, q.Columns, coordinate.Min, coordinate.Max)
+			}
+		}
+		return p, nil
+	})
+}
+
+func findInput(coordinates []problems.Coordinate, c int, columns []string) (in input, ok bool) {
+	named := func(name string) int {
+		return slices.IndexFunc(columns, func(column string) bool { return name != "" && syntax.SameName(column, name) })
+	}
+	if k := named(coordinates[c].Name); k >= 0 {
+		return input{Column: columns[k]}, true
+	}
+	k := named(coordinates[c].Vector)
+	if k < 0 {
+		return in, false
+	}
+	for other, coordinate := range coordinates {
+		if other == c {
+			in.Part = in.Parts
+		}
+		if coordinate.Vector == coordinates[c].Vector {
+			in.Parts++
+		}
+	}
+	in.Column = columns[k]
+	return in, true
+}
+
+// answer reads some points. A coordinate that no value needs, and that is not given, is at the middle of its range.
+func (p *prediction) answer(in io.Reader, rows int) (reply any, columns [][]float64, err error) {
+	set := points.Set{Coordinates: numbers.Zeros(len(p.asked.Coordinates), rows)}
+	for c, coordinate := range p.asked.Coordinates {
+		if !slices.Contains(p.given, c) {
+			set.Coordinates[c] = slices.Repeat(points.Spaced(coordinate.Min, coordinate.Max, 1), rows)
+		} else if _, err := io.ReadFull(in, asBytes(set.Coordinates[c])); err != nil {
+			return nil, nil, err
+		}
+	}
+	query := points.Query{Count: rows, Given: p.given, Each: func(visit func(points.Set) error) error { return visit(set) }}
+	outside, err := query.CountOutside(p.asked)
+	if err != nil {
+		return nil, nil, err
+	}
+	return map[string]int{"outside": outside}, p.evaluate(set), nil
+}

@@ -1,0 +1,86 @@
+// Package predictions reads the values that a user asks of a model. The predict and export commands and the Python
+// package share it, so that a name means the same in each.
+package predictions
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/dcpinn/dcpinn/internal/core/solutions"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/internal/language/syntax"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// Request is some values of a model, asked in its problem's own coordinates or in those of its view.
+type Request struct {
+	Model  *models.Model
+	View   *problems.View    // nil for the problem's own coordinates
+	Asked  *problems.Problem // whose coordinates the points are in
+	Names  []string
+	Values []expr.Expr
+}
+
+// Read parses lists of expressions with commas between. With none, it takes the values that a user most likely wants.
+func Read(model *models.Model, view *problems.View, lists []string) (r Request, err error) {
+	r = Request{Model: model, View: view, Asked: model.Problem}
+	usual, parse := r.Asked.ValueNames(), r.Asked.Expressions
+	if view != nil {
+		r.Asked, usual, parse = view.Asked, view.Values, view.Expressions
+	}
+	for _, list := range lists {
+		r.Names = append(r.Names, syntax.SplitList(list)...)
+	}
+	if r.Names == nil {
+		r.Names = usual
+	}
+	r.Values, err = parse(r.Names)
+	return r, err
+}
+
+// InEitherView tries the model's view, and then its domain's own coordinates, in which certify names points. If both fail,
+// the error is the view's.
+func InEitherView[T any](model *models.Model, try func(*problems.View) (T, error)) (T, error) {
+	found, err := try(model.Problem.View)
+	if err != nil && model.Problem.View != nil {
+		if plain, plainErr := try(nil); plainErr == nil {
+			return plain, nil
+		}
+	}
+	return found, err
+}
+
+// Needs gives expressions that depend on just those coordinates of Asked that the values do.
+func (r Request) Needs() []expr.Expr {
+	if r.View != nil {
+		return r.View.Needs(r.Values)
+	}
+	return r.Values
+}
+
+// Evaluator prepares some of the values, for points in the coordinates of Asked.
+func (r Request) Evaluator(values ...expr.Expr) solutions.Evaluator {
+	evaluate := r.Model.Evaluator(values...)
+	if r.View == nil {
+		return evaluate
+	}
+	return func(asked points.Set) [][]float64 {
+		return evaluate(points.Set{Coordinates: slices.Concat(asked.Evaluate(r.View.At...), asked.Coordinates)})
+	}
+}
+
+// Outside ends a warning that begins with a count of points.
+func (r Request) Outside() string {
+	var ranges []string
+	for _, c := range r.Asked.Coordinates[:min(len(r.Asked.Coordinates), 4)] {
+		ranges = append(ranges, fmt.Sprintf("%s from %.6g to %.6g", c.Name, c.Min, c.Max))
+	}
+	where := "outside the domain"
+	if len(r.Asked.Holes) > 0 {
+		where += " or in a hole"
+	}
+	return fmt.Sprintf("lie %s, where the model was neither trained nor checked; its range is %s", where, strings.Join(ranges, ", "))
+}
