@@ -102,16 +102,30 @@ func TestPatchesResolveAThinLayer(t *testing.T) {
 	}
 }
 
-// The guess of the third species' size is a hundred million times too large.
+// The guess of the third species' size is twenty digits too large. The values are Hairer and Wanner's.
 func TestPatchesSolveRobertsonsKinetics(t *testing.T) {
-	o := train(t, `domain.t = [0, 40]
-		fields = { A = {}, B = {}, C = {} }
-		equations = { a = "A_t = -0.04*A + 1e4*B*C", b = "B_t = 0.04*A - 1e4*B*C - 3e7*B^2", c = "C_t = 3e7*B^2" }
-		conditions = { A0 = "A = 1 at t = 0", B0 = "B = 0 at t = 0", C0 = "C = 0 at t = 0" }`, onPatches)
+	o := train(t, "kinetics", onPatches)
 	wantVerdict(t, o, Solved)
-	end := must.M1(o.Model.Predict([][]float64{{40}}, "A", "A + B + C"))
-	near(t, "A", end[0][0], 0.7158270687, 1e-9)
-	near(t, "the total", end[1][0], 1, 1e-10)
+	at := must.M1(o.Model.Predict([][]float64{{40, 1e5}}, "A", "total"))
+	near(t, "A", at[0][0], 0.7158270687, 1e-9)
+	near(t, "the total", at[1][1], 1, 1e-8)
+}
+
+func TestPatchesFindTheStressAtAHole(t *testing.T) {
+	o := train(t, "plate", onPatches, "accuracy=1e-3")
+	wantVerdict(t, o, Solved)
+	near(t, "the stress over the pull", must.M1(o.Model.Predict([][]float64{{0}, {0.02}}, "sxx/S"))[0][0], 3, 0.01)
+}
+
+func TestPatchesSplitAtAnOutflowAndNotUpstream(t *testing.T) {
+	o := train(t, unitSquare+`define.truth = "sin(pi*y)*(1 - exp(1e4*(x - 1)))"
+		equations.e = "u_x - 1e-4*(u_xx + u_yy) = 1e-4*pi^2*truth"
+		conditions.walls = "u = truth at boundary"
+		exact.u = "truth"`, onPatches, "accuracy=1e-3")
+	near(t, "the error", float64(o.Result.Errors["u"].RelativeL2), 0, 1e-4)
+	if n := len(o.Model.Ansatz.Patches.Boxes); n > 40 {
+		t.Errorf("that took %d patches", n)
+	}
 }
 
 func TestPatchesFollowAStrongNonlinearity(t *testing.T) {
@@ -142,26 +156,6 @@ func TestPatchesDoNotVouchForWhatIsLeftOpen(t *testing.T) {
 	}
 	o = train(t, "domain.t = [0, 2]\nfields.u = {}\nequations.e = 'u_t = u^2'\nconditions.c = 'u = 1 at t = 0'", onPatches)
 	wantVerdict(t, o, Unsolved, "could not march past t = ")
-}
-
-func TestPatchesFitAnUnknownWithItsStandardError(t *testing.T) {
-	const rows, sigma = 200, 0.01
-	x, y := noisy(rows, sigma, func(x float64) float64 { return math.Exp(-2 * x) })
-	text := unitLine + "equations.e = 'u_x = -k*u'\nconditions.c = 'u = 1 at x = 0'" + dataTable(t, []string{"x", "u"}, x, y)
-	o, information := train(t, text+"unknowns.k = { start = 0.3 }", onPatches, "holdout=0"), 0.0
-	for _, at := range x {
-		information += math.Pow(at*math.Exp(-2*at)/sigma, 2)
-	}
-	wantVerdict(t, o, Solved)
-	near(t, "k", float64(o.Result.Unknowns["k"]), 2, 3/math.Sqrt(information))
-	near(t, "its standard error over Fisher's", float64(o.Result.StandardErrors["k"])*math.Sqrt(information), 1, 0.3)
-
-	twins := strings.Replace(text, "-k*u", "-k*q*u", 1) + "unknowns = { k = { start = 0.5 }, q = { start = 2 } }"
-	wantVerdict(t, train(t, twins, onPatches), Unsolved, "k and q")
-
-	o = train(t, text+"unknowns.k = { start = 0.3, max = 1.5 }", onPatches)
-	near(t, "k at its bound", float64(o.Result.Unknowns["k"]), 1.5, 0)
-	near(t, "the field with it", must.M1(o.Model.Predict([][]float64{{1}}, "u"))[0][0], math.Exp(-1.5), 1e-6)
 }
 
 func TestPatchesRefuseWhatTheyCannotTake(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/janpfeifer/must"
 
+	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/elements"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -34,7 +35,7 @@ func measureScaling() {
 func step(degree, halvings int) (seconds, bytes float64) {
 	p := must.M1(problems.Parse("bench", varied, problems.Options{}))
 	system := elements.NewSystem(must.M1(analysis.NewProfile(p)), p.Terms, -1)
-	mesh := system.Rest(degree)
+	mesh := system.Rest(legendre.Orders{degree, degree})
 	for range halvings {
 		mesh = system.Refined(mesh, slices.Repeat(elements.Roughness{{1, 1}}, mesh.Patches()), 0)
 	}

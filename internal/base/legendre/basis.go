@@ -1,5 +1,10 @@
 package legendre
 
+import (
+	"math"
+	"slices"
+)
+
 // The limits of a Basis.
 const (
 	MostAxes   = 3
@@ -9,28 +14,28 @@ const (
 // Orders has a whole number for each axis: the degrees of a product of polynomials, or the orders of a derivative.
 type Orders = [MostAxes]int
 
-// Basis is the products of polynomials whose degrees lie in a ball. That resolves every direction alike, with fewer
+// Basis is the products of polynomials whose degrees lie in an ellipsoid. A ball resolves every direction alike, with fewer
 // products than a cube of degrees has (Trefethen's Euclidean degree).
 type Basis struct {
-	Axes, Degree int
+	Axes, Degree int // the highest along any axis
+	Degrees      Orders
 	Modes        []Orders // the last axis changes fastest, and the constant comes first
-	lines        [MostAxes][][]int
-	rule         Rule
+	// Leans has for each mode of the outer shell the direction in which it lies, and zeros for the others.
+	Leans [][MostAxes]float64
+	lines [MostAxes][][]int
+	rule  Rule
 }
 
-// NewBasis takes the degrees whose length is below degree + ½.
-func NewBasis(axes, degree int) *Basis {
-	b := &Basis{Axes: axes, Degree: degree, rule: Gauss(degree + 1)}
-	var top Orders
-	for a := range axes {
-		top[a] = degree
-	}
-	for i := range top[0] + 1 {
-		for j := range top[1] + 1 {
-			for k := range top[2] + 1 {
-				if i*i+j*j+k*k <= degree*(degree+1) {
-					b.Modes = append(b.Modes, Orders{i, j, k})
-				}
+// NewBasis takes a degree for each axis, which is half less than the ellipsoid's radius along it.
+func NewBasis(axes int, degrees Orders) *Basis {
+	b := &Basis{Axes: axes}
+	copy(b.Degrees[:axes], degrees[:])
+	b.Degree = slices.Max(b.Degrees[:])
+	b.rule = Gauss(b.Degree + 1)
+	for i := range b.Degrees[0] + 1 {
+		for j := range b.Degrees[1] + 1 {
+			for k := range b.Degrees[2] + 1 {
+				b.consider(Orders{i, j, k})
 			}
 		}
 	}
@@ -47,14 +52,31 @@ func NewBasis(axes, degree int) *Basis {
 	return b
 }
 
+// Inner is the highest degree along an axis that is not in the outer shell. That is two deep, as a function may be even or
+// odd, unless that would leave nothing but a constant.
+func (b *Basis) Inner(axis int) int { return max(b.Degrees[axis]-2, 1) }
+
+func (b *Basis) consider(mode Orders) {
+	var lean [MostAxes]float64
+	outer, inner := 0.0, 0.0
+	for a := range b.Axes {
+		lean[a] = float64(mode[a]) / (float64(b.Degrees[a]) + 0.5)
+		outer, inner = math.Hypot(outer, lean[a]), math.Hypot(inner, float64(mode[a])/(float64(b.Inner(a))+0.5))
+	}
+	if outer >= 1 {
+		return
+	}
+	for a := range lean {
+		lean[a] /= outer
+		if inner < 1 {
+			lean[a] = 0
+		}
+	}
+	b.Modes, b.Leans = append(b.Modes, mode), append(b.Leans, lean)
+}
+
 // Size counts the modes.
 func (b *Basis) Size() int { return len(b.Modes) }
-
-// IsOuter tells the modes that a basis of two degrees less would not have.
-func (b *Basis) IsOuter(m int) bool {
-	mode := b.Modes[m]
-	return mode[0]*mode[0]+mode[1]*mode[1]+mode[2]*mode[2] > (b.Degree-2)*(b.Degree-1)
-}
 
 // Restriction gives at [m][k] the coefficient of degree m of the polynomial of degree k, once the part of [-1, 1]
 // between two points is stretched over the whole.

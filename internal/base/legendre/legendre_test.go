@@ -3,6 +3,8 @@ package legendre
 import (
 	"math"
 	"testing"
+
+	"gonum.org/v1/gonum/floats"
 )
 
 func near(t *testing.T, what string, got, want float64) {
@@ -41,7 +43,7 @@ func valueAt(b *Basis, series []float64, at ...float64) float64 {
 }
 
 func TestASeriesKeepsItsValuesInAnotherBasis(t *testing.T) {
-	b, higher := NewBasis(3, 5), NewBasis(3, 7)
+	b, higher := NewBasis(3, Orders{5, 5, 2}), NewBasis(3, Orders{7, 6, 3})
 	series := make([]float64, b.Size())
 	for m := range series {
 		series[m] = math.Sin(float64(m + 1))
@@ -51,4 +53,29 @@ func TestASeriesKeepsItsValuesInAnotherBasis(t *testing.T) {
 	below, above := b.Restrict(series, 1, -1, 0), b.Restrict(series, 1, 0, 1)
 	near(t, "the restricted series", valueAt(b, above, 0.2, 0.5, -0.4), want)
 	near(t, "the joined halves", valueAt(b, b.Extend(below, 1, -1, 0), 0.2, 0.75, -0.4)+valueAt(b, b.Extend(above, 1, 0, 1), 0.2, 0.75, -0.4), want)
+}
+
+func TestATableSumsAndProjects(t *testing.T) {
+	points := [][MostAxes]float64{{0.2, 0.75, -0.4}, {-1, 0.1, 0.3}}
+	for axes := 1; axes <= MostAxes; axes++ {
+		b := NewBasis(axes, Orders{5, 4, 2})
+		series, projection := make([]float64, b.Size()), make([]float64, b.Size())
+		for m := range series {
+			series[m] = math.Sin(float64(m + 1))
+		}
+		values := b.At(points).Sum(series, Orders{}, 2)
+		near(t, "the sum", values[0], 2*valueAt(b, series, points[0][:axes]...))
+		b.At(points).AddProjection(projection, []float64{0, 2}, Orders{})
+		near(t, "the projection", floats.Dot(projection, series), values[1])
+	}
+}
+
+func TestALineIsContinuedAndAWaveIsHeld(t *testing.T) {
+	b := NewBasis(1, Orders{4})
+	line, wave := []float64{1, 2, 0, 0, 0}, []float64{1, 0, 0, 0, 1}
+	near(t, "the line", valueAt(b, b.Continue(line, 0, 2), 1), valueAt(b, line, 5))
+	end := valueAt(b, wave, 1)
+	if got := valueAt(b, b.Continue(wave, 0, 1), 1); math.Abs(got-end) > 2*end {
+		t.Errorf("the wave goes from %v to %v", end, got)
+	}
 }

@@ -1,6 +1,7 @@
 package legendre
 
 import (
+	"slices"
 	"sync"
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
@@ -12,36 +13,45 @@ type Table struct {
 	basis  *Basis
 	points [][MostAxes]float64
 
-	lock    sync.Mutex
-	along   map[[2]int][]float64 // by axis and order, each degree in turn at all the points
-	leading map[Orders][]float64 // for each line of modes along the last axis, the product of its other factors
+	lock  sync.Mutex
+	along map[[2]int][]float64 // by axis and order, each degree in turn at all the points
 }
 
 // At keeps the points.
 func (b *Basis) At(points [][MostAxes]float64) *Table {
-	return &Table{basis: b, points: points, along: map[[2]int][]float64{}, leading: map[Orders][]float64{}}
+	return &Table{basis: b, points: points, along: map[[2]int][]float64{}}
 }
 
 // eachLine visits the modes that differ only in their last degree: the first of them, their count, their common factor
 // and their last factors. It lends the visitor room for a number at each point.
 func (t *Table) eachLine(orders Orders, visit func(first, count int, common, last, room []float64)) {
-	n, axis := len(t.points), t.basis.Axes-1
+	n, last := len(t.points), t.basis.Axes-1
+	var factors [MostAxes][]float64
 	t.lock.Lock()
-	last := t.factors(axis, orders[axis])
-	orders[axis] = 0
-	leading := t.leadingFactors(orders)
+	for c := range t.basis.Axes {
+		factors[c] = t.factors(c, orders[c])
+	}
 	t.lock.Unlock()
-	room, free := linear.Borrow(1, n)
+	room, free := linear.Borrow(2, n)
 	defer free()
-	for k, line := range t.basis.lines[axis] {
-		visit(line[0], len(line), leading[k*n:][:n], last, room.Data)
+	for _, line := range t.basis.lines[last] {
+		mode, common := t.basis.Modes[line[0]], room.Row(1)
+		switch last {
+		case 0:
+			common = slices.Repeat([]float64{1}, n)
+		case 1:
+			common = factors[0][mode[0]*n:]
+		default:
+			linear.Multiply(common, factors[0][mode[0]*n:], factors[1][mode[1]*n:])
+		}
+		visit(line[0], len(line), common, factors[last], room.Row(0))
 	}
 }
 
 func (t *Table) factors(axis, order int) []float64 {
 	key := [2]int{axis, order}
 	if t.along[key] == nil {
-		n, values := len(t.points), make([]float64, t.basis.Degree+1)
+		n, values := len(t.points), make([]float64, t.basis.Degrees[axis]+1)
 		made := make([]float64, len(values)*n)
 		for i, at := range t.points {
 			Values(values, at[axis], order)
@@ -52,27 +62,6 @@ func (t *Table) factors(axis, order int) []float64 {
 		t.along[key] = made
 	}
 	return t.along[key]
-}
-
-func (t *Table) leadingFactors(orders Orders) []float64 {
-	n, last := len(t.points), t.basis.Axes-1
-	if last == 1 {
-		return t.factors(0, orders[0])
-	}
-	if t.leading[orders] == nil {
-		made := make([]float64, len(t.basis.lines[last])*n)
-		for i := range made {
-			made[i] = 1
-		}
-		for c := range last {
-			factors := t.factors(c, orders[c])
-			for k, line := range t.basis.lines[last] {
-				linear.Multiply(made[k*n:][:n], made[k*n:], factors[t.basis.Modes[line[0]][c]*n:])
-			}
-		}
-		t.leading[orders] = made
-	}
-	return t.leading[orders]
 }
 
 // Sum gives factor times a derivative of a series at the points.

@@ -10,6 +10,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/leastsquares"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
@@ -167,6 +168,7 @@ func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 		if each.term.Data != nil {
 			clear(each.in(ofLaws))
 		}
+		s.quietenRipples(each, each.in(ofLaws))
 	}
 	step, left := s.cancel(ofLaws)
 	second := &SecondSolve{Fields: s.finerErrors(left)}
@@ -195,6 +197,27 @@ func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 		}
 	}
 	return second
+}
+
+// quietenRipples takes a residual on a patch that is narrow beside the quadrature's cells to turn twice within that patch.
+// One sample of it would otherwise stand for a whole cell, and so for a far larger error than it causes.
+func (s *system) quietenRipples(each span, values []float64) {
+	const turns = 2
+	patches, set := s.model.Ansatz.Patches, each.term.Set
+	if patches == nil {
+		return
+	}
+	boxes := make([]networks.Box, set.Len())
+	for i := range boxes {
+		boxes[i] = patches.Boxes[patches.Locate(set.Point(i))]
+	}
+	seen := func(c, i int) float64 { return float64(s.degree) * each.term.fineness[c][i] }
+	finer := s.response(each.row, func(c, i int) float64 {
+		return max(seen(c, i), turns*s.problem.Coordinates[c].Width()/(boxes[i][c][1]-boxes[i][c][0]))
+	})
+	for i, response := range s.response(each.row, seen) {
+		values[i] *= numbers.PositiveOr(response/finer[i], 1)
+	}
 }
 
 func (s *system) meanMiss(each span, left []float64) (mean float64) {

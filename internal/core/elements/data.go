@@ -21,6 +21,16 @@ func (p *patch) locate(at []float64) *patch {
 	return p.parts[1].locate(at)
 }
 
+// spans tells whether a point lies in the mesh's window of time, if it is one.
+func (d *Discretisation) spans(at []float64) bool {
+	t, whole := d.system.time, d.system.domain
+	if t < 0 {
+		return true
+	}
+	low, high := d.mesh.Range(t)
+	return (at[t] > low || low == whole.low[t]) && (at[t] <= high || high == whole.high[t])
+}
+
 // shareOut gives each patch the observations that lie on it, as its first rows.
 func (d *Discretisation) shareOut(g *group) {
 	s, held := d.system, map[*patch][]int{}
@@ -34,8 +44,10 @@ func (d *Discretisation) shareOut(g *group) {
 		}
 	}
 	for i := range table.Len() {
-		p := d.mesh.root.locate(table.Point(i))
-		held[p] = append(held[p], i)
+		if at := table.Point(i); d.spans(at) {
+			p := d.mesh.root.locate(at)
+			held[p] = append(held[p], i)
+		}
 	}
 	for _, e := range d.elements {
 		set := table.Pick(held[e.patch])

@@ -15,7 +15,7 @@ import (
 type Discretisation struct {
 	system         *System
 	mesh           Mesh
-	rule, faceRule legendre.Rule
+	rule, faceRule rules
 	elements       []*element
 	elementOf      map[*patch]*element
 	faces          []*face
@@ -60,12 +60,27 @@ func (b block) height(r row) int {
 // contact is a patch's side of a face.
 type contact struct{ face, side int }
 
-// ruleFor has more nodes than a polynomial has coefficients, so that none can hide between them.
-func ruleFor(basis *legendre.Basis) legendre.Rule {
-	if basis.Axes == mostAxes {
-		return legendre.Gauss(basis.Degree + 1)
+// rules has a quadrature for each axis.
+type rules [mostAxes]legendre.Rule
+
+// gaussFor has some more nodes than the degrees.
+func gaussFor(basis *legendre.Basis, more int) (all rules) {
+	for c := range basis.Axes {
+		all[c] = legendre.Gauss(basis.Degrees[c] + more)
 	}
-	return legendre.Gauss(basis.Degree + 2)
+	return all
+}
+
+func (r rules) finest() legendre.Rule {
+	return slices.MaxFunc(r[:], func(a, b legendre.Rule) int { return len(a.Nodes) - len(b.Nodes) })
+}
+
+// ruleFor has more nodes than a polynomial has coefficients, so that none can hide between them.
+func ruleFor(basis *legendre.Basis) rules {
+	if basis.Axes == mostAxes {
+		return gaussFor(basis, 1)
+	}
+	return gaussFor(basis, 2)
 }
 
 // Discretise lays the terms out on a mesh that Prepare gave. A window that is not the first takes its start from the
@@ -73,13 +88,14 @@ func ruleFor(basis *legendre.Basis) legendre.Rule {
 func (s *System) Discretise(ctx context.Context, m Mesh, before *models.Model) (*Discretisation, error) {
 	s.sites.age()
 	s.traces.age()
+	s.hidden.age()
 	s.whole.shapes.age()
 	for _, g := range s.groups {
 		for _, pl := range g.places {
 			pl.shapes.age()
 		}
 	}
-	d := &Discretisation{system: s, mesh: m, rule: ruleFor(m.basis), faceRule: legendre.Gauss(m.Degree() + 1), elementOf: map[*patch]*element{}}
+	d := &Discretisation{system: s, mesh: m, rule: ruleFor(m.basis), faceRule: gaussFor(m.basis, 1), elementOf: map[*patch]*element{}}
 	for k, p := range m.leaves() {
 		d.elements = append(d.elements, &element{patch: p, number: k})
 		d.elementOf[p] = d.elements[k]

@@ -7,6 +7,7 @@ import (
 
 	"github.com/janpfeifer/must"
 
+	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/language/problems/problemtest"
 )
@@ -31,7 +32,7 @@ func TestPreparedPatchesSeeWhatIsNarrow(t *testing.T) {
 		"a smooth load": {"equations.e = 'u_xx + u_yy = exp(-" + r2 + ")/(1 + x)'", 1},
 	} {
 		s := systemOf(t, square+c.tables)
-		m := s.Prepare(s.Rest(8))
+		m := s.Prepare(s.Rest(legendre.Orders{8, 8}))
 		if width := 2 * m.root.locate([]float64{0.371, 0.613}).half(0); width > c.widest || width < c.widest/100 || m.Patches() > 200 {
 			t.Errorf("%s: the patch there is %g wide, among %d", name, width, m.Patches())
 		}
@@ -40,7 +41,7 @@ func TestPreparedPatchesSeeWhatIsNarrow(t *testing.T) {
 
 func TestPatchesEndAtSeamsAndLeaveHolesOut(t *testing.T) {
 	s := systemOf(t, square+"equations.e = 'u_xx + u_yy = 1'\nholes.notch = 'x > 0.3 and y < 0.7'")
-	m := s.Prepare(s.Rest(6))
+	m := s.Prepare(s.Rest(legendre.Orders{6, 6}))
 	area := 0.0
 	for _, e := range must.M1(s.Discretise(t.Context(), m, nil)).elements {
 		area += e.volume
@@ -56,7 +57,7 @@ func TestPatchesEndAtSeamsAndLeaveHolesOut(t *testing.T) {
 
 func TestCutPatchesMeasureTheirPart(t *testing.T) {
 	s := systemOf(t, square+"equations.e = 'u_xx + u_yy = 1'\nholes.corner = 'x^2 + y^2 < 1.99'")
-	sliver := s.whole.lay(slice{box: s.domain}, ruleFor(s.Rest(8).basis))
+	sliver := s.whole.lay(slice{box: s.domain}, ruleFor(s.Rest(legendre.Orders{8, 8}).basis))
 	leg := 1 - math.Sqrt(0.99)
 	problemtest.Near(t, "the sliver's area over that of its triangle", sliver.share/(leg*leg/2), 1, 0.02)
 	if len(sliver.points) < 80 {

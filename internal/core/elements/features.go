@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
@@ -22,6 +21,7 @@ type level struct {
 	*program          // its value, and its slope along each axis
 	places   []*place // where it matters
 	role
+	isStill bool // it does not change with the time that is marched
 }
 
 // role is what a level is to the problem.
@@ -112,7 +112,7 @@ func (s *System) addLevel(into *features, e expr.Expr, region *problems.Region, 
 	if region != nil {
 		places = s.groups[slices.IndexFunc(s.groups, func(g *group) bool { return g.region == region })].places
 	}
-	into.levels = append(into.levels, level{newProgram(values...), places, as})
+	into.levels = append(into.levels, level{newProgram(values...), places, as, s.time < 0 || !expr.DependsOn(e, s.time)})
 }
 
 // seamIn gives the middle one of the seams that cross a box along an axis.
@@ -125,20 +125,31 @@ func (f features) seamIn(b box, axis int) (float64, bool) {
 	return inside[len(inside)/2], true
 }
 
+type searchKey struct {
+	level *program
+	shapeKey
+}
+
 // hiddenIn lists the axes along which a box is so long that a feature could lie unseen between its points.
-func (s *System) hiddenIn(b box, rule legendre.Rule, onlyEdges bool) (axes []int) {
+func (s *System) hiddenIn(b box, rule rules, onlyEdges bool) (axes []int) {
 	for _, each := range s.features.levels {
 		for _, pl := range each.places {
-			if sl, meets := pl.slice(b); meets && (each.role == edge || !onlyEdges) {
-				axes = append(axes, each.hiddenIn(sl, s.axes, rule)...)
+			sl, meets := pl.slice(b)
+			if !meets || each.role != edge && onlyEdges {
+				continue
 			}
+			if each.isStill && s.time >= 0 { // so that windows share the answer
+				sl.low[s.time], sl.high[s.time] = s.domain.low[s.time], s.domain.high[s.time]
+				sl = sl.fix(s.time, -1)
+			}
+			axes = append(axes, s.hidden.get(searchKey{each.program, shapeKey{sl, len(rule.finest().Nodes)}}, func() []int { return each.hiddenIn(sl, s.axes, rule) })...)
 		}
 	}
 	slices.Sort(axes)
 	return slices.Compact(axes)
 }
 
-func (each level) hiddenIn(sl slice, axes int, rule legendre.Rule) (along []int) {
+func (each level) hiddenIn(sl slice, axes int, rule rules) (along []int) {
 	const reach = 8 // the change in its argument over which a bell or a step does most of its rising
 	v := survey{sl: sl}
 	for c := range axes {
@@ -146,7 +157,7 @@ func (each level) hiddenIn(sl slice, axes int, rule legendre.Rule) (along []int)
 			v.free = append(v.free, c)
 		}
 	}
-	samples := v.grid(unitBox, rule, -1).points
+	samples := v.grid(unitBox, rule.finest(), -1).points
 	values := each.at(sl.set(axes, samples))
 	if each.role == edge && slices.Min(values[0]) < 0 && slices.Max(values[0]) > 0 {
 		return nil
@@ -160,7 +171,7 @@ func (each level) hiddenIn(sl slice, axes int, rule legendre.Rule) (along []int)
 	for i, value := range values[0] {
 		var changes point // between this point and its neighbours
 		for _, c := range v.free {
-			changes[c] = math.Abs(values[1+c][i]) * sl.half(c) * math.Pi / float64(len(rule.Nodes))
+			changes[c] = math.Abs(values[1+c][i]) * sl.half(c) * math.Pi / float64(len(rule[c].Nodes))
 		}
 		change := changes[0] + changes[1] + changes[2]
 		hidden := false

@@ -33,9 +33,10 @@ type trace struct {
 }
 
 type traceKey struct {
-	degree, axis, order int
-	part                box               // local
-	sites               [2]dissection.Key // of a cut face
+	degrees     legendre.Orders
+	axis, order int
+	part        box               // local
+	sites       [2]dissection.Key // of a cut face
 }
 
 // meet calls found for each pair of leaves that touch across the upper face of one tree and the lower face of another.
@@ -128,7 +129,7 @@ func (d *Discretisation) join(f *face) {
 		for order := range orders[f.axis] {
 			j := join{field: field, order: order}
 			for side, part := range parts {
-				j.traces[side] = d.traceOf(traceKey{degree: d.mesh.Degree(), axis: f.axis, order: order, part: part}, sites[side], sites[0])
+				j.traces[side] = d.traceOf(traceKey{degrees: d.mesh.basis.Degrees, axis: f.axis, order: order, part: part}, sites[side], sites[0])
 			}
 			f.joins, f.size = append(f.joins, j), f.size+j.traces[0].rows
 		}
@@ -178,7 +179,8 @@ func (d *Discretisation) traceOf(key traceKey, at, face *site) *trace {
 	basis := d.mesh.basis
 	return d.system.traces.get(key, func() *trace {
 		var contents digest
-		contents.add(float64(key.degree), float64(key.axis), float64(key.order))
+		contents.addOrders(key.degrees)
+		contents.add(float64(key.axis), float64(key.order))
 		contents.add(slices.Concat(key.part.low[:], key.part.high[:])...)
 		factors := make([][][]float64, basis.Axes)
 		for c := range factors {

@@ -14,11 +14,17 @@ import (
 
 // meanSquare is that of a series over the domain's part of a patch.
 func (e *element) meanSquare(series []float64) float64 {
+	values := e.weighted(series)
+	return linear.Dot(values, values)
+}
+
+// weighted has numbers whose squares add up to that.
+func (e *element) weighted(series []float64) []float64 {
 	if e.isCut {
 		series = e.inside.Sum(series, legendre.Orders{}, 1)
 		linear.Multiply(series, series, e.inside.roots)
 	}
-	return linear.Dot(series, series)
+	return series
 }
 
 // Moments gives each field's mean over the domain, and its mean square.
@@ -49,14 +55,14 @@ func (d *Discretisation) Changes(coefficients []float64, from *models.Model) []f
 	}
 	evaluate, squares := from.Evaluator(fields...), make([]float64, s.fields)
 	// Of a floating field, at each node in time if it drifts: the weighted sum of its changes, and of the weights.
-	sums, totals := numbers.Zeros(s.fields, len(d.rule.Nodes)+1), numbers.Zeros(s.fields, len(d.rule.Nodes)+1)
+	sums, totals := numbers.Zeros(s.fields, d.mesh.basis.Degree+3), numbers.Zeros(s.fields, d.mesh.basis.Degree+3)
 	for _, e := range d.elements {
 		for f, changes := range evaluate(e.set(s.axes, e.inside.points)) {
 			linear.Subtract(changes, changes, e.inside.Sum(d.seriesOf(coefficients, e, f), legendre.Orders{}, 1))
 			for i, change := range changes {
 				weight, node := e.shares[f]*numbers.Square(e.inside.roots[i]), 0
 				if s.drifting[f] {
-					node, _ = slices.BinarySearch(d.rule.Nodes, e.inside.points[i][s.time])
+					node, _ = slices.BinarySearch(d.rule[s.time].Nodes, e.inside.points[i][s.time])
 				}
 				squares[f] += weight * change * change
 				sums[f][node] += weight * change

@@ -51,8 +51,8 @@ type Mesh struct {
 	unknowns []float64
 }
 
-// Degree is that of the polynomials.
-func (m Mesh) Degree() int { return m.basis.Degree }
+// Basis is that of the series.
+func (m Mesh) Basis() *legendre.Basis { return m.basis }
 
 // Range gives the ends of a coordinate.
 func (m Mesh) Range(axis int) (low, high float64) { return m.root.low[axis], m.root.high[axis] }
@@ -88,11 +88,13 @@ func (p *patch) replace(change func(*patch) *patch) *patch {
 }
 
 // Coefficients lists the series of each patch in turn, and then the unknowns.
-func (m Mesh) Coefficients() (all []float64) {
+func (m Mesh) Coefficients() []float64 { return append(m.series(), m.unknowns...) }
+
+func (m Mesh) series() (all []float64) {
 	for _, p := range m.leaves() {
 		all = append(all, p.series...)
 	}
-	return append(all, m.unknowns...)
+	return all
 }
 
 // With is the mesh with other coefficients, whose memory it shares.
@@ -105,9 +107,15 @@ func (m Mesh) With(coefficients []float64) Mesh {
 	return Mesh{root, m.basis, coefficients}
 }
 
+// Unknowns are the mesh's own, and must not be changed.
+func (m Mesh) Unknowns() []float64 { return m.unknowns }
+
+// WithUnknowns has other values of them.
+func (m Mesh) WithUnknowns(values []float64) Mesh { return Mesh{m.root, m.basis, values} }
+
 // Raised has the same fields in polynomials of no lower degree.
-func (m Mesh) Raised(degree int) Mesh {
-	basis := legendre.NewBasis(m.basis.Axes, degree)
+func (m Mesh) Raised(degrees legendre.Orders) Mesh {
+	basis := legendre.NewBasis(m.basis.Axes, degrees)
 	return Mesh{m.root.replace(func(p *patch) *patch { return &patch{box: p.box, series: basis.Raise(p.series, m.basis)} }), basis, m.unknowns}
 }
 
@@ -126,20 +134,20 @@ func (m Mesh) canHalve(b box, axis int) bool {
 	return b.half(axis) > finest*max(math.Abs(b.low[axis]), math.Abs(b.high[axis]), m.root.half(axis))
 }
 
-// Shortened is a window of time, which no cut divides and which has no unknowns, with an earlier end.
+// Shortened is a window of time, which no cut divides, with an earlier end.
 func (m Mesh) Shortened(axis int, end float64) Mesh {
-	return m.moved(axis, m.root.low[axis], end, m.basis.Restrict(m.Coefficients(), axis, -1, m.root.local(axis, end)))
+	return m.moved(axis, m.root.low[axis], end, m.basis.Restrict(m.series(), axis, -1, m.root.local(axis, end)))
 }
 
 // Held is the window that follows this one, with the fields held at their last values.
 func (m Mesh) Held(axis int, end float64) Mesh {
-	return m.moved(axis, m.root.high[axis], end, m.basis.Restrict(m.Coefficients(), axis, 1, 1))
+	return m.moved(axis, m.root.high[axis], end, m.basis.Restrict(m.series(), axis, 1, 1))
 }
 
 // Next is that window with a guess of how they go on.
 func (m Mesh) Next(axis int, end float64) Mesh {
 	low, high := m.Range(axis)
-	return m.moved(axis, high, end, m.basis.Continue(m.Coefficients(), axis, (end-high)/(high-low)))
+	return m.moved(axis, high, end, m.basis.Continue(m.series(), axis, (end-high)/(high-low)))
 }
 
 func (m Mesh) moved(axis int, low, high float64, series []float64) Mesh {
@@ -153,5 +161,5 @@ func (m Mesh) moved(axis int, low, high float64, series []float64) Mesh {
 		}
 		return &q
 	}
-	return Mesh{move(moved.root), m.basis, nil}
+	return Mesh{move(moved.root), m.basis, m.unknowns}
 }

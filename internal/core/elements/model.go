@@ -12,26 +12,26 @@ import (
 )
 
 // Rest is one patch over the whole domain, on which each field is constant.
-func (s *System) Rest(degree int) Mesh {
-	return s.AtRest(Mesh{root: &patch{box: s.domain, series: []float64{}}, basis: legendre.NewBasis(s.axes, degree)})
+func (s *System) Rest(degrees legendre.Orders) Mesh {
+	return s.AtRest(Mesh{root: &patch{box: s.domain, series: []float64{}}, basis: legendre.NewBasis(s.axes, degrees), unknowns: s.problem.Starts()})
 }
 
-// AtRest has a mesh's patches, with each field constant and each unknown at its start.
+// AtRest has a mesh's patches, and its unknowns, with each field constant.
 func (s *System) AtRest(m Mesh) Mesh {
 	series := make([]float64, s.fields*m.basis.Size())
 	for f, value := range s.rest {
 		series[f*m.basis.Size()] = value
 	}
-	return Mesh{m.root.replace(func(p *patch) *patch { return &patch{box: p.box, series: series} }), m.basis, s.problem.Starts()}
+	return Mesh{m.root.replace(func(p *patch) *patch { return &patch{box: p.box, series: series} }), m.basis, m.unknowns}
 }
 
-// Model joins one mesh, or consecutive windows of time, in the highest of their degrees.
+// Model joins one mesh, or consecutive windows of time that have one basis.
 func (s *System) Model(windows ...Mesh) *models.Model {
-	p, degree := s.problem, 0
-	for _, m := range windows {
-		degree = max(degree, m.Degree())
+	p, basis := s.problem, windows[0].basis
+	layout := &networks.Patches{Degree: basis.Degree, Outputs: s.fields, Periods: make([]*[2]float64, s.axes)}
+	if slices.Min(basis.Degrees[:s.axes]) < basis.Degree {
+		layout.Degrees = basis.Degrees[:s.axes]
 	}
-	layout := &networks.Patches{Degree: degree, Outputs: s.fields, Periods: make([]*[2]float64, s.axes)}
 	model := &models.Model{Problem: p, Ansatz: &networks.Ansatz{Patches: layout, UnknownScales: slices.Repeat([]float64{1}, len(p.Unknowns))}}
 	for c, coordinate := range p.Coordinates {
 		if coordinate.Periodic {
@@ -68,29 +68,27 @@ func (s *System) Model(windows ...Mesh) *models.Model {
 		}
 		return below + above
 	}
-	add(stack(windows, p.Time(), degree))
+	add(stack(windows, p.Time()))
 	model.Parameters = append(model.Parameters, windows[0].unknowns...)
 	return model
 }
 
 // stack joins windows in a balanced tree.
-func stack(windows []Mesh, time, degree int) *patch {
-	switch half := len(windows) / 2; {
-	case half > 0:
-		joined := &patch{axis: time, parts: []*patch{stack(windows[:half], time, degree), stack(windows[half:], time, degree)}}
-		joined.box = box{joined.parts[0].low, joined.parts[1].high}
-		return joined
-	case windows[0].Degree() < degree:
-		return windows[0].Raised(degree).root
+func stack(windows []Mesh, time int) *patch {
+	half := len(windows) / 2
+	if half == 0 {
+		return windows[0].root
 	}
-	return windows[0].root
+	joined := &patch{axis: time, parts: []*patch{stack(windows[:half], time), stack(windows[half:], time)}}
+	joined.box = box{joined.parts[0].low, joined.parts[1].high}
+	return joined
 }
 
 // SavedMesh is a mesh in a checkpoint. The tags are part of that format.
 type SavedMesh struct {
-	Degree int       `cbor:"degree"`
-	Low    []float64 `cbor:"low"`
-	High   []float64 `cbor:"high"`
+	Degrees []int     `cbor:"degrees"`
+	Low     []float64 `cbor:"low"`
+	High    []float64 `cbor:"high"`
 	// Nodes has for each node, before its parts, the axis that it is cut along, or -1 for a patch, or -2 for a hole.
 	Nodes        []int     `cbor:"nodes"`
 	Cuts         []float64 `cbor:"cuts"`
@@ -101,7 +99,7 @@ const savedPatch, savedHole = -1, -2
 
 // Save lists the tree from its root.
 func (m Mesh) Save() *SavedMesh {
-	saved := &SavedMesh{Degree: m.Degree(), Low: m.root.low[:m.basis.Axes], High: m.root.high[:m.basis.Axes], Coefficients: m.Coefficients()}
+	saved := &SavedMesh{Degrees: m.basis.Degrees[:m.basis.Axes], Low: m.root.low[:m.basis.Axes], High: m.root.high[:m.basis.Axes], Coefficients: m.Coefficients()}
 	m.root.visit(func(p *patch) {
 		switch {
 		case p.parts != nil:
@@ -119,10 +117,13 @@ var errUnfit = errors.New("the parts of a mesh do not fit together")
 
 // Restore takes back what Save gave.
 func (s *System) Restore(saved *SavedMesh) (Mesh, error) {
-	if saved == nil || saved.Degree < 2 || saved.Degree > legendre.MostDegree || !numbers.AllOfLength(s.axes, saved.Low, saved.High) {
+	if saved == nil || len(saved.Degrees) != s.axes || slices.Min(saved.Degrees) < 2 || slices.Max(saved.Degrees) > legendre.MostDegree ||
+		!numbers.AllOfLength(s.axes, saved.Low, saved.High) {
 		return Mesh{}, errUnfit
 	}
-	m, left := Mesh{root: &patch{}, basis: legendre.NewBasis(s.axes, saved.Degree)}, *saved
+	var degrees legendre.Orders
+	copy(degrees[:], saved.Degrees)
+	m, left := Mesh{root: &patch{}, basis: legendre.NewBasis(s.axes, degrees)}, *saved
 	copy(m.root.low[:], saved.Low)
 	copy(m.root.high[:], saved.High)
 	var read func(p *patch, depth int) bool

@@ -78,14 +78,14 @@ func (pl *place) slice(b box) (slice, bool) {
 }
 
 // lay spreads points over the place's part of a slice, at the nodes of a rule along each axis where nothing cuts it.
-func (pl *place) lay(sl slice, rule legendre.Rule) shape {
+func (pl *place) lay(sl slice, rule rules) shape {
 	sh := pl.section(sl, rule)
 	for c := range pl.axes {
 		switch {
 		case sl.fixed[c]:
 			sh = sh.times(c, legendre.Rule{Nodes: []float64{sl.at[c]}, Weights: []float64{1}})
 		case !pl.curved[c]:
-			sh = sh.times(c, rule)
+			sh = sh.times(c, rule[c])
 		}
 	}
 	sh.fixed = sl.fixed
@@ -93,7 +93,8 @@ func (pl *place) lay(sl slice, rule legendre.Rule) shape {
 }
 
 // section is the shape along the curved axes alone, which boxes that differ only along the others share.
-func (pl *place) section(sl slice, rule legendre.Rule) shape {
+func (pl *place) section(sl slice, all rules) shape {
+	rule := all.finest()
 	var free []int
 	for c := range mostAxes {
 		switch {

@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
 
@@ -40,7 +43,56 @@ func (l *Linearisation) Roughness(coefficients []float64, residuals Residuals) R
 			}
 		}
 	})
+	l.putLayersFirst(rough)
 	return rough
+}
+
+// putLayersFirst marks the patches at an outflow that are too thick for its boundary layer, if any patch is too rough. Least
+// squares carries the miss there far upstream, where splitting would not mend it.
+func (l *Linearisation) putLayersFirst(rough Roughness) {
+	const notable, first = 0.01, 8
+	_, worst := rough.Worst(l.system.time)
+	if worst <= l.Slack {
+		return
+	}
+	for k, e := range l.elements {
+		for c, value := range rough[k] {
+			if value > notable*worst && c != l.system.time && l.peclet(e, c) > float64(2*l.mesh.basis.Degrees[c]) {
+				rough[k][c] = first * worst
+			}
+		}
+	}
+}
+
+// peclet is the flow along an axis toward a face on which a field's value is given, over its diffusion.
+func (l *Linearisation) peclet(e *element, axis int) (largest float64) {
+	var once, twice legendre.Orders
+	once[axis], twice[axis] = 1, 2
+	for _, wall := range e.blocks {
+		for field := range l.system.fields {
+			if !wall.site.fixed[axis] || !slices.Contains(wall.uses, derivative{field: field}) {
+				continue
+			}
+			for j, b := range e.blocks {
+				for r, each := range l.weights[e.number].rows[j] {
+					if diffusion := each.mean(derivative{field, twice}); governs(b.rows[r].term) && diffusion != 0 {
+						largest = max(largest, -wall.site.points[0][axis]*each.mean(derivative{field, once})/diffusion)
+					}
+				}
+			}
+		}
+	}
+	return largest
+}
+
+// mean is in proportion to the row's mean slope by one derivative.
+func (r linearRow) mean(by derivative) (sum float64) {
+	for _, s := range r.slopes {
+		if s.derivative == by {
+			sum += floats.Sum(s.values)
+		}
+	}
+	return sum
 }
 
 // tail is the mean square of the modes in the outer shell of the basis, each by how far it leans along an axis.
@@ -50,8 +102,8 @@ func (l *Linearisation) tail(e *element, series []float64, axis int) (squares fl
 	for f := range l.system.fields {
 		weight := 1 / l.yardstick(e, f)
 		for m, mode := range basis.Modes {
-			if basis.IsOuter(m) && (!e.isCut || mode[axis] > basis.Degree-2) {
-				outer[m] = weight * series[f*basis.Size()+m] * float64(mode[axis]) / length(mode)
+			if !e.isCut || mode[axis] > basis.Inner(axis) {
+				outer[m] = weight * series[f*basis.Size()+m] * basis.Leans[m][axis]
 			}
 		}
 		if e.shares[f] > 0 {
@@ -67,7 +119,7 @@ func (d *Discretisation) Tails(coefficients []float64) []float64 {
 	for _, e := range d.elements {
 		for f := range squares {
 			for m, value := range d.seriesOf(coefficients, e, f) {
-				if !e.isCut && d.mesh.basis.IsOuter(m) {
+				if !e.isCut && d.mesh.basis.Leans[m] != (point{}) {
 					squares[f] += e.shares[f] * value * value
 				}
 			}

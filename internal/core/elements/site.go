@@ -35,13 +35,18 @@ func (d *digest) add(values ...float64) {
 	}
 }
 
+func (d *digest) addOrders(orders legendre.Orders) {
+	d.add(float64(orders[0]), float64(orders[1]), float64(orders[2]))
+}
+
 func (d *digest) addKey(key dissection.Key) { *d = append(*d, key[:]...) }
 
 func (d *digest) key() dissection.Key { return sha256.Sum256(*d) }
 
 func (s *System) siteOf(sh shape, basis *legendre.Basis) *site {
-	contents := make(digest, 0, 8*(2+len(sh.points)*(mostAxes+1)))
-	contents.add(float64(basis.Degree), math.Floor(sh.share))
+	contents := make(digest, 0, 8*(4+len(sh.points)*(mostAxes+1)))
+	contents.addOrders(basis.Degrees)
+	contents.add(math.Floor(sh.share))
 	contents.add(sh.weights...)
 	for _, at := range sh.points {
 		contents.add(at[:s.axes]...)

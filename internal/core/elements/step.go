@@ -19,6 +19,9 @@ import (
 // That of the unknowns is larger, since noise in the data is left over to push on a free one through rounding.
 const leastDamping, unknownDamping = 1e-10, 1e-8
 
+// firmly is the damping of an unknown that is held.
+const firmly = 1e8
+
 func (l *Linearisation) newPlan() *dissection.Plan {
 	leaves, sizes := make([]*dissection.Leaf, len(l.elements)), make([]int, len(l.faces))
 	for k, f := range l.faces {
@@ -47,7 +50,6 @@ func (l *Linearisation) dampings(e *element) (all []float64) {
 		}
 	}
 	for _, isHeld := range l.Held {
-		const firmly = 1e8
 		switch {
 		case e.number > 0:
 			all = append(all, 0)
@@ -75,7 +77,8 @@ func (l *Linearisation) leaf(e *element) *dissection.Leaf {
 				if s.isEven {
 					values = values[:1]
 				}
-				contents.add(float64(len(values)), float64(s.field), float64(s.orders[0]), float64(s.orders[1]), float64(s.orders[2]))
+				contents.add(float64(len(values)), float64(s.field))
+				contents.addOrders(s.orders)
 				contents.add(values...)
 			}
 		}
@@ -92,8 +95,16 @@ func (l *Linearisation) leaf(e *element) *dissection.Leaf {
 	return leaf
 }
 
-// Cost is what Factor takes.
-func (l *Linearisation) Cost() dissection.Cost { return l.plan.Cost() }
+// Cost is what Factor takes, with the memory of the tests on patches that are cut, which are many and all differ.
+func (l *Linearisation) Cost() dissection.Cost {
+	cost := l.plan.Cost()
+	for _, e := range l.elements {
+		if e.isCut {
+			cost.Bytes += 8 * float64(len(e.inside.points)*l.mesh.basis.Size())
+		}
+	}
+	return cost
+}
 
 // Factor must come before Step and Doubt. It gives dissection.ErrPaused if it stops at the time given, and a later call
 // for the same rows then goes on from there.

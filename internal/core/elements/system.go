@@ -34,6 +34,7 @@ type System struct {
 
 	sites  memo[dissection.Key, *site]
 	traces memo[traceKey, *trace]
+	hidden memo[searchKey, []int]
 	fronts dissection.Cache
 }
 

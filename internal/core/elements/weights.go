@@ -49,7 +49,7 @@ func (l *Linearisation) weigh(e *element, coefficients []float64) *weights {
 		for r, each := range b.rows {
 			number := float64(wavenumber)
 			if each.isInequality() { // which sees the top modes at its points, and must not chase their error where it is just met
-				number, rows[r].slack = wavenumberOf(float64(l.mesh.Degree())), l.Slack
+				number, rows[r].slack = wavenumberOf(float64(l.mesh.basis.Degree)), l.Slack
 			}
 			for k, own := range each.sides {
 				rows[r].sides[k] = 1 / numbers.PositiveOr(math.Sqrt(floats.Sum(parts(e, b, own, values[j], w.scales, number))), 1)

@@ -12,7 +12,9 @@ import (
 // Patches divide the domain into boxes, each with a network whose one hidden layer is fixed: the products of Legendre
 // polynomials on that box. The parameters are the last layers: for each patch, a series for each output.
 type Patches struct {
-	Degree  int   `json:"degree"`
+	Degree int `json:"degree"`
+	// Degrees has one for each coordinate, if some are lower than Degree.
+	Degrees []int `json:"degrees,omitempty"`
 	Outputs int   `json:"outputs"`
 	Boxes   []Box `json:"boxes"`
 	// Cuts is the binary tree that finds the patch of a point: its root, the cuts below that, and then those above.
@@ -32,7 +34,11 @@ type Cut struct {
 }
 
 // Basis is the hidden layer.
-func (p *Patches) Basis() *legendre.Basis { return legendre.NewBasis(len(p.Periods), p.Degree) }
+func (p *Patches) Basis() *legendre.Basis {
+	degrees := legendre.Orders{p.Degree, p.Degree, p.Degree}
+	copy(degrees[:], p.Degrees)
+	return legendre.NewBasis(len(p.Periods), degrees)
+}
 
 // Weights counts the parameters.
 func (p *Patches) Weights() int { return len(p.Boxes) * p.Outputs * p.Basis().Size() }
@@ -113,7 +119,8 @@ func (p *Patches) check(coordinates int) error {
 	const mostOutputs = 1 << 16
 	isEmpty := func(ends [2]float64) bool { return !(ends[0] < ends[1]) || !numbers.IsFinite(ends[1]-ends[0]) }
 	switch {
-	case coordinates > legendre.MostAxes || len(p.Periods) != coordinates || p.Degree < 0 || p.Degree > legendre.MostDegree || p.Outputs < 1 || p.Outputs > mostOutputs:
+	case coordinates > legendre.MostAxes || len(p.Periods) != coordinates || p.Degree < 0 || p.Degree > legendre.MostDegree || p.Outputs < 1 || p.Outputs > mostOutputs,
+		p.Degrees != nil && (len(p.Degrees) != coordinates || slices.Min(p.Degrees) < 0 || slices.Max(p.Degrees) != p.Degree):
 		return errors.New("its patches have an impossible shape")
 	case slices.ContainsFunc(p.Boxes, func(b Box) bool { return len(b) != coordinates || slices.ContainsFunc(b, isEmpty) }),
 		slices.ContainsFunc(p.Periods, func(ends *[2]float64) bool { return ends != nil && isEmpty(*ends) }):

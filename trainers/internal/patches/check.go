@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -47,6 +48,6 @@ func Suit(p *problems.Problem) bool {
 			equations += len(term.Rows)
 		}
 	}
-	isPosed := equations >= len(p.Fields) && len(p.Data) == 0
+	isPosed := equations >= len(p.Fields) && (len(p.Data) == 0 || marches(p) || p.Time() < 0 && !analysis.ShortOfConditions(p))
 	return Check(p) == nil && isPosed && (!s.Certify || s.Slack > 0) && (s.Backend == "auto" || s.Backend == "cpu")
 }

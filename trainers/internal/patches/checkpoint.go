@@ -12,12 +12,13 @@ import (
 // saved is a run in a checkpoint. The tags are the format: docs/formats.md says how to change it. No factors are kept,
 // as making them again gives the same bits.
 type saved struct {
-	Progress progress              `cbor:"progress"`
-	Mesh     *elements.SavedMesh   `cbor:"mesh"`
-	Anchor   *elements.SavedMesh   `cbor:"anchor"`
-	Windows  []*elements.SavedMesh `cbor:"windows"`
-	Previous *stored.Model         `cbor:"previous"`
-	Best     *stored.Model         `cbor:"best"` // nil if it is the previous
+	Progress      progress              `cbor:"progress"`
+	Mesh          *elements.SavedMesh   `cbor:"mesh"`
+	Anchor        *elements.SavedMesh   `cbor:"anchor"`
+	Windows       []*elements.SavedMesh `cbor:"windows"`
+	Sensitivities []*elements.SavedMesh `cbor:"sensitivities"`
+	Previous      *stored.Model         `cbor:"previous"`
+	Best          *stored.Model         `cbor:"best"` // nil if it is the previous
 }
 
 func (r *run) Save() (string, any, error) {
@@ -27,6 +28,9 @@ func (r *run) Save() (string, any, error) {
 	}
 	for _, window := range r.windows {
 		s.Windows = append(s.Windows, window.Save())
+	}
+	for _, each := range r.sensitivities {
+		s.Sensitivities = append(s.Sensitivities, each.Save())
 	}
 	return name, s, nil
 }
@@ -50,18 +54,33 @@ func resume(task solver.Task, state []byte) (solver.Solver, error) {
 	if s.Best != nil || r.best == nil {
 		r.best = reader.Model(s.Best)
 	}
-	reader.Require(r.isSound(), "progress")
+	reader.Require(r.isSound() && r.isFitSound(), "progress")
 	restore := func(saved *elements.SavedMesh) elements.Mesh {
 		mesh, err := r.system.Restore(saved)
-		reader.Require(err == nil && mesh.Degree() <= r.degree(), "mesh")
+		reader.Require(err == nil && r.canRaise(mesh), "mesh")
 		return mesh
 	}
 	r.mesh, r.anchor = restore(s.Mesh), restore(s.Anchor)
 	reader.Require(r.time >= 0 || len(s.Windows) == 0, "list of windows")
 	for _, window := range s.Windows {
 		r.windows = append(r.windows, restore(window))
+		reader.Require(reader.Err == nil && slices.Equal(window.Degrees, s.Mesh.Degrees), "list of windows")
 	}
+	for _, each := range s.Sensitivities {
+		r.sensitivities = append(r.sensitivities, restore(each))
+	}
+	reader.Require(len(r.windows) == 0 || !fits(task.Problem) || len(r.sensitivities) == len(task.Problem.Unknowns), "list of sensitivities")
 	return r, reader.Err
+}
+
+// canRaise tells whether this pass's basis holds all of a mesh's.
+func (r *run) canRaise(mesh elements.Mesh) bool {
+	for c, degree := range r.degrees() {
+		if mesh.Basis().Degrees[c] > degree {
+			return false
+		}
+	}
+	return true
 }
 
 // isSound checks the progress that a checkpoint gave.
@@ -74,4 +93,17 @@ func (r *run) isSound() bool {
 		(r.Errors == nil || len(r.Errors) == fields && len(r.StandardErrors) == len(t.Unknowns)) &&
 		len(t.Unknowns) == len(r.task.Problem.Unknowns) &&
 		!slices.ContainsFunc(slices.Concat(r.Scales, r.Floors), isNoSize)
+}
+
+func (r *run) isFitSound() bool {
+	n, fresh := len(r.task.Problem.Unknowns), r.newTally()
+	grams := slices.Clone(r.Tally.OfFields)
+	for name := range fresh.OfData {
+		grams = append(grams, r.Tally.OfData[name])
+	}
+	if r.Fit.Best != nil {
+		grams = append(grams, r.Fit.Normal)
+	}
+	return len(r.Tally.OfFields) == len(fresh.OfFields) && (r.Fit.Best == nil || len(r.Fit.Best) == n && n > 0) &&
+		!slices.ContainsFunc(grams, func(g gram) bool { return len(g) != n+1 || !numbers.AllOfLength(n+1, g...) })
 }

@@ -18,11 +18,28 @@ type tally struct {
 	Errors  []float64 `cbor:"errors"`  // the squares of the other parts of their errors
 
 	Unknowns []float64 `cbor:"unknowns"` // the squares of their errors
+
+	// If unknowns are fitted, the products of their sensitivities: at each table's rows, and over each field.
+	OfData   map[string]gram `cbor:"of_data"`
+	OfFields []gram          `cbor:"of_fields"`
 }
 
 func (r *run) newTally() tally {
-	zeros := numbers.Zeros(5, len(r.task.Problem.Fields))
-	return tally{zeros[0], zeros[1], zeros[2], zeros[3], zeros[4], make([]float64, len(r.task.Problem.Unknowns))}
+	p := r.task.Problem
+	zeros := numbers.Zeros(5, len(p.Fields))
+	t := tally{zeros[0], zeros[1], zeros[2], zeros[3], zeros[4], make([]float64, len(p.Unknowns)), map[string]gram{}, nil}
+	if !fits(p) {
+		return t
+	}
+	for _, term := range p.Terms {
+		if term.Data != nil {
+			t.OfData[term.Name] = newGram(len(p.Unknowns))
+		}
+	}
+	for range p.Fields {
+		t.OfFields = append(t.OfFields, newGram(len(p.Unknowns)))
+	}
+	return t
 }
 
 // count adds a solution to a tally. Its error has four parts: the change from the pass before, which is that pass's error;
@@ -56,12 +73,16 @@ func (r *run) count(into tally, s *solved, share float64) {
 	}
 	add(into.Errors, s.Tails(s.coefficients), 1)
 	addStep(s.correction, 1)
-	draws, random := 1, rand.New(rand.NewPCG(uint64(r.Steps), uint64(residuals.EstimateStream)))
-	if len(r.task.Problem.Data) > 0 { // whose noise is then most of the error
+	random := rand.New(rand.NewPCG(uint64(r.Steps), uint64(residuals.EstimateStream)))
+	doubt, draws := s.Doubt(s.residuals, random), 1
+	if len(r.task.Problem.Data) > 0 && s.Length(doubt) > r.tolerance() { // its noise is then much of the error
 		draws = 64
 	}
-	for range draws {
-		addStep(s.Doubt(s.residuals, random), 1/float64(draws))
+	for k := range draws {
+		if k > 0 {
+			doubt = s.Doubt(s.residuals, random)
+		}
+		addStep(doubt, 1/float64(draws))
 	}
 }
 
@@ -70,6 +91,10 @@ func (r *run) count(into tally, s *solved, share float64) {
 func (r *run) estimateMidway(s *solved) {
 	sofar := r.newTally()
 	r.count(sofar, s, 1)
+	if fits(r.task.Problem) {
+		r.sense(sofar, s, 1)
+		r.addNoise(sofar, make([]float64, len(sofar.Unknowns)))
+	}
 	ofFields, ofUnknowns := r.errors(sofar, nil)
 	if r.Pass > 1 {
 		for f, before := range r.Errors {
@@ -103,9 +128,20 @@ func (t tally) size(f int) float64 {
 
 // isWithin tells whether every error is below an accuracy, or is only rounding.
 func (t tally) isWithin(errors []float64, accuracy float64) bool {
-	const rounding = 1e-12
+	const lastDigits = 1e-12
 	for f, err := range errors {
-		if !(err <= max(accuracy, rounding*math.Sqrt(t.Squares[f])/t.size(f))) {
+		if !(err <= max(accuracy, lastDigits*math.Sqrt(t.Squares[f])/t.size(f))) {
+			return false
+		}
+	}
+	return true
+}
+
+// isNoise tells whether the changes are nothing beside the other errors, as when noisy data sets those.
+func (t tally) isNoise() bool {
+	const share = 1e-3
+	for f, change := range t.Changes {
+		if !(change < share*share*t.Errors[f]) {
 			return false
 		}
 	}

@@ -21,8 +21,12 @@ func (r *run) dataWeights() map[*problems.Term]float64 {
 			total += float64(r.task.Probe[term].Len()) * numbers.Square(weights[term]*scale)
 		}
 	}
+	together := math.Sqrt(r.tolerance())
+	if r.time >= 0 { // a march leaves nothing free
+		together *= r.tolerance()
+	}
 	for term := range weights {
-		weights[term] *= math.Cbrt(r.tolerance()) / math.Sqrt(total)
+		weights[term] *= together / math.Sqrt(total)
 	}
 	return weights
 }

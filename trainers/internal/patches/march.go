@@ -5,11 +5,17 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/elements"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 	"github.com/dcpinn/dcpinn/trainers/internal/stored"
 )
+
+// firstWindow is the share of the time that is tried first.
+const firstWindow = 1.0 / 8
 
 // shortestWindow is a share of the time since the start, or of a thousandth of the whole.
 const shortestWindow = 1e-10
@@ -17,9 +23,14 @@ const shortestWindow = 1e-10
 // beginMarch opens the first window of a pass, on the anchor's patches.
 func (r *run) beginMarch() {
 	start, end := r.anchor.Range(r.time)
-	r.windows, r.Span = nil, end-start
-	r.anchor = r.anchor.Raised(r.degree())
+	r.windows, r.Span, r.RoughStart = nil, end-start, false
+	r.anchor = r.anchor.Raised(r.degrees())
 	r.reopen(r.anchor)
+}
+
+func (r *run) marchWith(unknowns []float64) {
+	r.anchor = r.anchor.WithUnknowns(unknowns)
+	r.beginMarch()
 }
 
 // reopen starts the current window afresh. If it is the first, it takes these patches.
@@ -54,8 +65,10 @@ func (r *run) judgeWindow(s *solved) {
 	const safety, mostGrowth, dominant, usualIterations = 0.5, 2, 2, 3
 	inTime, inSpace := s.rough.Worst(r.time)
 	start, end := r.mesh.Range(r.time)
-	tolerance := r.tolerance()
-	growth := min(math.Pow(safety*tolerance/inTime, 1/float64(r.degree()-1)), mostGrowth)
+	// A smooth solution gets much smoother in a shorter window.
+	r.RoughStart = r.RoughStart || len(r.windows) == 0 && r.Shortened > 0 && inTime > r.Shortened/3
+	tolerance := r.toleranceUntil(end)
+	growth := min(math.Pow(safety*tolerance/inTime, 1/float64(r.mesh.Basis().Inner(r.time)+1)), mostGrowth)
 	// Roughness in time that a shorter window did not lessen comes from the patches in space.
 	stubborn := r.Shortened > 0 && inTime > max(tolerance, 0.8*r.Shortened) && inSpace > inTime/100
 	r.Shortened, r.Hardest = 0, max(r.Hardest, r.Iterations)
@@ -77,29 +90,71 @@ func (r *run) judgeWindow(s *solved) {
 	}
 }
 
+// rescaleStart judges each field of an ordinary differential equation by its size in the first window, and tells whether
+// that changed much. Errors may grow with a field, and in a stiff system its guessed size may be out by thirty digits.
+func (r *run) rescaleStart(s *solved) (changed bool) {
+	const much = 16
+	if r.time < 0 || len(r.windows) > 0 || len(r.task.Problem.Coordinates) > 1 || r.Iterations >= mostIterations {
+		return false
+	}
+	for f, size := range r.sizes(s, r.moved(s, 1)) {
+		if scale := powerOfTwo(size); size > r.Floors[f] && numbers.IsFinite(size) && max(scale/r.Scales[f], r.Scales[f]/scale) > much {
+			r.Scales[f], changed = scale, true
+		}
+	}
+	return changed
+}
+
+// toleranceUntil is looser early in a march that starts with a layer, as where the start does not meet the conditions on
+// the walls. Such a layer soon dies away, so its error counts only by its share of the time.
+func (r *run) toleranceUntil(end float64) float64 {
+	if !r.RoughStart {
+		return r.tolerance()
+	}
+	clock := r.task.Problem.Coordinates[r.time]
+	return r.tolerance() * math.Sqrt(max(firstWindow*clock.Width()/(end-clock.Min), 1))
+}
+
 // keepWindow goes on to the next window, or the next pass. A field's scale is the largest that it has been so far.
 func (r *run) keepWindow(s *solved) {
 	const smoothShare = 0.05 // of the tolerance, below which two patches merge
 	start, end := r.mesh.Range(r.time)
 	clock := r.task.Problem.Coordinates[r.time]
 	r.count(r.Tally, s, (end-start)/clock.Width())
+	if fits(r.task.Problem) {
+		steps := r.sense(r.Tally, s, (end-start)/clock.Width())
+		r.sensitivities = nil
+		for _, step := range steps {
+			r.sensitivities = append(r.sensitivities, r.mesh.With(step))
+		}
+	}
 	if len(r.windows) == 0 {
 		r.anchor = r.mesh
+	}
+	if len(r.windows) == 0 && len(r.task.Problem.Coordinates) > 1 && !r.RoughStart { // a layer in space is not chased for its own sake
 		for f, floor := range r.Floors {
 			r.Scales[f] = powerOfTwo(floor)
 		}
 	}
-	for f, size := range r.sizes(s) {
+	for f, size := range r.sizes(s, s.coefficients) {
 		r.Scales[f] = max(r.Scales[f], powerOfTwo(size))
 	}
 	r.windows, r.Misses = append(r.windows, r.mesh), stored.ByName(s.Misses(s.coefficients))
 	if end < clock.Max {
-		r.follow(s.Coarsened(s.coefficients, smoothShare*r.tolerance()))
+		r.follow(s.Coarsened(s.coefficients, smoothShare*r.toleranceUntil(end)))
 		return
 	}
-	r.best = r.system.Model(r.windows...)
+	whole := r.system.Model(r.windows...)
+	unknowns := r.fitAgain()
+	if unknowns == nil || r.previous == nil && slices.Equal(r.mesh.Unknowns(), r.Fit.Best) {
+		r.best = whole
+	}
+	if unknowns != nil {
+		r.marchWith(unknowns)
+		return
+	}
 	for f, guess := range r.task.Scales.Fields {
-		r.Floors[f] = max(min(r.Floors[f], math.Sqrt(max(r.Tally.Squares[f], r.Tally.Least[f]))), leastScale*guess.Spread)
+		r.Floors[f] = max(min(r.Floors[f], math.Sqrt(max(r.Tally.Squares[f], r.Tally.Least[f]))), r.leastScale()*guess.Spread)
 	}
 	r.endPass()
 	if r.Stop == "" {
@@ -125,6 +180,10 @@ func (r *run) retryWindow() {
 }
 
 func (r *run) stall() {
+	if unknowns := r.retreat(); unknowns != nil {
+		r.marchWith(unknowns)
+		return
+	}
 	start, _ := r.mesh.Range(r.time)
 	r.Stop = stops.Reason(fmt.Sprintf("could not march past t = %.6g", start))
 }
@@ -152,4 +211,26 @@ func (r *run) isPastHalfway() bool {
 	start, _ := r.mesh.Range(r.time)
 	clock := r.task.Problem.Coordinates[r.time]
 	return start > clock.Min+clock.Width()/2
+}
+
+// marches tells an initial-value problem. With data, its conditions must give all that the equations need at the start.
+func marches(p *problems.Problem) bool {
+	laws := *p
+	laws.Data, laws.Terms = nil, slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool { return term.Data != nil })
+	if fits(p) {
+		laws.Unknowns = nil
+	}
+	if !analysis.CanMarch(&laws) {
+		return false
+	}
+	needed, given := 0, 0
+	for _, order := range analysis.OrdersInTime(p) {
+		needed += order
+	}
+	for _, term := range laws.Terms {
+		if isInitial, _ := analysis.IsInitial(p, term); isInitial && !term.Inequality {
+			given += len(term.Rows)
+		}
+	}
+	return needed > 0 && (len(p.Data) == 0 || given >= needed && !analysis.ShortOfConditions(p))
 }

@@ -20,6 +20,8 @@ const (
 	shortestStep   = 0.03 // as a share of Newton's
 	// Iteration ends when the next correction is this share of the tolerance.
 	closeEnough = 0.02
+	// The lengths of a correction that rounding may cause, that Newton's method is not lost at, and that no mesh excuses.
+	rounding, nearby, roughest = 1e-9, 1e-3, 0.1
 )
 
 // solved is some coefficients, with the linearisation that led to them.
@@ -54,7 +56,7 @@ func (r *run) moveTo(mesh elements.Mesh) { r.mesh, r.laidOut, r.Iterations = mes
 
 // step factors the linearised problem once, and acts on what comes of it. If it fails, it has changed nothing.
 func (r *run) step(ctx context.Context, pause time.Time) error {
-	const dampingShare, overheadOfCoefficient = 1e-3, 2e4
+	const overheadOfCoefficient = 2e4
 	if r.mesh.Patches() == 0 {
 		return r.task.Problem.Fault(0, "the holes leave too little of the box for patches to find; shrink the box, or use --set train.model=network")
 	}
@@ -70,8 +72,8 @@ func (r *run) step(ctx context.Context, pause time.Time) error {
 		r.laidOut = laidOut
 	}
 	coefficients := r.mesh.Coefficients()
-	posing := elements.Posing{Scales: r.Scales, Strength: r.Strength, Damping: dampingShare * r.tolerance(), Slack: r.tolerance(), Data: r.dataWeights(),
-		Orthogonal: r.Orthogonal, Held: slices.Repeat([]bool{r.Strength == 0}, len(r.task.Problem.Unknowns))}
+	posing := elements.Posing{Scales: r.Scales, Strength: r.Strength, Damping: r.damping(), Slack: r.tolerance(), Data: r.dataWeights(),
+		Orthogonal: r.Orthogonal, Held: slices.Repeat([]bool{r.Strength == 0 || fits(r.task.Problem)}, len(r.task.Problem.Unknowns))}
 	l := r.laidOut.Linearise(coefficients, posing)
 	cost := l.Cost()
 	switch {
@@ -98,7 +100,9 @@ func (r *run) step(ctx context.Context, pause time.Time) error {
 	s, outcome := r.iterate(from)
 	r.mesh = r.mesh.With(s.coefficients)
 	switch {
-	case outcome == underway:
+	case r.rescaleStart(s), outcome == underway:
+	case outcome == converged && fits(r.task.Problem) && from.distance > nearby && r.Iterations < mostIterations:
+		// Sensitivities need the Jacobian at the solution.
 	case outcome == failed && r.time >= 0:
 		r.retryWindow()
 	case outcome == failed:
@@ -110,6 +114,10 @@ func (r *run) step(ctx context.Context, pause time.Time) error {
 	}
 	return nil
 }
+
+// damping is too weak to slow Newton's method within the tolerance. While that is coarse, it is strong enough for the normal
+// equations.
+func (r *run) damping() float64 { return max(r.tolerance()/1000, min(r.tolerance()/10, 3e-5)) }
 
 type outcome int
 
@@ -139,8 +147,6 @@ func (r *run) iterate(from *solved) (*solved, outcome) {
 	}
 	at.rough = at.Roughness(at.coefficients, at.residuals)
 	_, worst = at.rough.Worst(-1)
-	// The lengths of a correction that rounding may cause, that Newton's method is not lost at, and that no mesh excuses.
-	const rounding, nearby, roughest = 1e-9, 1e-3, 0.1
 	allowed, left := max(min(worst, roughest), r.tolerance()), max(at.distance, at.Overlooked(at.residuals))
 	switch {
 	case left <= r.target(worst):

@@ -5,7 +5,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -27,26 +29,42 @@ const (
 // about as fast as a smooth solution's roughness does with the degree, so a later pass splits mainly where the solution is
 // singular.
 type schedule struct {
-	degree, rise   int
-	digits, gained float64
+	degree, rise       float64
+	inTime, riseInTime float64 // of a march
+	digits, gained     float64
 }
 
-// scheduleFor rises more slowly where a patch's matrix grows faster with the degree.
-func scheduleFor(p *problems.Problem) schedule {
-	s := schedule{8, 3, 3.2, 2.4}
+// scheduleFor rises more slowly where a patch's matrix grows faster with the degree. A window's cost grows with the cube of
+// its degree in time, so with two coordinates of space that is kept low.
+func scheduleFor(p *problems.Problem, marches bool) schedule {
+	s := schedule{8, 3, 8, 3, 3.2, 2.4}
 	switch {
+	case len(p.Coordinates) == 3 && marches:
+		s = schedule{6, 1, 2.5, 0.5, 2, 0.65}
 	case len(p.Coordinates) == 3:
-		s = schedule{4, 1, 2, 0.65}
+		s = schedule{4, 1, 0, 0, 2, 0.65}
 	case len(p.Coordinates) == 2 && len(p.Fields) > 1:
-		s = schedule{6, 2, 1.6, 1.6}
+		s = schedule{6, 2, 6, 2, 1.6, 1.6}
 	}
 	for _, term := range p.Terms {
-		s.degree = max(s.degree, expr.Order(term.Rows...)+2)
+		s.degree = max(s.degree, float64(expr.Order(term.Rows...)+2))
+		if marches {
+			s.inTime = max(s.inTime, float64(2*analysis.OrderAlong(p.Time(), expr.Leaves(expr.OpField, term.Rows...)...)))
+		}
 	}
 	return s
 }
 
-func (r *run) degree() int { return r.schedule.degree + r.schedule.rise*r.Pass }
+func (r *run) degrees() (degrees legendre.Orders) {
+	for c := range r.task.Problem.Coordinates {
+		first, rise := r.schedule.degree, r.schedule.rise
+		if c == r.time {
+			first, rise = r.schedule.inTime, r.schedule.riseInTime
+		}
+		degrees[c] = int(first + rise*float64(r.Pass))
+	}
+	return degrees
+}
 
 func (r *run) tolerance() float64 {
 	return math.Pow(10, -r.schedule.digits-r.schedule.gained*float64(r.Pass))
@@ -62,17 +80,16 @@ func (r *run) begin() {
 	// A field that grows from 0 is judged by its own size. In space that would chase every thin layer at the start.
 	floor := 0.01
 	if len(r.task.Problem.Coordinates) == 1 {
-		floor = leastScale
+		floor = r.leastScale()
 	}
 	for _, f := range r.task.Scales.Fields {
 		r.Scales, r.Floors = append(r.Scales, powerOfTwo(f.Spread)), append(r.Floors, floor*f.Spread)
 	}
-	rest := r.system.Rest(r.degree())
+	rest := r.system.Rest(r.degrees())
 	r.best = r.system.Model(rest)
 	if r.time >= 0 {
-		const firstShare = 8
 		start, end := rest.Range(r.time)
-		r.anchor = rest.Shortened(r.time, start+(end-start)/firstShare)
+		r.anchor = rest.Shortened(r.time, start+firstWindow*(end-start))
 		r.beginMarch()
 		return
 	}
@@ -83,15 +100,23 @@ func (r *run) begin() {
 // powerOfTwo rounds a scale, so that a change in it seldom changes a matrix.
 func powerOfTwo(scale float64) float64 { return math.Exp2(math.Round(math.Log2(scale))) }
 
-// A field's scale is at least these shares of its guessed size, and of its root mean square.
-const leastScale, leastShare = 1e-12, 1e-3
+// leastShare is that of a field's root mean square which its scale keeps.
+const leastShare = 1e-3
+
+// leastScale is the share of its guessed size which it keeps.
+func (r *run) leastScale() float64 {
+	if r.time >= 0 && len(r.task.Problem.Coordinates) == 1 {
+		return 1e-60
+	}
+	return 1e-12
+}
 
 // sizes tells how far each field of a solution is from rest.
-func (r *run) sizes(s *solved) []float64 {
-	means, squares := s.Moments(s.coefficients)
+func (r *run) sizes(s *solved, coefficients []float64) []float64 {
+	means, squares := s.Moments(coefficients)
 	for f, guess := range r.task.Scales.Fields {
 		away := math.Sqrt(max(squares[f]-2*means[f]*guess.Offset+guess.Offset*guess.Offset, 0))
-		means[f] = max(away, leastShare*math.Sqrt(squares[f]), leastScale*guess.Spread)
+		means[f] = max(away, leastShare*math.Sqrt(squares[f]), r.leastScale()*guess.Spread)
 	}
 	return means
 }
@@ -102,7 +127,7 @@ func (r *run) endPass() {
 	isFinished, isStuck := false, false
 	if r.previous != nil {
 		r.Errors, r.StandardErrors = r.errors(r.Tally, r.Changes)
-		isFinished = r.Tally.isWithin(r.Errors, cmp.Or(asked, usualAccuracy))
+		isFinished = r.Tally.isWithin(r.Errors, cmp.Or(asked, usualAccuracy)) || len(r.task.Problem.Data) > 0 && r.Tally.isNoise()
 		// A march may be chaotic, and so have no digit right until its passes are fine.
 		isStuck = r.time < 0 && !r.isWithin(r.task.Problem.Tolerance()) && !r.Tally.gainsOn(r.Changes)
 		r.Changes = r.Tally.Changes

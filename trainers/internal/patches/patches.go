@@ -43,11 +43,12 @@ type run struct {
 	time     int     // the coordinate that it marches along, or -1
 	allowed  float64 // bytes
 
-	mesh     elements.Mesh   // being solved on
-	anchor   elements.Mesh   // what continuation goes back to, or the first window of the latest march
-	windows  []elements.Mesh // that this pass has finished
-	previous *models.Model   // of the last whole pass
-	best     *models.Model
+	mesh          elements.Mesh   // being solved on
+	anchor        elements.Mesh   // what continuation goes back to, or the first window of the latest march
+	windows       []elements.Mesh // that this pass has finished
+	sensitivities []elements.Mesh // of the last of those to each unknown, if they are fitted
+	previous      *models.Model   // of the last whole pass
+	best          *models.Model
 
 	laidOut *elements.Discretisation // of the mesh, if it has been made
 }
@@ -63,12 +64,14 @@ type progress struct {
 	Orthogonal bool         `cbor:"orthogonal"` // the normal equations have failed on this pass
 	Floors     []float64    `cbor:"floors"`     // of those scales
 
-	Strength  float64 `cbor:"strength"`  // of the nonlinear terms
-	Reached   float64 `cbor:"reached"`   // the strength at the anchor; negative if that is no solution
-	Span      float64 `cbor:"span"`      // that windows should have
-	Hardest   int     `cbor:"hardest"`   // the most iterations that this window has taken on one mesh
-	Shortened float64 `cbor:"shortened"` // the roughness in time for which this window was last shortened, if it just was
+	Strength   float64 `cbor:"strength"`    // of the nonlinear terms
+	Reached    float64 `cbor:"reached"`     // the strength at the anchor; negative if that is no solution
+	Span       float64 `cbor:"span"`        // that windows should have
+	RoughStart bool    `cbor:"rough_start"` // the first window of this march did not get smoother as it shrank
+	Hardest    int     `cbor:"hardest"`     // the most iterations that this window has taken on one mesh
+	Shortened  float64 `cbor:"shortened"`   // the roughness in time for which this window was last shortened, if it just was
 
+	Fit            fit                `cbor:"fit"`
 	Tally          tally              `cbor:"tally"`
 	Errors         []float64          `cbor:"errors"`  // of the best model; nil until two passes can be compared
 	Changes        []float64          `cbor:"changes"` // of the fields in the last whole pass, as mean squares
@@ -82,10 +85,11 @@ func newRun(task solver.Task) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &run{task: task, schedule: scheduleFor(p), time: -1, allowed: memory.Limit() / 3} // old factors and garbage take the rest
-	if analysis.CanMarch(p) && slices.Max(analysis.OrdersInTime(p)) > 0 {
+	r := &run{task: task, time: -1, allowed: memory.Limit() / 3} // old factors and garbage take the rest
+	if marches(p) {
 		r.time = p.Time()
 	}
+	r.schedule = scheduleFor(p, r.time >= 0)
 	r.system = elements.NewSystem(task.Profile, terms, r.time)
 	return r, nil
 }
@@ -124,7 +128,7 @@ func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
 	if s.Stop == "" {
 		s.Stop = cutShort
 	}
-	if r.previous == nil && len(r.windows) > 0 && s.Stop != "" {
+	if r.previous == nil && r.Fit.Best == nil && len(r.windows) > 0 && s.Stop != "" {
 		s.Model = r.marchedSoFar()
 	}
 	for _, term := range r.task.Problem.Terms {

@@ -1,6 +1,10 @@
 package patches
 
 import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/trainers/internal/stored"
 )
@@ -11,7 +15,7 @@ const splitShare = 0.15
 // judgeMesh takes the solution on one mesh, and goes on to a finer mesh, a greater strength or the next pass.
 func (r *run) judgeMesh(s *solved) {
 	_, worst := s.rough.Worst(-1)
-	for f, size := range r.sizes(s) {
+	for f, size := range r.sizes(s, s.coefficients) {
 		r.Scales[f] = powerOfTwo(size)
 	}
 	if r.Strength == 1 {
@@ -27,11 +31,32 @@ func (r *run) judgeMesh(s *solved) {
 		r.strengthen()
 	default:
 		r.Reached = 1
-		r.count(r.Tally, s, 1)
-		r.endPass()
-		if r.Stop == "" {
-			r.moveTo(r.system.Prepare(r.mesh.Raised(r.degree())))
+		r.keepMesh(s)
+	}
+}
+
+// keepMesh goes on to other unknowns, or the next pass.
+func (r *run) keepMesh(s *solved) {
+	r.count(r.Tally, s, 1)
+	if fits(r.task.Problem) {
+		sensitivities, tried := r.sense(r.Tally, s, 1), r.mesh.Unknowns()
+		if next := r.fitAgain(); next != nil {
+			if !slices.Equal(tried, r.Fit.Best) {
+				r.moveTo(r.anchor.WithUnknowns(next))
+				return
+			}
+			guess := r.mesh.Coefficients()
+			for k, sensitivity := range sensitivities {
+				floats.AddScaled(guess, (next[k]-tried[k])/r.task.Scales.Unknowns[k], sensitivity)
+			}
+			r.anchor = r.mesh
+			r.moveTo(r.mesh.With(guess).WithUnknowns(next))
+			return
 		}
+	}
+	r.endPass()
+	if r.Stop == "" {
+		r.moveTo(r.system.Prepare(r.mesh.Raised(r.degrees())))
 	}
 }
 
@@ -48,6 +73,13 @@ func (r *run) strengthen() {
 // weaken goes back to the last solution after Newton's method has failed, to try a shorter step from it.
 func (r *run) weaken() {
 	const shortestStride = 1e-3
+	if unknowns := r.retreat(); unknowns != nil {
+		r.moveTo(r.anchor.WithUnknowns(unknowns))
+		return
+	}
+	if !fits(r.task.Problem) {
+		r.mesh = r.mesh.WithUnknowns(r.task.Problem.Starts())
+	}
 	isStuck := r.Strength-r.Reached < shortestStride
 	switch {
 	case r.Reached == 1: // the pass before was too coarse to show the way
@@ -57,11 +89,12 @@ func (r *run) weaken() {
 		return
 	case isStuck:
 		r.Pass++
-		r.anchor, r.Reached, r.Strength = r.system.Prepare(r.system.AtRest(r.mesh.Raised(r.degree()))), -1, 0
+		r.anchor, r.Reached, r.Strength = r.system.Prepare(r.system.AtRest(r.mesh.Raised(r.degrees()))), -1, 0
 	case r.Reached < 0:
 		r.Strength = 0
 	default:
 		r.Strength = r.Reached + (r.Strength-r.Reached)/3
 	}
+	r.Orthogonal = false
 	r.moveTo(r.anchor)
 }
