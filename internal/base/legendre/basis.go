@@ -3,6 +3,7 @@ package legendre
 import (
 	"math"
 	"slices"
+	"sync"
 )
 
 // The limits of a Basis.
@@ -26,8 +27,19 @@ type Basis struct {
 	rule  Rule
 }
 
-// NewBasis takes a degree for each axis, which is half less than the ellipsoid's radius along it.
+var bases sync.Map // by their axes and degrees
+
+// NewBasis takes a degree for each axis, which is half less than the ellipsoid's radius along it. A basis never changes.
 func NewBasis(axes int, degrees Orders) *Basis {
+	key := [2]any{axes, degrees}
+	b, isKnown := bases.Load(key)
+	if !isKnown {
+		b, _ = bases.LoadOrStore(key, build(axes, degrees))
+	}
+	return b.(*Basis)
+}
+
+func build(axes int, degrees Orders) *Basis {
 	b := &Basis{Axes: axes}
 	copy(b.Degrees[:axes], degrees[:])
 	b.Degree = slices.Max(b.Degrees[:])

@@ -46,6 +46,7 @@ func (r *run) newTally() tally {
 // the top modes; the correction that Newton's method would make next; and what the rows leave open.
 func (r *run) count(into tally, s *solved, share float64) {
 	const negligible = 1e-6 // of the size at which a field matters in its equations
+	const unchecked = 10    // times the top modes
 	add := func(sums, parts []float64, factor float64) {
 		for k, part := range parts {
 			sums[k] += factor * share * part
@@ -64,14 +65,19 @@ func (r *run) count(into tally, s *solved, share float64) {
 	for f := range means {
 		into.Least[f] += share * numbers.Square(negligible*s.Reach(f))
 	}
-	if r.previous == nil {
+	tails := s.Tails(s.coefficients)
+	switch {
+	case r.previous != nil:
+		add(into.Changes, s.Changes(s.coefficients, r.previous), 1)
+		for k, before := range r.previous.Unknowns() {
+			into.Unknowns[k] += share * numbers.Square(s.Unknowns(s.coefficients)[k]-before)
+		}
+	case r.time >= 0:
 		return
+	default: // with nothing to compare, the top modes stand in for the change
+		add(into.Changes, tails, numbers.Square(unchecked))
 	}
-	add(into.Changes, s.Changes(s.coefficients, r.previous), 1)
-	for k, before := range r.previous.Unknowns() {
-		into.Unknowns[k] += numbers.Square(s.Unknowns(s.coefficients)[k] - before)
-	}
-	add(into.Errors, s.Tails(s.coefficients), 1)
+	add(into.Errors, tails, 1)
 	addStep(s.correction, 1)
 	random := rand.New(rand.NewPCG(uint64(r.Steps), uint64(residuals.EstimateStream)))
 	doubt, draws := s.Doubt(s.residuals, random), 1

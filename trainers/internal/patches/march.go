@@ -23,7 +23,7 @@ const shortestWindow = 1e-10
 // beginMarch opens the first window of a pass, on the anchor's patches.
 func (r *run) beginMarch() {
 	start, end := r.anchor.Range(r.time)
-	r.windows, r.Span, r.RoughStart = nil, end-start, false
+	r.windows, r.Kept, r.Span, r.RoughStart = nil, 0, end-start, false
 	r.anchor = r.anchor.Raised(r.degrees())
 	r.reopen(r.anchor)
 }
@@ -139,6 +139,7 @@ func (r *run) keepWindow(s *solved) {
 	for f, size := range r.sizes(s, s.coefficients) {
 		r.Scales[f] = max(r.Scales[f], powerOfTwo(size))
 	}
+	r.Kept += len(s.coefficients)
 	r.windows, r.Misses = append(r.windows, r.mesh), stored.ByName(s.Misses(s.coefficients))
 	if end < clock.Max {
 		r.follow(s.Coarsened(s.coefficients, smoothShare*r.toleranceUntil(end)))
@@ -192,15 +193,6 @@ func (r *run) stall() {
 func (r *run) marchedSoFar() *models.Model {
 	rest := r.windows[len(r.windows)-1].Held(r.time, r.task.Problem.Coordinates[r.time].Max)
 	return r.system.Model(append(slices.Clip(r.windows), rest)...)
-}
-
-// bytesOfWindows takes the earlier ones to be like the last, and counts their copies in models, files and garbage.
-func (r *run) bytesOfWindows() float64 {
-	const bytesOfCoefficient = 100
-	if len(r.windows) == 0 {
-		return 0
-	}
-	return bytesOfCoefficient * float64(len(r.windows)*len(r.windows[len(r.windows)-1].Coefficients()))
 }
 
 // isPastHalfway tells a march that is nearer to its end than to its start.

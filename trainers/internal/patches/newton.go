@@ -56,7 +56,11 @@ func (r *run) moveTo(mesh elements.Mesh) { r.mesh, r.laidOut, r.Iterations = mes
 
 // step factors the linearised problem once, and acts on what comes of it. If it fails, it has changed nothing.
 func (r *run) step(ctx context.Context, pause time.Time) error {
-	const overheadOfCoefficient = 2e4
+	const (
+		overheadOfCoefficient = 2e4 // in operations
+		bytesOfCoefficient    = 100 // with its copies in models, files and garbage
+		mostCoefficients      = 3e7 // that a model's file can hold
+	)
 	if r.mesh.Patches() == 0 {
 		return r.task.Problem.Fault(0, "the holes leave too little of the box for patches to find; shrink the box, or use --set train.model=network")
 	}
@@ -75,9 +79,9 @@ func (r *run) step(ctx context.Context, pause time.Time) error {
 	posing := elements.Posing{Scales: r.Scales, Strength: r.Strength, Damping: r.damping(), Slack: r.tolerance(), Data: r.dataWeights(),
 		Orthogonal: r.Orthogonal, Held: slices.Repeat([]bool{r.Strength == 0 || fits(r.task.Problem)}, len(r.task.Problem.Unknowns))}
 	l := r.laidOut.Linearise(coefficients, posing)
-	cost := l.Cost()
+	cost, kept := l.Cost(), float64(len(coefficients)+r.Kept)
 	switch {
-	case cost.Bytes+r.bytesOfWindows() > r.allowed:
+	case cost.Bytes+bytesOfCoefficient*kept > r.allowed || kept > mostCoefficients:
 		r.Stop = outOfMemory
 		return nil
 	case r.hasWorkedEnough():

@@ -125,8 +125,10 @@ func (r *run) sizes(s *solved, coefficients []float64) []float64 {
 func (r *run) endPass() {
 	asked := r.task.Problem.Settings.Accuracy
 	isFinished, isStuck := false, false
-	if r.previous != nil {
+	if r.previous != nil || r.time < 0 { // one march cannot tell how its errors grow
 		r.Errors, r.StandardErrors = r.errors(r.Tally, r.Changes)
+	}
+	if r.previous != nil {
 		isFinished = r.Tally.isWithin(r.Errors, cmp.Or(asked, usualAccuracy)) || len(r.task.Problem.Data) > 0 && r.Tally.isNoise()
 		// A march may be chaotic, and so have no digit right until its passes are fine.
 		isStuck = r.time < 0 && !r.isWithin(r.task.Problem.Tolerance()) && !r.Tally.gainsOn(r.Changes)
@@ -134,7 +136,7 @@ func (r *run) endPass() {
 	}
 	r.previous, r.Tally, r.Orthogonal = r.best, r.newTally(), false
 	switch {
-	case r.isWithin(asked) && asked > 0:
+	case isFinished && asked > 0 && r.isWithin(asked):
 		r.Stop = stops.AccurateEnough
 	case isFinished || r.tolerance() < finestTolerance:
 		r.Stop = stops.Converged

@@ -68,12 +68,13 @@ type progress struct {
 	Reached    float64 `cbor:"reached"`     // the strength at the anchor; negative if that is no solution
 	Span       float64 `cbor:"span"`        // that windows should have
 	RoughStart bool    `cbor:"rough_start"` // the first window of this march did not get smoother as it shrank
+	Kept       int     `cbor:"kept"`        // the coefficients of the windows that are finished
 	Hardest    int     `cbor:"hardest"`     // the most iterations that this window has taken on one mesh
 	Shortened  float64 `cbor:"shortened"`   // the roughness in time for which this window was last shortened, if it just was
 
 	Fit            fit                `cbor:"fit"`
 	Tally          tally              `cbor:"tally"`
-	Errors         []float64          `cbor:"errors"`  // of the best model; nil until two passes can be compared
+	Errors         []float64          `cbor:"errors"`  // of the best model; nil until there is an estimate
 	Changes        []float64          `cbor:"changes"` // of the fields in the last whole pass, as mean squares
 	StandardErrors []float64          `cbor:"standard_errors"`
 	Misses         map[string]float64 `cbor:"misses"` // of the terms, on the latest mesh that was solved
@@ -140,7 +141,7 @@ func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
 	return s
 }
 
-// estimate vouches for no digit until two passes have been compared.
+// estimate vouches for no digit until a pass has given an estimate.
 func (r *run) estimate() *estimates.Estimate {
 	p, e := r.task.Problem, &estimates.Estimate{Fields: r.Errors, StandardErrors: r.StandardErrors}
 	if r.Errors == nil {
