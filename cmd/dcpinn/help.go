@@ -27,6 +27,8 @@ var guides = map[string]struct {
 		[]string{"calibrate chain.csv", "predict runs/chain --grid strike=3500:4500:21,maturity=0.5"}},
 	"certify": {aboutModel + "A constraint that is tight somewhere needs a --slack. It exits with 3 unless every term is proved.",
 		[]string{"certify runs/heat --slack 1e-4", "certify runs/heat --terms heat --slack 1e-3 --json"}},
+	"export": {aboutModel + "The graph takes a float64 matrix named points, with a row a point and a column a coordinate, and names an output after each value.",
+		[]string{"export runs/heat --out heat.onnx --values u,u_x"}},
 	"check": {aboutProblem + "Nothing is trained or written.",
 		[]string{"check rod.toml", "check wake --data velocity=seen.csv"}},
 	"compare": {aboutProblem + aboutStudy,

@@ -90,7 +90,7 @@ func newApp(started time.Time) *cli.App {
 			"\"dcpinn COMMAND --help\" gives a command's flags, with examples.\n" +
 			"Exit status: 0 done, 2 bad input, 3 not solved, 130 interrupted, 1 anything else.",
 		Commands: []*cli.Command{trainCommand(started), predictCommand(), calibrateCommand(started), certifyCommand(started), checkCommand(),
-			compareCommand(), sweepCommand(), simulateCommand(), examplesCommand(), doctorCommand(), completionCommand()},
+			exportCommand(), compareCommand(), sweepCommand(), simulateCommand(), examplesCommand(), doctorCommand(), completionCommand()},
 		DisableSliceFlagSeparator: true,
 		ExitErrHandler:            func(*cli.Context, error) {},
 	}

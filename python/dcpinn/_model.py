@@ -106,6 +106,13 @@ class Model:
         finally:
             draft.unlink(missing_ok=True)
 
+    def export(self, path: PathLike, values: str | Sequence[str] | None = None) -> None:
+        """Writes an ONNX graph that gives what `predict` does, as `dcpinn export` does."""
+        expect(path, str | os.PathLike, "path", "a path")
+        with new_command("export") as command:
+            command.flags(out=path, values=_listed(values, "values") or None)
+            command.run(self._as_file(command), progress=False)
+
     def _as_file(self, command: Command) -> Path:
         path = command.stand_in("the model", FILE_NAME)
         path.write_bytes(self._content)

@@ -20,6 +20,7 @@ KEPT = {
     "Model.predict": ("self points values", ""),
     "Model.certify": ("self slack", "seconds terms residuals progress"),
     "Model.save": ("self path", ""),
+    "Model.export": ("self path values", ""),
     "Proof": ("status bound reason at", ""),
     "InputError": ("message file line", ""),
 }
