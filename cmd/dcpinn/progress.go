@@ -22,6 +22,9 @@ const (
 )
 
 func newMeter() *meter {
+	if parent != nil {
+		return &meter{} // which tells the parent at the first step
+	}
 	m := &meter{shown: time.Now()}
 	if term.IsTerminal(int(os.Stderr.Fd())) {
 		m.bar = progressbar.NewOptions(meterTicks, progressbar.OptionSetWriter(os.Stderr), progressbar.OptionSetWidth(20),

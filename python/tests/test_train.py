@@ -149,9 +149,9 @@ def test_bad_input_is_told_by_name(arguments, said):
 
 
 def test_progress_is_drawn_on_standard_error_if_asked(capfd):
-    dcpinn.train(ROD, seconds=1, model="network", progress=True)
+    dcpinn.train(ROD, steps=3, model="network", progress=True)
     printed = capfd.readouterr()
     assert printed.out == ""
     assert "%|" in printed.err and "residual" in printed.err
-    dcpinn.train(ROD, seconds=0.5, model="network")
+    dcpinn.train(ROD, steps=3, model="network")
     assert capfd.readouterr() == ("", "")
