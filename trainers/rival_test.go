@@ -9,6 +9,8 @@ import (
 	"testing"
 
 	"github.com/janpfeifer/must"
+
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
 const eitherModel = "model=auto"
@@ -85,5 +87,14 @@ func TestAFailureReplacesAnotherOnlyIfItIsWellAhead(t *testing.T) {
 		if isBetter(c.a, c.b) != c.want {
 			t.Errorf("%+v against %+v: want %v", c.a, c.b, c.want)
 		}
+	}
+}
+
+func TestOnlyPatchesThatMayNeverGetThereLeaveTimeForARival(t *testing.T) {
+	share := func(model string, promising bool) float64 {
+		return must.M1(firstTurn(read(t, "heat", model), Options{Backend: openCPU(t)})).share(solver.State{Promising: promising})
+	}
+	if share(eitherModel, false) == 1 || share(eitherModel, true) < 1 || share(onPatches, false) < 1 || share("model=network", false) < 1 {
+		t.Error("the time is not shared as the manual says")
 	}
 }

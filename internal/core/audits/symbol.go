@@ -70,15 +70,18 @@ func (a *auditor) tangent(inward []float64) []float64 {
 	return along
 }
 
-// freeze takes a coefficient that vanishes at the edge for 0, and one that has a pole there for NaN.
+// freeze takes a coefficient that vanishes at the edge for 0, and one that has a pole there for NaN. One that
+// depends on the model is also 0 where it is slight beside its size elsewhere, as its sign there may be the model's error.
 func (a *auditor) freeze(term *problems.Term, set points.Set) []sampledRow {
-	const depth, ratio = 0.05, 1e3
+	const depth, ratio, slight = 0.05, 1e3, 0.01
+	isLinear := analysis.IsLinear(a.problem)
 	rows, deeper := a.linearise(term, term.Rows, set), a.linearise(term, term.Rows, a.behind(set, depth))
 	for r, row := range rows {
 		for k, slopes := range row.slopes {
+			largest := floats.Norm(slopes, math.Inf(1))
 			for i, slope := range slopes {
 				switch inside := math.Abs(deeper[r].slopes[k][i]); {
-				case ratio*math.Abs(slope) < inside:
+				case ratio*math.Abs(slope) < inside, !isLinear && math.Abs(slope) < slight*largest && numbers.IsFinite(largest):
 					slopes[i] = 0
 				case math.Abs(slope) > ratio*inside:
 					slopes[i] = math.NaN()

@@ -88,7 +88,7 @@ func (r *run) isSound() bool {
 	const mostPasses = 15
 	fields, t := len(r.task.Problem.Fields), r.Tally
 	isNoSize := func(value float64) bool { return numbers.PositiveOr(value, 0) == 0 }
-	return r.Pass >= 0 && r.Pass <= mostPasses && r.Steps >= 0 && r.Strength >= 0 && r.Strength <= 1 && (r.time < 0 || !isNoSize(r.Span)) &&
+	return r.Pass >= 0 && r.level() >= 0 && r.level() <= mostPasses && r.Halvings >= 0 && r.Steps >= 0 && r.Strength >= 0 && r.Strength <= 1 && (r.time < 0 || !isNoSize(r.Span)) &&
 		numbers.AllOfLength(fields, r.Scales, r.Floors, t.Means, t.Squares, t.Least, t.Changes, t.Errors) && (r.Changes == nil || len(r.Changes) == fields) &&
 		(r.Errors == nil || len(r.Errors) == fields && len(r.StandardErrors) == len(t.Unknowns)) &&
 		len(t.Unknowns) == len(r.task.Problem.Unknowns) &&

@@ -117,7 +117,7 @@ func (r *run) errors(t tally, before []float64) (ofFields, ofUnknowns []float64)
 	for f := range t.Squares {
 		rate := 1.0
 		if before != nil && t.Changes[f] < before[f] {
-			rate = max(math.Sqrt(t.Changes[f]/before[f]), math.Pow(10, -r.schedule.gained))
+			rate = max(math.Sqrt(t.Changes[f]/before[f]), math.Pow(10, -r.schedule.gained*r.passStride()))
 		}
 		ofFields = append(ofFields, math.Sqrt(rate*t.Changes[f]+t.Errors[f])/t.size(f))
 	}

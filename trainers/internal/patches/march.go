@@ -28,6 +28,13 @@ func (r *run) beginMarch() {
 	r.reopen(r.anchor)
 }
 
+// marchOn begins a pass on a mesh that spans all the time.
+func (r *run) marchOn(whole elements.Mesh) {
+	start, end := whole.Range(r.time)
+	r.anchor = whole.Shortened(r.time, start+firstWindow*(end-start))
+	r.beginMarch()
+}
+
 func (r *run) marchWith(unknowns []float64) {
 	r.anchor = r.anchor.WithUnknowns(unknowns)
 	r.beginMarch()
@@ -69,8 +76,11 @@ func (r *run) judgeWindow(s *solved) {
 	r.RoughStart = r.RoughStart || len(r.windows) == 0 && r.Shortened > 0 && inTime > r.Shortened/3
 	tolerance := r.toleranceUntil(end)
 	growth := min(math.Pow(safety*tolerance/inTime, 1/float64(r.mesh.Basis().Inner(r.time)+1)), mostGrowth)
-	// Roughness in time that a shorter window did not lessen comes from the patches in space.
+	// Roughness in time that a shorter window did not lessen comes from the patches in space, or else from the start.
 	stubborn := r.Shortened > 0 && inTime > max(tolerance, 0.8*r.Shortened) && inSpace > inTime/100
+	if r.RoughStart && len(r.windows) == 0 && inTime > tolerance {
+		growth, stubborn = 0, stubborn && inSpace > inTime/10
+	}
 	r.Shortened, r.Hardest = 0, max(r.Hardest, r.Iterations)
 	switch {
 	case stubborn:
@@ -141,6 +151,10 @@ func (r *run) keepWindow(s *solved) {
 	}
 	r.Kept += len(s.coefficients)
 	r.windows, r.Misses = append(r.windows, r.mesh), stored.ByName(s.Misses(s.coefficients))
+	if end < clock.Max && r.easePass((end-clock.Min)/clock.Width()) {
+		r.marchOn(r.system.Rest(r.degrees()).WithUnknowns(r.mesh.Unknowns()))
+		return
+	}
 	if end < clock.Max {
 		r.follow(s.Coarsened(s.coefficients, smoothShare*r.toleranceUntil(end)))
 		return

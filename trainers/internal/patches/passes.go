@@ -61,13 +61,32 @@ func (r *run) degrees() (degrees legendre.Orders) {
 		if c == r.time {
 			first, rise = r.schedule.inTime, r.schedule.riseInTime
 		}
-		degrees[c] = int(first + rise*float64(r.Pass))
+		degrees[c] = int(first + rise*r.level())
 	}
 	return degrees
 }
 
 func (r *run) tolerance() float64 {
-	return math.Pow(10, -r.schedule.digits-r.schedule.gained*float64(r.Pass))
+	return math.Pow(10, -r.schedule.digits-r.schedule.gained*r.level())
+}
+
+// level is how far the schedule has come, in whole strides.
+func (r *run) level() float64 { return float64(r.Pass) - r.Behind }
+
+// passStride is the share of the schedule's rise that a pass takes.
+func (r *run) passStride() float64 { return math.Exp2(-float64(r.Halvings)) }
+
+// easePass halves the stride if a march is on its way to cost tens of times the last, as where a kink moves through the
+// domain, and tells whether it did. The pass must then begin again.
+func (r *run) easePass(marched float64) bool {
+	const spent, foreseen, fewestDigits, slight = 10, 50, 0.5, 2e9
+	work := r.Work - r.WorkBefore
+	if r.previous == nil || r.schedule.gained*r.passStride()/2 < fewestDigits || work < max(spent*r.LastWork, slight) || work < marched*foreseen*r.LastWork {
+		return false
+	}
+	r.Halvings++
+	r.Behind, r.WorkBefore, r.Tally = r.Behind+r.passStride(), r.Work, r.newTally()
+	return true
 }
 
 func (r *run) done() float64 {
@@ -88,9 +107,7 @@ func (r *run) begin() {
 	rest := r.system.Rest(r.degrees())
 	r.best = r.system.Model(rest)
 	if r.time >= 0 {
-		start, end := rest.Range(r.time)
-		r.anchor = rest.Shortened(r.time, start+firstWindow*(end-start))
-		r.beginMarch()
+		r.marchOn(rest)
 		return
 	}
 	r.moveTo(r.system.Prepare(rest))
@@ -143,7 +160,8 @@ func (r *run) endPass() {
 	case isStuck:
 		r.Stop = gainedNothing
 	default:
-		r.Pass++
+		r.Pass, r.Behind = r.Pass+1, r.Behind+1-r.passStride()
+		r.LastWork, r.WorkBefore = r.Work-r.WorkBefore, r.Work
 	}
 }
 

@@ -57,8 +57,12 @@ type run struct {
 type progress struct {
 	Steps      int          `cbor:"steps"`
 	Pass       int          `cbor:"pass"`
-	Iterations int          `cbor:"iterations"` // on this mesh
-	Work       float64      `cbor:"work"`       // in operations
+	Halvings   int          `cbor:"halvings"`    // of the stride from one pass to the next
+	Behind     float64      `cbor:"behind"`      // the strides that those have cost
+	Iterations int          `cbor:"iterations"`  // on this mesh
+	Work       float64      `cbor:"work"`        // in operations
+	WorkBefore float64      `cbor:"work_before"` // this pass
+	LastWork   float64      `cbor:"last_work"`   // of the pass before
 	Stop       stops.Reason `cbor:"stop"`
 	Scales     []float64    `cbor:"scales"`     // of the fields
 	Orthogonal bool         `cbor:"orthogonal"` // the normal equations have failed on this pass
