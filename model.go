@@ -50,13 +50,13 @@ func (m *Model) Domain() []Coordinate {
 	asked, _ := m.trained.Asked()
 	var domain []Coordinate
 	for _, c := range asked {
-		domain = append(domain, Coordinate{Name: c.Name, Min: c.Min, Max: c.Max, Periodic: c.Periodic})
+		domain = append(domain, Coordinate{Name: c.Name, Min: c.Min, Max: c.Max, Periodic: c.Periodic, Epoch: c.Epoch.Time})
 	}
 	return domain
 }
 
 // Predict gives a column for each of values, which are expressions such as "u", "u_xx" or the name of an unknown. With
-// none, it gives the fields and the definitions that use them.
+// none, it gives the fields and the definitions that use them. A complex value h comes as "re(h)" and "im(h)".
 //
 // The points need a column for each coordinate of [Model.Domain]; any others are ignored. Points outside the domain are
 // evaluated too, though the model was neither trained nor checked there.
@@ -75,6 +75,11 @@ func (m *Model) Predict(points Columns, values ...string) (_ Columns, err error)
 	}
 	if len(values) == 0 {
 		_, values = m.trained.Asked()
+	}
+	if view := m.trained.Problem.View; view != nil {
+		values = view.RealNames(values)
+	} else {
+		values = m.trained.Problem.RealNames(values)
 	}
 	if err := checkPredictionSize(len(coordinates[0]), len(coordinates)+len(values)); err != nil {
 		return nil, err

@@ -6,9 +6,10 @@ import (
 
 // Problem is the mathematics to solve. It has been checked, but for its data, which [Train] reads.
 type Problem struct {
-	file, text string // read again for each training, whose options may change what they mean
-	columns    map[string]Columns
-	built      bool // by New, so that its user has never seen the text
+	file, text  string // read again for each training, whose options may change what they mean
+	columns     map[string]Columns
+	attachments map[string]problems.Attachment // the curves that were given as columns
+	built       bool                           // by New, so that its user has never seen the text
 }
 
 // Columns are numbers by name: observations, points or predictions. Those that are used together have one length.

@@ -7,17 +7,23 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/pelletier/go-toml/v2"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/grids"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/internal/language/tables"
 )
 
 // Spec states a problem in Go. Each field is the problem file's table of the same name, and each string is an
 // expression as that file would hold it. A problem needs a domain, a field, and a term or data.
 type Spec struct {
 	Domain      []Coordinate
+	Parameters  []Coordinate      // coordinates that are neither space nor time, so that one model serves all their values
+	Body        map[string]Shape  // the domain keeps only their union
+	HoleShapes  map[string]Shape  // holes of any kind
 	Holes       map[string]string // regions cut out of the domain, as "x^2 + y^2 < 1"
 	Constants   map[string]float64
 	Curves      map[string]Curve
@@ -37,12 +43,26 @@ type Coordinate struct {
 	Min, Max float64
 	Periodic bool
 	Size     int // makes it a vector of so many parts, such as x1, x2...; 0 for a plain coordinate
+	// Epoch, unless it is zero, makes it count days from that moment. Min is then 0, and files may give dates.
+	Epoch time.Time
 }
 
-// Curve is a function of one argument through the points (X, Y), whose X rises.
+// Shape is a region, given in just one of three ways.
+type Shape struct {
+	Inside  string       // inequalities, as "x^2 + y^2 < 1"
+	Polygon [][2]float64 // corners, in the first two coordinates of space
+	File    string       // a closed STL surface in the first three, found from the working folder
+}
+
+// Curve is a function of one argument through the points (X, Y), whose X rises. Or it is a table on a grid of one to
+// three arguments, in Columns or in File, with a column for each name in Of and one under the curve's own name.
 type Curve struct {
-	X, Y   []float64
-	Smooth bool // join them with a continuous slope, not by straight lines
+	X, Y    []float64
+	Smooth  bool // join them with a continuous slope, not by straight lines
+	Nearest bool // take the value of the nearest point
+	Of      []string
+	Columns Columns
+	File    string // found from the working folder
 }
 
 // Unknown is a number to learn.
@@ -55,6 +75,7 @@ type Unknown struct {
 type Field struct {
 	Of       []string // the coordinates that it depends on; empty for all
 	Min, Max string   // bounds that hold by construction, as "0" or "1 + x"; empty for none
+	Complex  bool
 }
 
 // Data is a table of observations, in Columns or in File. With neither, [Options] must give it.
@@ -82,10 +103,13 @@ func New(s Spec) (_ *Problem, err error) {
 			p.columns[name][header] = slices.Clone(column)
 		}
 	}
+	if p.attachments, err = s.attachments(); err != nil {
+		return nil, err
+	}
 	if p.text, err = s.text(); err != nil {
 		return nil, err
 	}
-	if _, err := problems.Parse(p.file, p.text, problems.Options{}); err != nil {
+	if _, err := problems.Parse(p.file, p.text, problems.Options{Attachments: p.attachments}); err != nil {
 		return nil, p.blame(err)
 	}
 	return p, nil
@@ -103,17 +127,35 @@ func (p *Problem) blame(err error) error {
 func (s Spec) text() (string, error) {
 	var w specWriter
 	w.text.WriteString("[domain]\n")
-	for i, c := range s.Domain {
-		if slices.ContainsFunc(s.Domain[:i], func(other Coordinate) bool { return other.Name == c.Name }) {
+	all := slices.Concat(s.Domain, s.Parameters)
+	for i, c := range all {
+		if slices.ContainsFunc(all[:i], func(other Coordinate) bool { return other.Name == c.Name }) {
 			return "", faults.New("the domain has two coordinates named %q; rename one", c.Name)
 		}
-		w.entry(c.Name, given(keys{"range": []float64{c.Min, c.Max}, "periodic": c.Periodic, "size": c.Size}))
+		if !c.Epoch.IsZero() && c.Min != 0 {
+			return "", faults.New("the coordinate %s counts days from its Epoch, so its Min is 0; move the Epoch instead", c.Name)
+		}
+		if i == len(s.Domain) {
+			w.text.WriteString("\n[parameters]\n")
+		}
+		w.entry(c.Name, c.written())
 	}
-	writeTable(&w, "holes", s.Holes, asItIs)
+	holes := map[string]Shape{}
+	maps.Copy(holes, s.HoleShapes)
+	for name, inside := range s.Holes {
+		if _, twice := holes[name]; twice {
+			return "", faults.New("both Holes and HoleShapes name %q; rename one", name)
+		}
+		holes[name] = Shape{Inside: inside}
+	}
+	writeTable(&w, "body", s.Body, Shape.written)
+	writeTable(&w, "holes", holes, Shape.written)
 	writeTable(&w, "constants", s.Constants, asItIs)
-	writeTable(&w, "curves", s.Curves, func(c Curve) any { return given(keys{"x": c.X, "y": c.Y, "smooth": c.Smooth}) })
+	writeTable(&w, "curves", s.Curves, func(c Curve) any {
+		return given(keys{"x": c.X, "y": c.Y, "smooth": c.Smooth, "nearest": c.Nearest, "of": c.Of, "file": c.File})
+	})
 	writeTable(&w, "unknowns", s.Unknowns, func(u Unknown) any { return given(keys{"start": &u.Start, "min": u.Min, "max": u.Max}) })
-	writeTable(&w, "fields", s.Fields, func(f Field) any { return given(keys{"of": f.Of, "min": f.Min, "max": f.Max}) })
+	writeTable(&w, "fields", s.Fields, func(f Field) any { return given(keys{"of": f.Of, "min": f.Min, "max": f.Max, "complex": f.Complex}) })
 	writeTable(&w, "define", s.Define, asItIs)
 	writeTable(&w, "equations", s.Equations, asItIs)
 	writeTable(&w, "conditions", s.Conditions, asItIs)
@@ -121,6 +163,44 @@ func (s Spec) text() (string, error) {
 	writeTable(&w, "data", s.Data, func(d Data) any { return given(keys{"fit": d.Fit, "file": d.File, "weight": d.Weight}) })
 	writeTable(&w, "exact", s.Exact, asItIs)
 	return w.text.String(), w.err
+}
+
+// attachments puts the curves that are given as columns on their grids.
+func (s Spec) attachments() (map[string]problems.Attachment, error) {
+	held := map[string]problems.Attachment{}
+	for name, c := range s.Curves {
+		if c.Columns == nil {
+			continue
+		}
+		if c.File != "" || len(c.Of) == 0 || len(c.Of) > 3 {
+			return nil, faults.New("curves.%s has Columns; give it one to three names in Of, and no File", name)
+		}
+		columns, err := tables.Memory{Name: "the columns of " + name, Columns: c.Columns}.Whole(append(slices.Clone(c.Of), name)...)
+		if err != nil {
+			return nil, err
+		}
+		grid, err := grids.Arrange(c.Of, columns)
+		if err != nil {
+			return nil, faults.New("curves.%s: %v", name, err)
+		}
+		held["curves."+name] = problems.Attachment{Grid: grid}
+	}
+	return held, nil
+}
+
+func (c Coordinate) written() any {
+	var ends any = []float64{c.Min, c.Max}
+	if !c.Epoch.IsZero() {
+		ends = []any{c.Epoch, c.Max}
+	}
+	return given(keys{"range": ends, "periodic": c.Periodic, "size": c.Size})
+}
+
+func (s Shape) written() any {
+	if s.Polygon == nil && s.File == "" {
+		return s.Inside
+	}
+	return given(keys{"inside": s.Inside, "polygon": s.Polygon, "file": s.File})
 }
 
 type specWriter struct {

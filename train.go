@@ -86,7 +86,7 @@ func (p *Problem) pose(ctx context.Context, started time.Time, o Options) (*prob
 			return nil, faults.New("the constant %s is %g; give a finite number", name, value)
 		}
 	}
-	options := problems.Options{Preset: o.Preset, Set: o.replacements()}
+	options := problems.Options{Preset: o.Preset, Set: o.replacements(), Attachments: p.attachments}
 	posed, err := waits.For(ctx, func() (*problems.Problem, error) { return problems.Parse(p.file, p.text, options) })
 	if err != nil {
 		return nil, err

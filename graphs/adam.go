@@ -28,6 +28,7 @@ type Adam struct {
 	later    aim // of the graph for all but the first steps
 	points   []array
 	weights  []array
+	remote   []array // the points of each remote
 	starts   []array // of the parameters' spans, on a CPU
 	state    []array // the parameters and the two moments
 	before   array   // the parameters at which the latest gradient was taken
@@ -52,6 +53,9 @@ func (e *Engine) NewAdam(ansatz *networks.Ansatz, batches []Batch, schedule Sche
 		return nil, err
 	}
 	a := &Adam{loss: e.newLoss(ansatz, batches), schedule: schedule, graphs: map[aim]*graph.Graph{}}
+	if err := a.loss.layRemotes(parameters[ansatz.Weights():]); err != nil {
+		return nil, err
+	}
 	a.later = a.loss.aimFor(schedule.Plan)
 	err := guard("preparing the training step", func() {
 		if e.aim() != anyForm {
@@ -61,6 +65,9 @@ func (e *Engine) NewAdam(ansatz *networks.Ansatz, batches []Batch, schedule Sche
 		}
 		for _, t := range a.loss.tilings {
 			a.points = append(a.points, t.packPoints(e))
+		}
+		for _, r := range a.loss.remotes {
+			a.remote = append(a.remote, e.upload(r.packed))
 		}
 		zeros := make([]float64, len(parameters))
 		a.state = []array{e.upload(parameters), e.upload(zeros), e.upload(zeros)}
@@ -78,6 +85,9 @@ func (a *Adam) compiled() *graph.Graph {
 		inputs := []shapes.Shape{size, size, size, count, count}
 		for _, t := range a.loss.tilings {
 			inputs = append(inputs, e.shape(t.tiles, len(t.leaves), t.width), e.shape(t.tiles, 2*len(t.Rows), t.width), count)
+		}
+		for _, r := range a.loss.remotes {
+			inputs = append(inputs, e.shape(len(r.packed)))
 		}
 		inputs = append(inputs, slices.Repeat([]shapes.Shape{count}, len(a.starts))...)
 		a.graphs[aim] = e.compile("adam", inputs, func(b builder, in []node) []node {
@@ -158,7 +168,7 @@ func (a *Adam) call(parameters array, steps int, weights []array, visits func(ba
 		}
 		inputs = append(inputs, a.points[k], weights[k], count(tiles))
 	}
-	return run(a.compiled(), append(inputs, a.starts...)...)
+	return run(a.compiled(), slices.Concat(inputs, a.remote, a.starts)...)
 }
 
 func (a *Adam) residuals(out []array) Values {
@@ -256,7 +266,7 @@ func (a *Adam) SetState(s AdamState) error {
 
 // Close frees the compiled step and its arrays.
 func (a *Adam) Close() {
-	free(slices.Concat(a.points, a.weights, a.starts, a.state, []array{a.before})...)
+	free(slices.Concat(a.points, a.weights, a.remote, a.starts, a.state, []array{a.before})...)
 	for _, g := range a.graphs {
 		g.Finalize()
 	}

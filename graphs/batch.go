@@ -6,6 +6,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // Batch is the residuals that share a set of points, and so one pass through the networks.
@@ -20,18 +21,27 @@ func NewValues(batches []Batch) Values { return residuals.NewValues(batches) }
 // tiling lays a batch out as an array [tiles, leaves, width].
 type tiling struct {
 	Batch
-	sensitivities [][]expr.Sensitivity // of each row
-	wanted        [][]expr.Index       // of each network
-	leaves        []expr.Expr          // the coordinates, then the columns in use
-	tiles, width  int                  // tiles on each device
+	sensitivities [][]expr.Sensitivity    // of each row
+	wanted        [][]expr.Index          // of each network
+	leaves        []expr.Expr             // the coordinates, the columns in use, what the host works out, and last the gathered leaves
+	gathered      []expr.Expr             // the nonlocal leaves that change with the parameters
+	remotes       []*remote               // that give those
+	owners        map[expr.Expr][]float64 // for each of them and each point, the number of its value among those of its remote
+	tiles, width  int                     // tiles on each device
 	devices       int
 }
 
 func newTiling(batch Batch, ansatz *networks.Ansatz) *tiling {
+	return tilingBy(batch, ansatz, batch.Sensitivities, len(expr.Nonlocal(batch.Rows...)) > 0)
+}
+
+// tilingBy takes the local sensitivities of a row, and whether points may lie a mere rounding away from where a branch changes.
+func tilingBy(batch Batch, ansatz *networks.Ansatz, local func(row expr.Expr) []expr.Sensitivity, isDelicate bool) *tiling {
 	t := &tiling{Batch: batch}
 	used := slices.Clone(batch.Rows)
 	for _, row := range batch.Rows {
-		t.sensitivities = append(t.sensitivities, batch.Sensitivities(row))
+		remote := slices.DeleteFunc(expr.Sensitivities(row, expr.OpAt, expr.OpIntegral), func(s expr.Sensitivity) bool { return !expr.Uses(s.Leaf, expr.OpOutput) })
+		t.sensitivities = append(t.sensitivities, append(local(row), remote...))
 		for _, s := range t.sensitivities[len(t.sensitivities)-1] {
 			used = append(used, s.Slope)
 		}
@@ -44,7 +54,39 @@ func newTiling(batch Batch, ansatz *networks.Ansatz) *tiling {
 		t.leaves = append(t.leaves, expr.Coord(c))
 	}
 	t.leaves = append(t.leaves, expr.Leaves(expr.OpColumn, used...)...)
+	t.gathered = slices.DeleteFunc(expr.Nonlocal(used...), t.isKnown)
+	for _, network := range ansatz.Networks {
+		used = append(used, network.Inputs...)
+	}
+	for _, part := range expr.Sorted(used...) {
+		if isDelicate && (part.Op() == expr.OpSelect || part.Op() == expr.OpSign) {
+			part = expr.Switch(part)
+		} else if part.Op() != expr.OpCall && part.Op() != expr.OpIntegral {
+			continue
+		}
+		if t.isKnown(part) && !slices.Contains(t.leaves, part) {
+			t.leaves = append(t.leaves, part)
+		}
+	}
+	t.leaves = append(t.leaves, t.gathered...)
 	return t
+}
+
+// isKnown tells what the host can work out before training.
+func (t *tiling) isKnown(e expr.Expr) bool {
+	moves := func(move problems.Pin) bool { return expr.DependsOn(e, move.Coordinate) }
+	return !expr.Uses(e, expr.OpOutput, expr.OpUnknown) && !slices.ContainsFunc(t.Moves, moves)
+}
+
+// columns has one for each leaf.
+func (t *tiling) columns() [][]float64 {
+	columns := make([][]float64, len(t.leaves))
+	for i, leaf := range t.leaves {
+		if columns[i] = t.owners[leaf]; columns[i] == nil {
+			columns[i] = t.Points.Evaluate(leaf)[0]
+		}
+	}
+	return columns
 }
 
 // floatsPerPoint is the size of all the streams of the widest layer.

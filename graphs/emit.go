@@ -39,6 +39,9 @@ func (em *emitter) build(e expr.Expr) node {
 		return em.number(value)
 	}
 	args := e.Args()
+	if f, orders := e.Function(); f != nil {
+		return em.lookUp(f, orders, args)
+	}
 	switch len(args) {
 	case 0:
 		return em.leaf(e)
@@ -71,11 +74,23 @@ func (em *emitter) unary(op expr.Op, x node) node {
 	case expr.OpCosh:
 		return em.scale(0.5, graph.Add(graph.Exp(x), graph.Exp(graph.Neg(x))))
 	case expr.OpErfc:
-		return graph.Sub(em.number(1), graph.Erf(x))
+		return em.erfc(x)
 	case expr.OpSoftplus:
 		return graph.Add(graph.Max(x, em.number(0)), graph.Log1p(graph.Exp(graph.Neg(graph.Abs(x)))))
 	}
 	return unaryNodes[op](x)
+}
+
+// erfc takes Laplace's continued fraction in the tail, where 1 - erf would cancel.
+func (em *emitter) erfc(x node) node {
+	const tail, levels = 2, 60
+	far := graph.Max(x, em.number(tail))
+	denominator := far
+	for k := levels; k > 0; k-- {
+		denominator = graph.Add(far, graph.Div(em.number(float64(k)/2), denominator))
+	}
+	fraction := graph.Div(graph.Exp(graph.Neg(graph.Mul(far, far))), em.scale(math.SqrtPi, denominator))
+	return em.where(graph.Sub(x, em.number(tail)), fraction, graph.Sub(em.number(1), graph.Erf(x)))
 }
 
 // power multiplies, which is faster than a general power and right for a negative base.

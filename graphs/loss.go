@@ -17,6 +17,7 @@ type loss struct {
 	engine  *Engine
 	ansatz  *networks.Ansatz
 	tilings []*tiling
+	remotes []*remote // of all the tilings, and of each other
 }
 
 func (e *Engine) newLoss(ansatz *networks.Ansatz, batches []Batch) *loss {
@@ -34,7 +35,8 @@ func (e *Engine) newLoss(ansatz *networks.Ansatz, batches []Batch) *loss {
 	return l
 }
 
-// Each batch has these inputs. The starts of the parameters' spans may follow the last batch's.
+// Each batch has these inputs. After the last batch's come the points of each remote, and perhaps the starts of the
+// parameters' spans.
 const (
 	pointsInput  = iota // [tiles, leaves, width]
 	weightsInput        // [tiles, 2·rows, width]
@@ -44,17 +46,24 @@ const (
 
 // build returns the gradient, and writes each batch's residuals [tiles, rows, width] over the given ones.
 func (l *loss) build(b builder, flat node, inputs, residuals []node) node {
-	parameters := split(flat, parameterSpans(l.ansatz), inputs[len(l.tilings)*batchInputs:])
+	later := inputs[len(l.tilings)*batchInputs:]
+	parameters := split(flat, parameterSpans(l.ansatz), later[len(l.remotes):])
 	turned := make([]node, len(parameters)) // XLA drops those that are not used
 	for j, part := range parameters {
 		turned[j] = transposed(part)
 	}
 	var total node
+	reach := l.newReach(b, parameters, turned, later)
 	for k, t := range l.tilings {
-		own := inputs[k*batchInputs:][:batchInputs]
+		own := slices.Clone(inputs[k*batchInputs:][:batchInputs])
+		var scatter func(cotangents node) []node
+		own[pointsInput], scatter = reach.gather(t, own[pointsInput])
 		state := []node{residuals[k]}
 		for _, part := range parameters {
 			state = append(state, b.filled(0, part.Shape().Dimensions...))
+		}
+		if scatter != nil {
+			state = append(state, b.filled(0, t.tiles, len(t.gathered), t.width))
 		}
 		visit := func(i node, state, fixed []node) []node {
 			b, parts := b, fixed[batchInputs:][:len(parameters)]
@@ -69,6 +78,9 @@ func (l *loss) build(b builder, flat node, inputs, residuals []node) node {
 			for j, gradient := range v.gradient(ofRows) {
 				state[1+j] = add(state[1+j], gradient)
 			}
+			if scatter != nil {
+				state[len(state)-1] = b.withTile(state[len(state)-1], i, v.cotangentsOfGathered())
+			}
 			return state
 		}
 		if fixed := slices.Concat(own, parameters, turned); t.tiles == 1 && l.engine.Backend.Kind != "cpu" {
@@ -76,7 +88,11 @@ func (l *loss) build(b builder, flat node, inputs, residuals []node) node {
 		} else {
 			state = b.repeat(b.integer(0), own[tilesInput], state, fixed, visit)
 		}
-		residuals[k], total = state[0], add(total, join(state[1:]))
+		gradients := state[1:][:len(parameters)]
+		if scatter != nil {
+			gradients = addAll(gradients, scatter(state[len(state)-1]))
+		}
+		residuals[k], total = state[0], add(total, join(gradients))
 	}
 	return b.sumDevices(total)
 }

@@ -33,13 +33,7 @@ func packShare[T float](t *tiling, device int, flat []T, columns [][]float64, re
 	})
 }
 
-func (t *tiling) packPoints(e *Engine) array {
-	columns := make([][]float64, len(t.leaves))
-	for i, leaf := range t.leaves {
-		columns[i] = t.Points.Leaf(leaf)
-	}
-	return t.pack(e, columns, true)
-}
+func (t *tiling) packPoints(e *Engine) array { return t.pack(e, t.columns(), true) }
 
 // unpack reads the rows back from [tiles, rows, width].
 func (t *tiling) unpack(a array) [][]float64 {

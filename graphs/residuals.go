@@ -12,14 +12,15 @@ import (
 // evaluation is a batch's rows on one tile of points.
 type evaluation struct {
 	*emitter
-	ansatz *networks.Ansatz
-	tiling *tiling
-	passes []pass // nil for a network that the batch does not use
+	ansatz     *networks.Ansatz
+	tiling     *tiling
+	passes     []pass             // nil for a network that the batch does not use
+	ofGathered map[expr.Expr]node // the cotangents of the gathered leaves, once there is a gradient
 }
 
 // evaluate takes the split parameters and a tile [leaves, width].
 func (e *Engine) evaluate(b builder, ansatz *networks.Ansatz, t *tiling, parameters []node, tile node) *evaluation {
-	v := &evaluation{ansatz: ansatz, tiling: t, passes: make([]pass, len(ansatz.Networks))}
+	v := &evaluation{ofGathered: map[expr.Expr]node{}, ansatz: ansatz, tiling: t, passes: make([]pass, len(ansatz.Networks))}
 	unknowns := parameters[len(parameters)-len(ansatz.UnknownScales):]
 	drawn := b.emitter(func(leaf expr.Expr) node {
 		if leaf.Op() == expr.OpUnknown {
@@ -34,6 +35,11 @@ func (e *Engine) evaluate(b builder, ansatz *networks.Ansatz, t *tiling, paramet
 		}
 		return drawn.emit(leaf)
 	})
+	for i, known := range t.leaves {
+		if known.Op().Arity() > 0 {
+			v.emitted[known] = row(tile, i)
+		}
+	}
 	for _, move := range t.Moves {
 		v.emitted[expr.Coord(move.Coordinate)] = graph.BroadcastToDims(drawn.emit(move.Value), 1, t.width)
 	}
@@ -82,6 +88,10 @@ func (v *evaluation) pullBack(ofRows node) (seeds [][]seed, ofUnknowns []node) {
 	for _, leaf := range leaves {
 		if leaf.Op() == expr.OpUnknown {
 			ofUnknowns[leaf.ID()] = sums[leaf]
+			continue
+		}
+		if leaf.IsNonlocal() {
+			v.ofGathered[leaf] = sums[leaf]
 			continue
 		}
 		network, r := v.ansatz.Locate(leaf.ID())

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/files"
 	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -20,21 +21,22 @@ var format = files.Format{Name: "model", Version: 2, MaxBytes: 1 << 30,
 	IfMissing: "name the " + FileName + " that train wrote", IfDamaged: "copy it again, or train again"}
 
 type stored struct {
-	Name       string            `json:"name"`
-	Problem    string            `json:"problem"`
-	Constants  map[string]string `json:"constants"`
-	Ansatz     *networks.Ansatz  `json:"ansatz"`
-	Parameters []float64         `json:"parameters"`
+	Name        string                         `json:"name"`
+	Problem     string                         `json:"problem"`
+	Constants   map[string]string              `json:"constants"`
+	Ansatz      *networks.Ansatz               `json:"ansatz"`
+	Parameters  []float64                      `json:"parameters"`
+	Attachments map[string]problems.Attachment `json:"attachments,omitempty"`
 }
 
 // Save writes the model as one file that needs no other.
 func (m *Model) Save(path string) error {
-	body, err := json.Marshal(stored{m.Problem.Name, m.Problem.Source, m.Problem.Set, m.Ansatz, m.Parameters})
+	body, err := json.Marshal(stored{m.Problem.Name, m.Problem.Source, m.Problem.Set, m.Ansatz, m.Parameters, m.Problem.Attachments})
 	if err != nil {
 		return fmt.Errorf("cannot store the model: %w", err)
 	}
 	oldest := format
-	if m.Ansatz.Patches == nil {
+	if m.Ansatz.Patches == nil && m.Problem.IsOfFirstRelease {
 		oldest.Version = 1 // so that the first release still opens it
 	}
 	return oldest.Write(path, body)
@@ -57,7 +59,7 @@ func decode(body []byte) (*Model, error) {
 	if err := json.Unmarshal(body, &s); err != nil {
 		return nil, err
 	}
-	p, err := problems.Parse(s.Name+".toml", s.Problem, problems.Options{Set: s.Constants})
+	p, err := problems.Parse(s.Name+".toml", s.Problem, problems.Options{Set: s.Constants, Attachments: s.Attachments, NoFiles: true})
 	if err != nil {
 		return nil, err
 	}
@@ -68,7 +70,7 @@ func decode(body []byte) (*Model, error) {
 	return m, nil
 }
 
-// Check refuses a model, read from a file, whose parts do not fit together.
+// Check refuses a model, read from a file, whose parts do not fit together. It also finds the tables that its expressions name.
 func (m *Model) Check() error {
 	a, p := m.Ansatz, m.Problem
 	if a == nil {
@@ -79,6 +81,27 @@ func (m *Model) Check() error {
 	}
 	if len(m.Parameters) != a.Size() || len(a.Fields) != len(p.Fields) || len(a.UnknownScales) != len(p.Unknowns) {
 		return errors.New("its networks do not match its problem")
+	}
+	var held []*expr.Expr
+	for k := range a.Fields {
+		held = append(held, &a.Fields[k])
+	}
+	for k := range a.Clamps {
+		held = append(held, &a.Clamps[k].Bound)
+	}
+	for _, network := range a.Networks {
+		for k := range network.Inputs {
+			held = append(held, &network.Inputs[k])
+		}
+	}
+	for _, e := range held {
+		bound, err := p.Bind(*e)
+		if err != nil {
+			return err
+		}
+		if bound != *e { // a model that is in use is only read
+			*e = bound
+		}
 	}
 	return nil
 }

@@ -45,7 +45,22 @@ func (m *Model) Evaluator(values ...expr.Expr) solutions.Evaluator {
 	for k, value := range values {
 		known[k] = expr.Substitute(value, nil, unknowns)
 	}
-	return m.Solution().Evaluator(known...)
+	solution, gatherer := m.Solution(), &points.Gatherer{}
+	if len(expr.Nonlocal(known...)) > 0 {
+		gatherer = m.gatherer(solution)
+	}
+	return points.Evaluator(gatherer, solution.Evaluator, known)
+}
+
+// Gatherer takes the fields at other points, for whatever linearises about the model.
+func (m *Model) Gatherer() *points.Gatherer { return m.gatherer(m.Solution()) }
+
+func (m *Model) gatherer(solution solutions.Solution) *points.Gatherer {
+	g := &points.Gatherer{Fields: points.Remembered(solution.Evaluator), Unknowns: m.Unknowns(), Cuts: m.Problem.Planes()}
+	if patches := m.Ansatz.Patches; patches != nil {
+		g.Cuts, g.Degree = patches.Ends(), patches.Degree
+	}
+	return g
 }
 
 // Residuals gives a term's rows at points drawn for it.

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -86,10 +87,26 @@ func inBatches(ctx context.Context, query points.Query, size int) points.Query {
 func (p prediction) warnOfOutside() error {
 	outside, err := p.query.CountOutside(p.Asked)
 	if err != nil || outside == 0 {
-		return err
+		return cmp.Or(err, p.warnOfStrays())
 	}
 	notify(fmt.Sprintf("warning: %d of %d points %s", outside, p.query.Count, p.Outside()))
 	return nil
+}
+
+// warnOfStrays tells of points inside the domain at which a value takes a field from outside it.
+func (p prediction) warnOfStrays() error {
+	if p.View != nil || len(expr.Nonlocal(p.Values...)) == 0 {
+		return nil
+	}
+	strays := 0
+	err := p.query.Each(func(set points.Set) error {
+		strays += len(points.Strays(p.Asked, set, p.Model.Unknowns(), p.Values...))
+		return nil
+	})
+	if strays > 0 {
+		notify(fmt.Sprintf("warning: at %d of %d points a value takes a field from outside the domain, where the model was neither trained nor checked", strays, p.query.Count))
+	}
+	return err
 }
 
 func predict(c *cli.Context) error {

@@ -12,6 +12,9 @@ import (
 func FilesOf(all ...*problems.Problem) (paths []string) {
 	for _, p := range all {
 		paths = append(paths, p.File)
+		for _, held := range p.Attachments {
+			paths = append(paths, held.File)
+		}
 		for _, d := range slices.Concat(p.Data, p.References) {
 			paths = append(paths, d.File)
 		}

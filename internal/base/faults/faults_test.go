@@ -23,7 +23,8 @@ func TestMessagesNameThePlace(t *testing.T) {
 
 func TestNearest(t *testing.T) {
 	known := []string{"seed", "seconds", "steps", "set", "T", "t_end", "sin", "min"}
-	for typed, want := range map[string]string{"sec": "seconds", "stpes": "steps", "t": "T", "sni": "sin", "sead": "seed"} {
+	for typed, want := range map[string]string{"sec": "seconds", "stpes": "steps", "t": "T", "sni": "sin", "sead": "seed",
+		"x": "", "integral": "", "sin2": "", "steps10": ""} {
 		if got := Nearest(typed, known); got != want {
 			t.Errorf("Nearest(%q) = %q, want %q", typed, got, want)
 		}

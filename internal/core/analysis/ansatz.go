@@ -9,7 +9,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// NewAnsatz gives the fields that have the same arguments one network, with an output each.
+// NewAnsatz gives the fields that have the same arguments one network, with an output each. A field has one more for
+// the far side of each interface that an unknown moves, as no input can follow that.
 func NewAnsatz(p *problems.Problem, hidden []int, s Scales, hard HardForms) *networks.Ansatz {
 	a := &networks.Ansatz{Fields: make([]expr.Expr, len(p.Fields)), UnknownScales: s.Unknowns}
 	output := 0
@@ -20,8 +21,12 @@ func NewAnsatz(p *problems.Problem, hidden []int, s Scales, hard HardForms) *net
 		network := networks.Network{Inputs: Inputs(p, f.Of), Hidden: slices.Clone(hidden), Activation: p.Settings.Activation}
 		for k, other := range p.Fields {
 			if other.Of == f.Of {
-				a.Fields[k] = fieldForm(p, k, expr.Output(output, f.Of), s.Fields[k], hard)
-				output, network.Outputs = output+1, network.Outputs+1
+				own, moving := expr.Output(output, f.Of), sides(p, f.Of, true)
+				for j, side := range moving {
+					own = expr.Add(own, expr.Select(side, expr.Output(output+1+j, f.Of), expr.Const(0)))
+				}
+				a.Fields[k] = fieldForm(p, k, own, s.Fields[k], hard)
+				output, network.Outputs = output+1+len(moving), network.Outputs+1+len(moving)
 			}
 		}
 		a.Networks = append(a.Networks, network)
@@ -34,7 +39,8 @@ func PlainAnsatz(p *problems.Problem, hidden []int) *networks.Ansatz {
 	return NewAnsatz(p, hidden, UnitScales(p), HardForms{})
 }
 
-// Inputs maps each coordinate onto [-1, 1], or a periodic one onto a circle, which makes every field periodic.
+// Inputs maps each coordinate onto [-1, 1], or a periodic one onto a circle, which makes every field periodic. A step
+// at each interface lets the fields be other smooth functions on its two sides.
 func Inputs(p *problems.Problem, of expr.Index) []expr.Expr {
 	var features []expr.Expr
 	for _, i := range of.Coordinates() {
@@ -50,7 +56,20 @@ func Inputs(p *problems.Problem, of expr.Index) []expr.Expr {
 			features = append(features, centred)
 		}
 	}
+	for _, side := range sides(p, of, false) {
+		features = append(features, expr.Select(side, expr.Const(0.5), expr.Const(-0.5)))
+	}
 	return features
+}
+
+// sides has a level for each interface that a function of some coordinates can jump on, of those that unknowns move or of the others.
+func sides(p *problems.Problem, of expr.Index, moving bool) (levels []expr.Expr) {
+	for _, f := range p.Interfaces {
+		if side := p.Side(f); side.Exists() && expr.Uses(side, expr.OpUnknown) == moving && expr.CoordinatesOf(side, expr.Field(0, of)) == of {
+			levels = append(levels, side)
+		}
+	}
+	return levels
 }
 
 // fieldForm makes a field of a network's output. A field's bounds come before the output setting.

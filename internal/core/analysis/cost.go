@@ -3,6 +3,7 @@ package analysis
 import (
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -14,7 +15,7 @@ func CountStreams(p *problems.Problem) int {
 		rows = append(rows, term.Rows...)
 	}
 	var indices []expr.Index
-	for _, leaf := range expr.Leaves(expr.OpField, rows...) {
+	for _, leaf := range expr.Reached(expr.OpField, rows...) {
 		indices = append(indices, leaf.Index())
 	}
 	return len(networks.Streams(indices))
@@ -24,10 +25,13 @@ func CountStreams(p *problems.Problem) int {
 func WorkPerPoint(m *models.Model) float64 {
 	const ofPart = 20 // of an expression, which is far slower than one of a matrix product's
 	work := CountStreams(m.Problem) * m.Solution().Work()
+	nodes := 1.0
 	for _, term := range m.Problem.Terms {
-		work += ofPart * len(expr.Sorted(term.Rows...))
+		if work += ofPart * len(expr.Sorted(term.Rows...)); term.Region != nil && term.Region.IsInterior() {
+			nodes += points.NodesPerPoint(term.Rows...)
+		}
 	}
-	return float64(work)
+	return nodes * float64(work)
 }
 
 // CheckPoints is the number of interior points at which a model is judged: the paper's 101 × 101, unless that

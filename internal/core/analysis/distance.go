@@ -92,6 +92,8 @@ func collectEdges(p *problems.Problem, term *problems.Term, edges map[int][]edge
 		switch {
 		case piece.Filter.Test.Exists() || len(term.Region.Moves) > 0 || expr.Uses(e.value, expr.OpColumn):
 			return "its place is only part of a face, or moves"
+		case piece.OnHole && expr.Uses(piece.Surface, expr.OpCall):
+			return "the distance from a polygon or a solid is not smooth"
 		case piece.OnHole && len(piece.Pins) == 0:
 			edges[curved] = append(edges[curved], e)
 		case !piece.Surface.Exists() && len(piece.Pins) == 1:

@@ -17,9 +17,9 @@ func IsInitial(p *problems.Problem, term *problems.Term) (all, some bool) {
 	return all, some
 }
 
-// CanMarch tells whether all that is given at a fixed time is given at the start.
+// CanMarch tells whether all that is given at a fixed time is given at the start, and no term looks at another time.
 func CanMarch(p *problems.Problem) bool {
-	if t := p.Time(); t < 0 || p.Coordinates[t].Periodic || len(p.Unknowns)+len(p.Data) > 0 ||
+	if t := p.Time(); t < 0 || p.Coordinates[t].Periodic || len(p.Unknowns)+len(p.Data) > 0 || p.ReachesAlong(t) ||
 		slices.ContainsFunc(p.Fields, func(f problems.Field) bool { return !f.Of.Has(t) }) {
 		return false
 	}

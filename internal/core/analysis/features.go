@@ -42,7 +42,7 @@ func writtenPhases(p *problems.Problem) []expr.Expr {
 	var phases []expr.Expr
 	for _, term := range p.Terms {
 		for _, part := range expr.Sorted(term.Rows...) {
-			if op := part.Op(); (op == expr.OpSin || op == expr.OpCos) && !expr.Uses(part, expr.OpField, expr.OpUnknown, expr.OpColumn) {
+			if op := part.Op(); (op == expr.OpSin || op == expr.OpCos) && expr.IsOfCoordinates(part) {
 				phases = append(phases, part.Args()[0])
 			}
 		}

@@ -28,7 +28,7 @@ type hardForm struct {
 // givenValue reads a term as "field = value", with no other field in it.
 func givenValue(term *problems.Term) (field int, value expr.Expr, ok bool) {
 	slopes := expr.Sensitivities(term.Rows[0], expr.OpField)
-	if term.Inequality || len(term.Rows) > 1 || len(slopes) != 1 || slopes[0].Leaf.Index() != "" || expr.Uses(slopes[0].Slope, expr.OpField) {
+	if term.Inequality || term.IsNonlocal() || len(term.Rows) > 1 || len(slopes) != 1 || slopes[0].Leaf.Index() != "" || expr.Uses(slopes[0].Slope, expr.OpField) {
 		return 0, expr.Expr{}, false
 	}
 	field = slopes[0].Leaf.ID()
@@ -42,7 +42,7 @@ func (profile *Profile) HardForms() HardForms {
 	h := HardForms{fields: map[int]hardForm{}}
 	taken := map[int][]*problems.Term{}
 	for _, term := range p.Terms {
-		if term.Kind != problems.Condition {
+		if term.Kind != problems.Condition || term.Joins {
 			continue
 		}
 		field, _, ok := givenValue(term)
@@ -88,7 +88,7 @@ func (profile *Profile) SmoothHardForms() HardForms {
 			continue
 		}
 		_, _, isValue := givenValue(term)
-		kinked := expr.Uses(term.Rows[0], expr.OpAbs, expr.OpMin, expr.OpMax, expr.OpSelect, expr.OpSqrt, expr.OpLog)
+		kinked := expr.Uses(term.Rows[0], expr.OpAbs, expr.OpMin, expr.OpMax, expr.OpSelect, expr.OpSqrt, expr.OpLog, expr.OpCall)
 		curved := slices.ContainsFunc(term.Region.Pieces, func(piece problems.Piece) bool { return piece.Surface.Exists() })
 		for _, leaf := range expr.Leaves(expr.OpField, term.Rows...) {
 			conditions[leaf.ID()], spoilt[leaf.ID()] = append(conditions[leaf.ID()], term), spoilt[leaf.ID()] || !isValue || kinked || curved

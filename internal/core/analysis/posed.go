@@ -14,7 +14,7 @@ func ShortOfConditions(p *problems.Problem) bool {
 			if term.Kind == problems.Equation {
 				order = max(order, OrderAlong(c, expr.Leaves(expr.OpField, term.Rows...)...))
 			}
-			if term.Kind == problems.Condition {
+			if term.Kind == problems.Condition && !term.Joins {
 				for _, piece := range term.Region.Pieces {
 					if _, fixed := piece.Pinned(c); fixed {
 						places++

@@ -27,10 +27,13 @@ type Profile struct {
 	usedPoints  func() []*points.Set // of each field, or nil if it is used nearly everywhere
 }
 
-// NewProfile fails if the place of a term matches no point.
+// NewProfile fails if the place of a term matches no point, or a term reaches outside the domain.
 func NewProfile(p *problems.Problem) (*Profile, error) {
 	probe, err := residuals.DrawTraining(p.WithDefaultPoints(), residuals.ProbePoints, points.Even, residuals.NewRandom(p, residuals.ScaleStream))
 	if err != nil {
+		return nil, err
+	}
+	if err := residuals.CheckReach(p); err != nil {
 		return nil, err
 	}
 	profile := &Profile{Problem: p, Probe: probe.Thinned(), Scales: UnitScales(p)}

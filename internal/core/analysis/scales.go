@@ -49,7 +49,7 @@ type scaler struct {
 func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 	s := &scaler{UnitScales(p), p, probe, residuals.NewRandom(p, residuals.ScaleStream), map[[2]int][]*problems.Term{}}
 	for _, term := range p.Terms {
-		for _, part := range expr.Sorted(term.Rows...) {
+		for _, part := range expr.Within(term.Rows...) {
 			if key := [2]int{int(part.Op()), part.ID()}; part.Op().Arity() == 0 && !slices.Contains(s.users[key], term) {
 				s.users[key] = append(s.users[key], term)
 			}
@@ -171,6 +171,9 @@ func (s *scaler) typical(set points.Set, values ...expr.Expr) [][]float64 {
 			u := s.problem.Unknowns[leaf.ID()]
 			return slices.Repeat([]float64{math.Copysign(s.Unknowns[leaf.ID()], u.Start)}, set.Len())
 		}
+		if leaf.IsNonlocal() {
+			return set.Evaluate(s.atUsualValues(leaf))[0]
+		}
 		if leaf.Op() != expr.OpField {
 			return set.Leaf(leaf)
 		}
@@ -186,12 +189,21 @@ func (s *scaler) typical(set points.Set, values ...expr.Expr) [][]float64 {
 	})
 }
 
+// atUsualValues has each field constant, and each unknown at its start.
+func (s *scaler) atUsualValues(e expr.Expr) expr.Expr {
+	fields := make([]expr.Expr, len(s.Fields))
+	for k, f := range s.Fields {
+		fields[k] = expr.Const(f.Offset + f.Spread/2)
+	}
+	return expr.Substitute(e, fields, expr.Constants(s.problem.Starts()))
+}
+
 // pull is how much rows move, at a term's points, when the chosen fields and unknowns change by their scales, or by 1 where
 // that is not known yet.
 func (s *scaler) pull(term *problems.Term, rows []expr.Expr, chosen func(leaf expr.Expr) bool) float64 {
 	total := 0.0
 	for _, row := range rows {
-		for _, each := range expr.Sensitivities(row, expr.OpField, expr.OpUnknown) {
+		for _, each := range expr.Influences(row, expr.OpField, expr.OpUnknown) {
 			if !chosen(each.Leaf) {
 				continue
 			}

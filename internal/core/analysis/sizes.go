@@ -42,7 +42,7 @@ func (profile *Profile) MeasureSizes(m *models.Model) Sizes {
 	leaves := map[*problems.Term][]expr.Expr{}
 	values := profile.Probe.Evaluate(m, func(term *problems.Term) (chosen []expr.Expr) {
 		for _, row := range profile.RowsBesidePoles(term) {
-			for _, each := range expr.Sensitivities(row, expr.OpField) {
+			for _, each := range expr.Influences(row, expr.OpField) {
 				leaves[term], chosen = append(leaves[term], each.Leaf), append(chosen, each.Slope)
 				if inflated {
 					chosen = append(chosen, expr.Substitute(each.Slope, nil, expr.Constants(restrained)), expr.Sub(row, expr.Mul(each.Slope, each.Leaf)))
@@ -77,7 +77,7 @@ func (profile *Profile) measureLeaves(m *models.Model, inflation float64) (Sizes
 	for _, term := range p.Terms {
 		roots = append(roots, term.Rows...)
 	}
-	leaves := expr.Leaves(expr.OpField, roots...)
+	leaves := expr.Reached(expr.OpField, roots...)
 	s, ofLeaf := Sizes{Terms: map[*problems.Term]float64{}}, map[expr.Expr]float64{}
 	for k, values := range m.Evaluate(residuals.InsidePoints(p), leaves...) {
 		leaf := leaves[k]

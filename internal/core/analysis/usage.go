@@ -14,6 +14,9 @@ import (
 func usedPart(p *problems.Problem, field int) *problems.Region {
 	var used problems.Region
 	for _, term := range p.Terms {
+		if !term.Joins && slices.ContainsFunc(expr.Reached(expr.OpField, expr.Nonlocal(term.Rows...)...), func(leaf expr.Expr) bool { return leaf.ID() == field }) {
+			return nil
+		}
 		if !IsLaw(term) || !term.Region.IsInterior() || !UsesField(term, field) {
 			continue
 		}

@@ -74,7 +74,7 @@ func (a *auditor) surveyIntervals() edge {
 	line := points.Set{Coordinates: [][]float64{points.Spaced(p.Coordinates[0].Min, p.Coordinates[0].Max, count)}}
 	orders, given := make([]int, count), 0
 	for _, term := range p.Terms {
-		if !analysis.IsLaw(term) {
+		if !analysis.IsLaw(term) || term.Joins {
 			continue
 		}
 		if !isEquation(term) {

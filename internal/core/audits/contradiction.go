@@ -10,6 +10,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/leastsquares"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // contradiction names the terms of a linear problem that cannot hold together, from the least residual that the space leaves.
@@ -20,7 +21,7 @@ import (
 func (s *system) contradiction(left []float64) (names []string) {
 	const notable, smooth = 1e-4, 0.75
 	total := floats.Dot(left, left)
-	if len(s.problem.Holes) > 0 || slices.ContainsFunc(s.spans, s.hasSmallScale) {
+	if len(s.problem.Holes) > 0 || slices.ContainsFunc(s.problem.Terms, (*problems.Term).IsNonlocal) || slices.ContainsFunc(s.spans, s.hasSmallScale) {
 		return nil
 	}
 	misses := false
@@ -90,7 +91,7 @@ func (s *system) smoothShare(each span, own []float64) float64 {
 func (s *system) brokenBy(step []float64, uncertainty float64) (names []string) {
 	const points, margin = 600, 100
 	for _, term := range s.problem.Terms {
-		if !term.Inequality || !(margin*uncertainty < 1) {
+		if !term.Inequality || term.IsNonlocal() || !(margin*uncertainty < 1) {
 			continue
 		}
 		q, mean := s.integrate(term.Region, term.Rows, points), 0.0

@@ -28,16 +28,19 @@ type edge struct {
 	isWholeStart bool
 }
 
-// surveyEdges finds nothing where data or a place that moves may stand in for a condition.
+// surveyEdges finds nothing where data, a place that moves or a tie to other points may stand in for a condition.
 func (a *auditor) surveyEdges() (edges []edge) {
 	p := a.problem
-	if len(p.Data) > 0 || slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return len(term.Region.Moves) > 0 }) {
+	if len(p.Data) > 0 || slices.ContainsFunc(p.Terms, func(term *problems.Term) bool {
+		isLocalEquation := term.Region.IsInterior() && len(expr.Leaves(expr.OpField, term.Rows...)) > 0
+		return len(term.Region.Moves) > 0 || term.IsNonlocal() && analysis.IsLaw(term) && !term.Joins && !isLocalEquation
+	}) {
 		return nil
 	}
-	count := max(256/(2*len(p.Coordinates)+len(p.Holes)), 4)
+	count := max(256/(2*len(p.Coordinates)+len(p.Edges)), 4)
 	for c, coordinate := range p.Coordinates {
 		for side, value := range []float64{coordinate.Min, coordinate.Max} {
-			if !coordinate.Periodic {
+			if !coordinate.Periodic && !coordinate.IsParameter {
 				face := problems.Piece{Pins: []problems.Pin{{Coordinate: c, Value: expr.Const(value), Outward: float64(2*side - 1)}}}
 				edges = append(edges, a.survey(fmt.Sprintf("%s = %.10g", coordinate.Name, value), face, count))
 			}
@@ -47,8 +50,8 @@ func (a *auditor) surveyEdges() (edges []edge) {
 			}
 		}
 	}
-	for _, hole := range p.Holes {
-		edges = append(edges, a.survey("the edge of "+hole.Name, problems.Piece{Surface: hole.Level, OnHole: true}, count))
+	for _, own := range p.Edges {
+		edges = append(edges, a.survey("the edge of "+own.Name, own.Piece, count))
 	}
 	if len(p.Coordinates) == 1 {
 		return append(edges, a.surveyIntervals())
@@ -103,7 +106,7 @@ func (a *auditor) equationsBehind(set points.Set) (equations []frozenEquation) {
 func (a *auditor) countConditions(set points.Set) []int {
 	given := make([]int, set.Len())
 	for _, term := range a.problem.Terms {
-		if !analysis.IsLaw(term) || isEquation(term) {
+		if !analysis.IsLaw(term) || isEquation(term) || term.Joins {
 			continue
 		}
 		for i, holds := range a.holdsAt(term, set) {

@@ -13,7 +13,7 @@ import (
 )
 
 // Jump is a step in something that an equation differentiates. Its derivative has a spike there that no point shows, so
-// the equation as it is trained is not the one that was written.
+// the equation as it is trained is not the one that was written, unless the step lies on one of the problem's interfaces.
 type Jump struct {
 	Term  string
 	Place string  // a point on it
@@ -48,9 +48,16 @@ func (a *auditor) jumpOf(term *problems.Term, d problems.Derivation) *Jump {
 	along.Coordinates[d.Along] = slices.Repeat(points.Spaced(coordinate.Min, coordinate.Max, steps), starts.Len())
 	var before, after points.Set
 	for _, e := range expr.Sorted(d.Of) {
-		if test := expr.Switch(e); test.Exists() && expr.IsOfCoordinates(test) && before.Len() < mostCrossings {
-			low, high := crossings(test, along, d.Along, steps, coordinate.Width())
+		if test := expr.Switch(e); test.Exists() && before.Len() < mostCrossings {
+			low, high := a.crossings(test, along, d.Along, steps, coordinate.Width())
 			before, after = points.Join(before, low), points.Join(after, high)
+		}
+	}
+	for _, f := range a.problem.Interfaces {
+		if before.Len() > 0 {
+			low, high := a.model.Evaluate(before, f.Level)[0], a.model.Evaluate(after, f.Level)[0]
+			isElsewhere := func(i int) bool { return low[i]*high[i] > 0 }
+			before, after = before.Where(isElsewhere), after.Where(isElsewhere)
 		}
 	}
 	if before.Len() == 0 {
@@ -86,9 +93,13 @@ func (a *auditor) inPlace(term *problems.Term, set points.Set) []bool {
 }
 
 // crossings finds by bisection where a test changes its sign between neighbours on a line, and gives a point just to each side.
-func crossings(test expr.Expr, along points.Set, c, steps int, width float64) (before, after points.Set) {
+func (a *auditor) crossings(test expr.Expr, along points.Set, c, steps int, width float64) (before, after points.Set) {
 	const halvings, margin = 30, 1e-10
-	values := along.Evaluate(test)[0]
+	evaluate := func(set points.Set) [][]float64 { return set.Evaluate(test) }
+	if expr.Uses(test, expr.OpField, expr.OpUnknown) {
+		evaluate = a.model.Evaluator(test)
+	}
+	values := evaluate(along)[0]
 	var lows, highs []int
 	for i := range values {
 		if i%steps > 0 && (values[i] > 0) != (values[i-1] > 0) {
@@ -100,7 +111,7 @@ func crossings(test expr.Expr, along points.Set, c, steps int, width float64) (b
 	for range halvings {
 		floats.AddTo(middle.Coordinates[c], before.Coordinates[c], after.Coordinates[c])
 		floats.Scale(0.5, middle.Coordinates[c])
-		for i, value := range middle.Evaluate(test)[0] {
+		for i, value := range evaluate(middle)[0] {
 			side := after
 			if (value > 0) == (values[lows[i]] > 0) {
 				side = before

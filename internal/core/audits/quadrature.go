@@ -207,6 +207,9 @@ type sampledRow struct {
 	values []float64
 	leaves []expr.Expr // the fields' derivatives and the unknowns that it depends on
 	slopes [][]float64 // by each of those
+	// What it owes to the fields at other points: exactly, and as slopes that tell only its size.
+	couplings []points.Coupling
+	remote    *sampledRow
 }
 
 // sampleTerms leaves out the inequalities.
@@ -230,7 +233,11 @@ func (a *auditor) sampleTerms() (terms []sampledTerm) {
 			t.quadrature = a.integrate(term.Region, term.Rows, residuals.ShareOf(p, term, count))
 		}
 		if t.Len() > 0 {
-			t.rows = a.linearise(term, a.profile.RowsBesidePoles(term), t.Set)
+			written := a.profile.RowsBesidePoles(term)
+			t.rows = a.linearise(term, written, t.Set)
+			for r := range t.rows {
+				a.couple(&t.rows[r], written[r], t.Set)
+			}
 			terms = append(terms, t)
 		}
 	}
@@ -254,6 +261,20 @@ func (a *auditor) linearise(term *problems.Term, written []expr.Expr, set points
 		rows[r].values, rows[r].slopes, slopes = columns[r], slopes[:len(rows[r].leaves)], slopes[len(rows[r].leaves):]
 	}
 	return rows
+}
+
+func (a *auditor) couple(row *sampledRow, written expr.Expr, set points.Set) {
+	var leaves, slopes []expr.Expr
+	for _, s := range expr.RemoteInfluences(written) {
+		leaves, slopes = append(leaves, s.Leaf), append(slopes, s.Slope)
+	}
+	if leaves != nil {
+		row.couplings, row.remote = a.model.Gatherer().Couplings(written, set), &sampledRow{values: row.values, leaves: leaves, slopes: a.model.Evaluate(set, slopes...)}
+	}
+}
+
+func (r sampledRow) uses(field int) bool {
+	return r.remote != nil && r.remote.uses(field) || slices.ContainsFunc(r.leaves, func(leaf expr.Expr) bool { return leaf.Op() == expr.OpField && leaf.ID() == field })
 }
 
 func (t sampledTerm) meanMiss() (mean float64) {

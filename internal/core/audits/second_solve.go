@@ -246,7 +246,7 @@ func (s *system) finerErrors(left []float64) []float64 {
 			squares *= fromEdge * fromEdge
 		}
 		for k := range errors {
-			if slices.ContainsFunc(each.row.leaves, func(leaf expr.Expr) bool { return leaf.Op() == expr.OpField && leaf.ID() == k }) {
+			if each.row.uses(k) {
 				errors[k] = max(errors[k], math.Sqrt(squares))
 			}
 		}

@@ -10,6 +10,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/leastsquares"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 )
@@ -76,6 +77,9 @@ func (a *auditor) unitOfLeaf(leaf expr.Expr) float64 {
 // faster than once across the domain.
 func (a *auditor) response(row sampledRow, faster func(coordinate, point int) float64) []float64 {
 	response := make([]float64, len(row.values))
+	if row.remote != nil {
+		response = a.response(*row.remote, once) // an integral does not feel a ripple
+	}
 	for k, leaf := range row.leaves {
 		unit, along := a.unitOfLeaf(leaf), leaf.Index().Coordinates()
 		for i, slope := range row.slopes[k] {
@@ -121,6 +125,15 @@ func (s *space) jacobian(set points.Set, row sampledRow, weights []float64) leas
 		}
 		j.Blocks[b] = leastsquares.Block{Rows: n, Data: data}
 	})
+	if row.couplings != nil {
+		remote := residuals.CoupledRows(row.couplings, weights, s.columns, func(leaf expr.Expr, some points.Set) []float64 {
+			ones := slices.Repeat([]float64{1}, some.Len())
+			return s.jacobian(some, sampledRow{leaves: []expr.Expr{leaf}, slopes: [][]float64{ones}}, ones).Blocks[0].Data
+		})
+		for b, block := range j.Blocks {
+			residuals.AddRows(block.Data, remote[b*height:][:block.Rows])
+		}
+	}
 	return j
 }
 

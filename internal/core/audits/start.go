@@ -25,7 +25,7 @@ func (a *auditor) startOf(face problems.Piece) (isStart bool, elsewhere int) {
 	}
 	start := face.Pins[0]
 	for _, term := range p.Terms {
-		if !analysis.IsLaw(term) {
+		if !analysis.IsLaw(term) || term.Joins {
 			continue
 		}
 		for _, piece := range term.Region.Pieces {
@@ -83,7 +83,7 @@ func (a *auditor) startsEveryField() bool {
 	orders, started, given := make([]int, len(p.Fields)), make([]bool, len(p.Fields)), 0
 	for _, term := range p.Terms {
 		leaves := expr.Leaves(expr.OpField, term.Rows...)
-		if !analysis.IsLaw(term) {
+		if !analysis.IsLaw(term) || term.Joins {
 			continue
 		}
 		if !isEquation(term) {

@@ -32,7 +32,7 @@ func Warnings(profile *analysis.Profile) (warnings []string) {
 	for _, term := range p.Terms {
 		if a.isAlmostAllInHoles(term) {
 			warnings = append(warnings, fmt.Sprintf("the place of %s is on faces of the box that the domain hardly touches; "+
-				"name the hole whose edge is meant, as in \"at %s\"", term.Name, p.Holes[0].Name))
+				"name the hole or body whose edge is meant, as in \"at %s\"", term.Name, p.Edges[0].Name))
 		}
 	}
 	if jump := a.largestJump(); jump != nil && jump.Size > p.Tolerance() && analysis.IsLinear(p) {
@@ -43,7 +43,7 @@ func Warnings(profile *analysis.Profile) (warnings []string) {
 
 func (a *auditor) isAlmostAllInHoles(term *problems.Term) bool {
 	const count, almostNone = 200, 0.02
-	if term.Data != nil || len(a.problem.Holes) == 0 || len(a.problem.Coordinates) == 1 ||
+	if term.Data != nil || term.IsNonlocal() || len(a.problem.Holes) == 0 || len(a.problem.Coordinates) == 1 ||
 		slices.ContainsFunc(term.Region.Pieces, func(piece problems.Piece) bool { return len(piece.Pins) != 1 || piece.Surface.Exists() }) {
 		return false
 	}

@@ -29,6 +29,10 @@ type Evaluator struct {
 	count   int
 	chunk   int // of points
 	workers sync.Pool
+	// The nonlocal leaves are gathered first, into the columns from firstColumn on.
+	nonlocal    []expr.Expr
+	firstColumn int
+	ofLeaves    sync.Map // an Evaluator for each output's derivative that they reach
 }
 
 type worker struct {
@@ -40,16 +44,21 @@ type worker struct {
 func (a *Ansatz) NewEvaluator(lowered ...expr.Expr) *Evaluator {
 	// A layer's streams should stay in the cache, and those of the widest networks within the memory.
 	const usual, mostFloats = 60, 1 << 22
+	lowered, nonlocal, firstColumn := points.AsColumns(lowered)
 	floats := 1
 	for k, wanted := range a.Wanted(lowered...) {
 		n := a.Networks[k]
 		floats += len(Streams(wanted)) * slices.Max(append([]int{len(n.Inputs), n.Outputs}, n.Hidden...))
 	}
-	return &Evaluator{a, len(lowered), min(max(mostFloats/floats, 1), usual), sync.Pool{New: func() any { return &worker{expr.Compile(lowered...), a.passes(lowered)} }}}
+	return &Evaluator{ansatz: a, count: len(lowered), chunk: min(max(mostFloats/floats, 1), usual), nonlocal: nonlocal, firstColumn: firstColumn,
+		workers: sync.Pool{New: func() any { return &worker{expr.Compile(lowered...), a.passes(lowered)} }}}
 }
 
 // Run gives a column for each expression, in float64 and on every core.
 func (e *Evaluator) Run(parameters []float64, set points.Set) [][]float64 {
+	if len(e.nonlocal) > 0 {
+		set = e.Gatherer(parameters).WithColumns(set, e.nonlocal, e.firstColumn)
+	}
 	chunk := e.chunk
 	results, unknowns := make([][]float64, e.count), parameters[e.ansatz.Weights():]
 	for k := range results {
@@ -72,6 +81,17 @@ func (e *Evaluator) Run(parameters []float64, set points.Set) [][]float64 {
 		}
 	})
 	return results
+}
+
+// Gatherer takes the outputs at other points, for these parameters.
+func (e *Evaluator) Gatherer(parameters []float64) *points.Gatherer {
+	return &points.Gatherer{Unknowns: parameters[e.ansatz.Weights():], Fields: func(leaf expr.Expr, set points.Set) []float64 {
+		own, ok := e.ofLeaves.Load(leaf)
+		if !ok {
+			own, _ = e.ofLeaves.LoadOrStore(leaf, e.ansatz.NewEvaluator(leaf))
+		}
+		return own.(*Evaluator).Run(parameters, set)[0]
+	}}
 }
 
 func (a *Ansatz) leaves(passes []*pass, part points.Set) func(expr.Expr) []float64 {

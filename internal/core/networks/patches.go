@@ -140,3 +140,16 @@ func isTree(cuts []Cut, coordinates, depth int) bool {
 	return depth < deepest && cut.Coordinate >= 0 && cut.Coordinate < coordinates && cut.Below >= 1 && cut.Below <= len(cuts) &&
 		isTree(cuts[1:cut.Below], coordinates, depth+1) && isTree(cuts[cut.Below:], coordinates, depth+1)
 }
+
+// Ends lists, for each coordinate, the values at which a patch ends, in rising order.
+func (p *Patches) Ends() [][]float64 {
+	ends := make([][]float64, len(p.Periods))
+	for c := range ends {
+		for _, b := range p.Boxes {
+			ends[c] = append(ends[c], b[c][:]...)
+		}
+		slices.Sort(ends[c])
+		ends[c] = slices.Compact(ends[c])
+	}
+	return ends
+}

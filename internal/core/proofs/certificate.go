@@ -88,6 +88,14 @@ func (j *Jump) Describe(p *problems.Problem) string {
 	return text
 }
 
+func (c *Certificate) add(term *problems.Term, f Finding) {
+	if term.Kind == problems.Constraint {
+		c.Constraints[term.Name] = f
+	} else {
+		c.Residuals[term.Name] = f
+	}
+}
+
 // Finding returns that of a constraint, an equation or a condition.
 func (c *Certificate) Finding(name string) (Finding, bool) {
 	if f, ok := c.Constraints[name]; ok {

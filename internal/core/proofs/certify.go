@@ -3,6 +3,7 @@ package proofs
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"time"
 
@@ -34,6 +35,13 @@ func Certify(ctx context.Context, m *models.Model, o Options) (_ *Certificate, e
 		ctx, cancel = context.WithDeadline(ctx, o.Deadline)
 		defer cancel()
 	}
+	c := &Certificate{Slack: o.Slack, Constraints: map[string]Finding{}, Residuals: map[string]Finding{}}
+	terms = slices.DeleteFunc(terms, func(term *problems.Term) bool {
+		if term.IsNonlocal() {
+			c.add(term, Finding{Status: Undecided, Reason: whyNonlocal(term), Bound: Figure(math.Inf(1)), Worst: Figure(math.NaN())})
+		}
+		return term.IsNonlocal()
+	})
 	parts, proofs := partsOf(m), make([]*proof, len(terms))
 	joins, covered := joinsOf(parts), isCovered(m)
 	var attempts []*attempt
@@ -60,13 +68,8 @@ func Certify(ctx context.Context, m *models.Model, o Options) (_ *Certificate, e
 			o.Progress(share)
 		}
 	}
-	c := &Certificate{Slack: o.Slack, Constraints: map[string]Finding{}, Residuals: map[string]Finding{}}
 	for k, term := range terms {
-		if term.Kind == problems.Constraint {
-			c.Constraints[term.Name] = proofs[k].finding(ctx)
-		} else {
-			c.Residuals[term.Name] = proofs[k].finding(ctx)
-		}
+		c.add(term, acrossSteps(m, term, proofs[k].finding(ctx)))
 	}
 	c.Seconds = time.Since(started).Seconds()
 	return c, nil

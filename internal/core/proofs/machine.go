@@ -97,6 +97,9 @@ func (m *machine) compute(out *enclosure, s *step) {
 	case expr.OpSelect, expr.OpMin, expr.OpMax, expr.OpAbs, expr.OpSign:
 		m.branch(out, s)
 		return
+	case expr.OpCall:
+		m.lookUp(out, s)
+		return
 	}
 	if s.leaf.Exists() {
 		m.leaf(out, s.leaf)
@@ -128,6 +131,26 @@ func (m *machine) compute(out *enclosure, s *step) {
 		blame.add(1, &ofA)
 	}
 	m.flatten(out, out.span, blame)
+}
+
+// lookUp knows no more of a table or a shape than an interval.
+func (m *machine) lookUp(out *enclosure, s *step) {
+	var low, high [3]float64
+	var blame doubt
+	for k, number := range s.args {
+		arg := m.enclosure(number)
+		if m.inheritsUnknown(out, arg) {
+			return
+		}
+		own := m.blame(&arg.taylor)
+		blame.add(1, &own)
+		low[k], high[k], out.fork = arg.span.lo, arg.span.hi, cmp.Or(out.fork, arg.fork)
+	}
+	span := unknown
+	if f, orders := s.call.Function(); !m.isAnalytic() && low[0] <= high[0] && low[1] <= high[1] && low[2] <= high[2] {
+		span.lo, span.hi = f.Enclose(orders, low, high)
+	}
+	m.flatten(out, span, blame)
 }
 
 func (m *machine) model(out *taylor, s *step, a, b *taylor) bool {

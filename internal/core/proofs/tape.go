@@ -16,9 +16,10 @@ type tape struct {
 
 type step struct {
 	op     expr.Op
-	args   [2]int
+	args   [3]int
 	number float64   // a constant, or an exponent
 	leaf   expr.Expr // any other leaf
+	call   expr.Expr // of a table or a shape
 	// The first argument is taken where this is positive. A sign is that of this.
 	condition condition
 	learnt    bool // a network takes part in it
@@ -73,6 +74,8 @@ func (t *tape) translate(e expr.Expr) int {
 		return t.branch(op, expr.Sub(b, a), a, b)
 	case expr.OpAbs, expr.OpSign:
 		return t.branch(op, a, a, expr.Neg(a))
+	case expr.OpCall:
+		return t.push(step{op: op, call: e}, t.add(a), t.add(args[1]), t.add(b))
 	case expr.OpPow:
 		return t.power(t.add(a), b)
 	case expr.OpTan:

@@ -48,7 +48,10 @@ func (s *System) outputLeaves() []expr.Expr {
 			all = append(all, each.Leaf)
 		}
 	}
-	return expr.Leaves(expr.OpOutput, all...)
+	for _, batch := range s.Batches {
+		all = append(all, expr.Nonlocal(batch.Rows...)...)
+	}
+	return expr.Reached(expr.OpOutput, all...)
 }
 
 // differentiate builds the Jacobian of the entries, by only the listed parameters if there is a list, and in the memory
@@ -59,6 +62,10 @@ func (s *System) differentiate(parameters []float64, entries []Entry, only []int
 	leaves, weights := s.outputLeaves(), s.Ansatz.Weights()
 	outputs := len(leaves)
 	tiler, err := s.machine.newTiler(s.Ansatz, leaves)
+	if err != nil {
+		return spare, err
+	}
+	remote, err := s.remoteRows(parameters, entries, tiler, leaves)
 	if err != nil {
 		return spare, err
 	}
@@ -84,6 +91,7 @@ func (s *System) differentiate(parameters []float64, entries []Entry, only []int
 		}
 		failures[b] = tiler.Tile(tile, parameters[:weights], set.Slice(from, to), own[:outputs])
 		clear(tile[weights*width:])
+		AddRows(tile, remote[from:to])
 		for k, ofUnknown := range own[outputs:] {
 			copy(tile[(weights+k)*width:], ofUnknown)
 		}

@@ -191,6 +191,11 @@ func noPoints(p *problems.Problem, term *problems.Term) error {
 	return p.Fault(term.Line, "%ss.%s: its place matches no point of the domain; compare it with the ranges and the holes", term.Kind, term.Name)
 }
 
+// CheckReach refuses a problem in which a term takes a field from outside the domain.
+func CheckReach(p *problems.Problem) error {
+	return points.Sampler{Problem: p, Random: NewRandom(p, ScaleStream)}.CheckReach(p.Starts())
+}
+
 // DrawFresh draws points that training does not see. Data that is not loaded has none, and data with no share
 // set aside has its training points.
 func DrawFresh(p *problems.Problem, interior int, rule points.Rule, random *rand.Rand) (Sample, error) {

@@ -20,6 +20,15 @@ func Apply(op Op, args ...Expr) Expr {
 	return intern(n)
 }
 
+// With is e's operation on other arguments.
+func (e Expr) With(args ...Expr) Expr {
+	if e.Op() == OpCall {
+		f, orders := e.Function()
+		return call(f, orders, args)
+	}
+	return Apply(e.Op(), args...)
+}
+
 func simplify(op Op, args []Expr) Expr {
 	a, b := args[0], args[len(args)-1]
 	switch op {

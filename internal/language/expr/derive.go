@@ -47,6 +47,10 @@ func slope(e Expr, i int) Expr {
 		return Apply(OpSigmoid, a)
 	case OpSigmoid:
 		return Mul(e, Sub(one, e))
+	case OpCall:
+		f, orders := e.Function()
+		orders[i]++
+		return call(f, orders, args)
 	case OpAdd:
 		return one
 	case OpSub:
@@ -93,6 +97,8 @@ func Derive(e Expr, index Index) Expr {
 			switch {
 			case n.op == OpCoord && n.id == c:
 				return Const(1)
+			case leaf.IsNonlocal() && n.of.Has(c):
+				return changeOfNonlocal(leaf, c, func(part Expr) Expr { return Derive(part, IndexOf(c)) })
 			case n.of.Has(c):
 				n.index = n.index.With(c)
 				return intern(n)
@@ -103,11 +109,14 @@ func Derive(e Expr, index Index) Expr {
 	return e
 }
 
-// Partial differentiates e by one of its leaves, with the others held still.
+// Partial differentiates e by one of its leaves, with the others held still. Only an unknown is followed into nonlocal leaves.
 func Partial(e, leaf Expr) Expr {
 	return forward(e, func(other Expr) Expr {
 		if other == leaf {
 			return Const(1)
+		}
+		if other.IsNonlocal() && leaf.Op() == OpUnknown {
+			return changeOfNonlocal(other, -1, func(part Expr) Expr { return Partial(part, leaf) })
 		}
 		return Const(0)
 	})
@@ -137,6 +146,11 @@ type Sensitivity struct{ Leaf, Slope Expr }
 // Sensitivities differentiates e by each of its leaves of the given kinds, leaving out zeros.
 func Sensitivities(e Expr, kinds ...Op) []Sensitivity {
 	leaves := slices.DeleteFunc(Sorted(e), func(n Expr) bool { return !slices.Contains(kinds, n.Op()) })
+	for _, leaf := range Reached(OpUnknown, Nonlocal(e)...) {
+		if slices.Contains(kinds, OpUnknown) && !slices.Contains(leaves, leaf) {
+			leaves = append(leaves, leaf)
+		}
+	}
 	var found []Sensitivity
 	for _, leaf := range leaves {
 		if slope := Partial(e, leaf); !slope.Is(0) {

@@ -17,6 +17,9 @@ type stored struct {
 	Of    []int   `json:"of,omitempty"`
 	Index []int   `json:"index,omitempty"`
 	Args  []int   `json:"args,omitempty"`
+	// A call has the name of its function, and the order of the derivative by each argument.
+	Function string `json:"function,omitempty"`
+	Orders   Orders `json:"orders,omitzero"`
 }
 
 // MarshalJSON writes e as a list of its parts, the whole last.
@@ -30,6 +33,12 @@ func (e Expr) MarshalJSON() ([]byte, error) {
 		position[part] = i
 		value, _ := part.Number()
 		s := stored{Op: part.Op().String(), Value: value, ID: part.ID(), Of: part.Of().Coordinates(), Index: part.Index().Coordinates()}
+		if part.IsNonlocal() {
+			return nil, errors.New("an expression that reaches other points cannot be stored")
+		}
+		if f, orders := part.Function(); f != nil {
+			s.Function, s.Orders = f.Name(), orders
+		}
 		for _, arg := range part.Args() {
 			s.Args = append(s.Args, position[arg])
 		}
@@ -38,7 +47,7 @@ func (e Expr) MarshalJSON() ([]byte, error) {
 	return json.Marshal(parts)
 }
 
-// UnmarshalJSON reads what MarshalJSON wrote.
+// UnmarshalJSON reads what MarshalJSON wrote. Its calls have only their names until [Bind].
 func (e *Expr) UnmarshalJSON(text []byte) error {
 	var parts []stored
 	if err := json.Unmarshal(text, &parts); err != nil {
@@ -55,7 +64,8 @@ func (e *Expr) UnmarshalJSON(text []byte) error {
 		known := slices.Index(opNames[:], s.Op)
 		op := Op(max(known, 0))
 		notEarlier := func(arg int) bool { return arg < 0 || arg >= i }
-		if known < 0 || len(s.Args) != op.Arity() || s.ID < 0 || slices.ContainsFunc(s.Args, notEarlier) {
+		if known < 0 || len(s.Args) != op.Arity() || s.ID < 0 || slices.ContainsFunc(s.Args, notEarlier) ||
+			op == OpAt || op == OpIntegral || slices.Min(s.Orders[:]) < 0 || slices.Max(s.Orders[:]) > mostOrder {
 			return fmt.Errorf("part %d of an expression (%q) is malformed", i, s.Op)
 		}
 		args := make([]Expr, len(s.Args))
@@ -65,6 +75,8 @@ func (e *Expr) UnmarshalJSON(text []byte) error {
 		switch {
 		case op == OpConst:
 			built[i] = Const(s.Value)
+		case op == OpCall:
+			built[i] = callNode(unbound{name: s.Function}, s.Orders, args)
 		case len(args) == 0:
 			built[i] = intern(node{op: op, id: s.ID, of: IndexOf(s.Of...), index: IndexOf(s.Index...)})
 		default:

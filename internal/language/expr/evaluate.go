@@ -98,7 +98,10 @@ func (p *Program) Run(n int, leaf func(Expr) []float64) [][]float64 {
 		}
 		out := p.values[i][:n]
 		p.values[i] = out
-		if s.op != OpConst {
+		if s.op == OpCall {
+			f, orders := s.part.Function()
+			f.Evaluate(out, orders, [3][]float64{p.values[s.args[0]], p.values[s.args[1]], p.values[s.args[2]]})
+		} else if s.op != OpConst {
 			apply(s.op, out, p.values[s.args[0]], p.values[s.args[1]], p.values[s.args[2]])
 		} else if fresh {
 			value, _ := s.part.Number()
@@ -110,6 +113,26 @@ func (p *Program) Run(n int, leaf func(Expr) []float64) [][]float64 {
 	results := make([][]float64, len(p.roots))
 	for i, root := range p.roots {
 		results[i] = p.values[root]
+	}
+	return results
+}
+
+// RunAll is Run for any number of points. It takes a large set in chunks, as a program holds every part's value at every point.
+func (p *Program) RunAll(n int, leaf func(Expr) []float64) [][]float64 {
+	chunk := p.MostPoints()
+	if n <= chunk {
+		return p.Run(n, leaf)
+	}
+	leaves, results := map[Expr][]float64{}, make([][]float64, len(p.roots))
+	for from := 0; from < n; from += chunk {
+		for k, column := range p.Run(min(chunk, n-from), func(e Expr) []float64 {
+			if leaves[e] == nil {
+				leaves[e] = leaf(e)
+			}
+			return leaves[e][from:]
+		}) {
+			results[k] = append(results[k], column...)
+		}
 	}
 	return results
 }

@@ -15,12 +15,15 @@ type Op uint8
 
 // Leaves come first, then functions of one argument, of two, and of three.
 const (
-	OpConst   Op = iota
-	OpCoord      // a coordinate of the point
-	OpUnknown    // a number to learn
-	OpColumn     // a number that comes with each point: an observation or part of a normal
-	OpField      // a derivative of one of the problem's fields
-	OpOutput     // a derivative of one of a network's outputs
+	OpConst    Op = iota
+	OpCoord       // a coordinate of the point
+	OpUnknown     // a number to learn
+	OpColumn      // a number that comes with each point: an observation or part of a normal
+	OpField       // a derivative of one of the problem's fields
+	OpOutput      // a derivative of one of a network's outputs
+	OpVariable    // what an integral runs over
+	OpAt          // a derivative of a field or an output, at another point
+	OpIntegral    // the mean of an expression as some variables run from 0 to 1
 	OpNeg
 	OpSin
 	OpCos
@@ -48,11 +51,13 @@ const (
 	OpMin
 	OpMax
 	OpSelect // the second argument where the first is positive, else the third
+	OpCall   // a Function, with 0 for the arguments that it does not take
+	OpCount  // is no operation: it counts them
 )
 
-var opNames = [...]string{"const", "coord", "unknown", "column", "field", "output", "neg", "sin", "cos", "tan", "asin",
+var opNames = [OpCount]string{"const", "coord", "unknown", "column", "field", "output", "variable", "at", "integral", "neg", "sin", "cos", "tan", "asin",
 	"acos", "atan", "sinh", "cosh", "tanh", "exp", "log", "sqrt", "abs", "erf", "erfc", "sign", "softplus", "sigmoid", "add", "sub",
-	"mul", "div", "pow", "min", "max", "select"}
+	"mul", "div", "pow", "min", "max", "select", "call"}
 
 func (op Op) String() string { return opNames[op] }
 
@@ -75,9 +80,10 @@ type Expr struct{ handle unique.Handle[node] }
 type node struct {
 	op        Op
 	id        int
-	bits      uint64 // of a constant; a NaN as a float would never equal itself
+	bits      uint64 // a constant, whose NaN would never equal itself; an integral's count of variables; a call's orders
 	of, index Index
-	args      [3]Expr
+	args      [3]Expr // those of a leaf are hidden from walks
+	function  Function
 }
 
 func intern(n node) Expr { return Expr{unique.Make(n)} }
@@ -117,7 +123,7 @@ func (e Expr) ID() int { return e.handle.Value().id }
 // Index is the derivative that a field or output leaf stands for.
 func (e Expr) Index() Index { return e.handle.Value().index }
 
-// Of lists the coordinates that a field or output leaf depends on.
+// Of lists the coordinates that a field, an output or a nonlocal leaf depends on.
 func (e Expr) Of() Index { return e.handle.Value().of }
 
 // Args returns e's arguments.

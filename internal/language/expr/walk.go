@@ -3,7 +3,12 @@ package expr
 import "slices"
 
 // Sorted lists every distinct part of roots, each after its arguments.
-func Sorted(roots ...Expr) []Expr {
+func Sorted(roots ...Expr) []Expr { return walk(Expr.Args, roots) }
+
+// Within is Sorted with all that nonlocal leaves hold too.
+func Within(roots ...Expr) []Expr { return walk(Expr.contents, roots) }
+
+func walk(below func(Expr) []Expr, roots []Expr) []Expr {
 	var order []Expr
 	seen := map[Expr]bool{}
 	var visit func(Expr)
@@ -12,7 +17,7 @@ func Sorted(roots ...Expr) []Expr {
 			return
 		}
 		seen[e] = true
-		for _, arg := range e.Args() {
+		for _, arg := range below(e) {
 			visit(arg)
 		}
 		order = append(order, e)
@@ -23,14 +28,19 @@ func Sorted(roots ...Expr) []Expr {
 	return order
 }
 
+// Reached is Leaves with those that nonlocal leaves hold too.
+func Reached(kind Op, roots ...Expr) []Expr {
+	return slices.DeleteFunc(Within(roots...), func(e Expr) bool { return e.Op() != kind })
+}
+
 // Leaves lists the distinct leaves of one kind in roots.
 func Leaves(kind Op, roots ...Expr) []Expr {
 	return slices.DeleteFunc(Sorted(roots...), func(e Expr) bool { return e.Op() != kind })
 }
 
-// Uses tells whether e holds a part of any of the kinds.
+// Uses tells whether e holds a part of any of the kinds, also within a nonlocal leaf.
 func Uses(e Expr, kinds ...Op) bool {
-	return slices.ContainsFunc(Sorted(e), func(part Expr) bool { return slices.Contains(kinds, part.Op()) })
+	return slices.ContainsFunc(Within(e), func(part Expr) bool { return slices.Contains(kinds, part.Op()) })
 }
 
 // Sloped lists the leaves along which roots can have a slope. It leaves out those that only switch between
@@ -41,11 +51,11 @@ func Sloped(roots ...Expr) []Expr {
 		reached[root] = true
 	}
 	var leaves []Expr
-	for _, part := range slices.Backward(Sorted(roots...)) {
+	for _, part := range slices.Backward(Within(roots...)) {
 		if !reached[part] {
 			continue
 		}
-		args := part.Args()
+		args := part.contents()
 		if len(args) == 0 {
 			leaves = append(leaves, part)
 		} else if part.Op() == OpSelect || part.Op() == OpSign {
@@ -86,7 +96,7 @@ func Replace(e Expr, replace func(leaf Expr) Expr) Expr {
 		for i, arg := range args {
 			args[i] = rebuilt[arg]
 		}
-		rebuilt[part] = Apply(part.Op(), args...)
+		rebuilt[part] = part.With(args...)
 	}
 	return rebuilt[e]
 }
@@ -96,14 +106,14 @@ func Replace(e Expr, replace func(leaf Expr) Expr) Expr {
 func Substitute(e Expr, fields, unknowns []Expr) Expr {
 	known := func(list []Expr, leaf Expr) bool { return leaf.ID() < len(list) && list[leaf.ID()].Exists() }
 	if len(fields) > 0 {
-		e = Replace(e, func(leaf Expr) Expr {
+		e = ReplaceWithin(e, func(leaf Expr) Expr {
 			if leaf.Op() == OpField && known(fields, leaf) {
 				return Derive(fields[leaf.ID()], leaf.Index())
 			}
 			return leaf
 		})
 	}
-	return Replace(e, func(leaf Expr) Expr {
+	return ReplaceWithin(e, func(leaf Expr) Expr {
 		if leaf.Op() == OpUnknown && known(unknowns, leaf) {
 			return unknowns[leaf.ID()]
 		}
@@ -132,4 +142,6 @@ func Switch(e Expr) Expr {
 }
 
 // IsOfCoordinates tells an expression that varies with the coordinates, and with nothing that is learnt or comes with a point.
-func IsOfCoordinates(e Expr) bool { return Uses(e, OpCoord) && !Uses(e, OpField, OpUnknown, OpColumn) }
+func IsOfCoordinates(e Expr) bool {
+	return Uses(e, OpCoord) && !Uses(e, OpField, OpUnknown, OpColumn, OpIntegral)
+}

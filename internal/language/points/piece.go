@@ -17,7 +17,7 @@ func Normal(p *problems.Problem, piece problems.Piece) []expr.Expr {
 		return parts
 	}
 	for c, coordinate := range p.Coordinates {
-		if !coordinate.IsTime() {
+		if coordinate.IsSpace() {
 			parts[c] = expr.Derive(piece.Surface, expr.IndexOf(c))
 		}
 		length = expr.Add(length, expr.Square(parts[c]))

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -89,7 +90,7 @@ func readWhole(p *problems.Problem, path string, choose func(header []string) []
 		return tables.Stream{}, faults.At(path, 0, "the matrix has %d columns; give it a row a point, and a column for each of %.200s in that order",
 			len(table.Header), strings.Join(p.CoordinateNames(), ", "))
 	}
-	numbers, err := table.Numbers(names...)
+	numbers, err := table.WithDates(p.Dated().Name, p.Dated().Epoch).Numbers(names...)
 	if err != nil {
 		return tables.Stream{}, err
 	}
@@ -172,8 +173,14 @@ func (a axis) at(i int) float64 {
 	return a.from + (a.to-a.from)*float64(i)/float64(a.count-1)
 }
 
+// datedPart keeps the colons of a time of day. Only a lone value may have seconds, which would else look like a count.
+var datedPart = regexp.MustCompile(`^[^:]*\d-\d+[T ]\d\d:\d\d:\d\d\s*$|[^:]*\d-\d+[T ]\d\d:\d\d|[^:]+`)
+
 func parseAxis(p *problems.Problem, spec string) (*axis, error) {
 	parts := strings.Split(spec, ":")
+	if !p.Dated().Epoch.IsZero() {
+		parts = datedPart.FindAllString(spec, -1)
+	}
 	if spec == "" || len(parts) != 1 && len(parts) != 3 {
 		return nil, errors.New("expected NAME=VALUE or NAME=FROM:TO:COUNT")
 	}

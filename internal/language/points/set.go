@@ -24,8 +24,11 @@ func (s Set) Len() int {
 	return len(s.Coordinates[0])
 }
 
-// Leaf gives the values of a coordinate or a column.
+// Leaf gives the values of a coordinate, a column, or an integral of those.
 func (s Set) Leaf(leaf expr.Expr) []float64 {
+	if leaf.IsNonlocal() {
+		return (&Gatherer{}).gather(leaf, s)
+	}
 	if leaf.Op() == expr.OpCoord {
 		return s.Coordinates[leaf.ID()]
 	}
@@ -36,25 +39,8 @@ func (s Set) Leaf(leaf expr.Expr) []float64 {
 }
 
 // Evaluate gives the values of expressions that hold only coordinates and columns.
-func (s Set) Evaluate(values ...expr.Expr) [][]float64 { return s.run(expr.Compile(values...)) }
-
-// run takes a large set in chunks, as a program holds every part's value at every point.
-func (s Set) run(program *expr.Program) [][]float64 {
-	chunk := program.MostPoints()
-	if s.Len() <= chunk {
-		return program.Run(s.Len(), s.Leaf)
-	}
-	var results [][]float64
-	for from := 0; from < s.Len(); from += chunk {
-		part := s.Slice(from, min(from+chunk, s.Len()))
-		for k, column := range program.Run(part.Len(), part.Leaf) {
-			if from == 0 {
-				results = append(results, make([]float64, s.Len()))
-			}
-			copy(results[k][from:], column)
-		}
-	}
-	return results
+func (s Set) Evaluate(values ...expr.Expr) [][]float64 {
+	return expr.Compile(values...).RunAll(s.Len(), s.Leaf)
 }
 
 // Point returns the coordinates of the i-th point.

@@ -30,30 +30,12 @@ func (s Sampler) drawSurface(domain *problems.Domain, piece problems.Piece, b bo
 
 // project moves points to the zeros of level by Newton's method, in units of the box, and drops those that fail.
 func project(domain *problems.Domain, set Set, level expr.Expr, b box) Set {
-	values := []expr.Expr{level}
+	var widths []float64
 	for _, c := range b.free {
-		values = append(values, expr.Scale(b.high[c]-b.low[c], expr.Derive(level, expr.IndexOf(c))))
+		widths = append(widths, b.high[c]-b.low[c])
 	}
-	program, lastStep := expr.Compile(values...), make([]float64, set.Len())
-	for range 60 {
-		at := set.run(program)
-		for i := range lastStep {
-			value, squares := at[0][i], 0.0
-			if value == 0 { // there may be no slope along a surface that the piece lies in
-				lastStep[i] = 0
-				continue
-			}
-			for _, slope := range at[1:] {
-				squares += slope[i] * slope[i]
-			}
-			lastStep[i] = math.Abs(value) / math.Sqrt(squares)
-			for k, c := range b.free {
-				set.Coordinates[c][i] -= value * at[1+k][i] / squares * (b.high[c] - b.low[c])
-			}
-		}
-	}
-	domain.Snap(set.Coordinates)
-	return set.Where(func(i int) bool { return lastStep[i] < 1e-11 })
+	arrived := domain.Project(set.Coordinates, level, b.free, widths)
+	return set.Where(func(i int) bool { return arrived[i] })
 }
 
 // farApart picks up to n distinct points, each the farthest from those before it.

@@ -17,11 +17,23 @@ type Derivation struct {
 // noteDerivation keeps one that may have lost a spike, while the file is read.
 func (s *scope) noteDerivation(d Derivation) {
 	branches := func(part expr.Expr) bool {
-		return expr.Switch(part).Exists() && expr.DependsOn(expr.Switch(part), d.Along)
+		return slices.ContainsFunc(testsOf(part), func(test expr.Expr) bool { return expr.DependsOn(test, d.Along) })
 	}
-	if s.work != nil && slices.ContainsFunc(expr.Sorted(d.Of), branches) {
+	if s.work != nil && !s.spikes.isMarking() && slices.ContainsFunc(expr.Sorted(d.Of), branches) {
+		d.Of = s.withoutSpikes(d.Of)
 		s.derivations = append(s.derivations, d)
 	}
+}
+
+// testsOf lists the expressions that choose the branch of e's own operation, or its cell of a table.
+func testsOf(e expr.Expr) []expr.Expr {
+	if test := expr.Switch(e); test.Exists() {
+		return []expr.Expr{test}
+	}
+	if e.Op() == expr.OpCall {
+		return e.Args()
+	}
+	return nil
 }
 
 // derivationsIn lists those that a term uses: all that were noted after the first so many, while it was read, and those of

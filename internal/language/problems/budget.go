@@ -10,7 +10,10 @@ import (
 
 // budget counts the parts of expressions that reading has handled. A short text can ask for an endless one, by
 // nesting sums or derivatives, or by definitions that build on each other.
-type budget struct{ spent int }
+type budget struct {
+	spent   int
+	isLater bool // some form was read that the first release lacks
+}
 
 const (
 	maxWork    = 4_000_000 // a few seconds
@@ -47,7 +50,7 @@ func (b *budget) spendOn(pieces []Piece) error {
 // differentiated with it.
 func (s *scope) checkTogether(values []expr.Expr) error {
 	derivatives, all := map[expr.Index]bool{}, slices.Clone(values)
-	for _, leaf := range expr.Leaves(expr.OpField, values...) {
+	for _, leaf := range expr.Reached(expr.OpField, values...) {
 		for _, split := range leaf.Index().Splits() {
 			derivatives[split.Left] = true
 		}
@@ -62,7 +65,7 @@ func (s *scope) checkTogether(values []expr.Expr) error {
 			all = append(all, slope)
 		}
 	}
-	if len(expr.Sorted(all...)) > maxParts {
+	if len(expr.Within(all...)) > maxParts {
 		return errTooLarge
 	}
 	return nil

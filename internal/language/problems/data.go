@@ -27,7 +27,7 @@ type Data struct {
 	Gaps, Outside, Repeats int // rows left out
 
 	loadedRows []int32 // where repeats were left out, the kept row that equals each row as it was loaded
-	columns    map[string]string
+	headers    headers
 	entry      *entry
 }
 
@@ -90,7 +90,7 @@ func (p *Problem) readTable(e *entry, moreKeys ...string) (*Data, error) {
 	if err := e.table("", append(moreKeys, "file", "fit", "columns", "simulate")...); err != nil {
 		return nil, err
 	}
-	d := &Data{Name: e.key, columns: map[string]string{}, entry: e}
+	d := &Data{Name: e.key, entry: e}
 	var fits []string
 	for _, part := range e.children {
 		var err error
@@ -118,35 +118,46 @@ func (p *Problem) readTable(e *entry, moreKeys ...string) (*Data, error) {
 		return nil, e.fault(`say what the file observes, as in fit = ["%s"]`, p.Fields[0].Name)
 	}
 	for _, text := range fits {
-		value, err := p.quantity(text)
+		parts, err := p.quantity(text)
 		if err != nil {
 			return nil, e.get("fit").blame(err)
 		}
-		d.Fit = append(d.Fit, Named{text, value})
+		d.Fit = append(d.Fit, parts...)
 	}
+	fits = namesOf(d.Fit, func(fit Named) string { return fit.Name })
 	for _, name := range d.Floating {
 		if !slices.Contains(fits, name) {
 			return nil, e.get("up_to_constant").fault("%q is not in fit; %s", name, faults.Suggest(name, fits))
 		}
 	}
-	return d, d.readColumns(append(fits, p.CoordinateNames()...))
+	var err error
+	d.headers, err = readHeaders(e, append(fits, p.CoordinateNames()...), "fit nor a coordinate")
+	return d, err
 }
 
-func (d *Data) readColumns(names []string) (err error) {
-	columns := d.entry.get("columns")
-	if columns == nil {
-		return nil
+// headers holds what a file calls the names that it does not call by their own.
+type headers map[string]string
+
+func (h headers) of(name string) string {
+	if renamed, ok := h[syntax.Fold(name)]; ok {
+		return renamed
 	}
-	if !columns.isTable() {
-		return columns.fault(`expected a table, as in columns = { u = "U (m/s)" }`)
+	return name
+}
+
+func readHeaders(e *entry, names []string, among string) (found headers, err error) {
+	columns := e.get("columns")
+	if columns != nil && !columns.isTable() {
+		return nil, columns.fault(`expected a table, as in columns = { u = "U (m/s)" }`)
 	}
-	for _, column := range columns.children {
+	found = headers{}
+	for _, column := range columns.list() {
 		if !hasName(names, column.key) {
-			return column.fault("%q is neither in fit nor a coordinate; %s", column.key, faults.Suggest(column.key, names))
+			return nil, column.fault("%q is neither in %s; %s", column.key, among, faults.Suggest(column.key, names))
 		}
-		if d.columns[syntax.Fold(column.key)], err = column.text(); err != nil {
-			return err
+		if found[syntax.Fold(column.key)], err = column.text(); err != nil {
+			return nil, err
 		}
 	}
-	return nil
+	return found, nil
 }

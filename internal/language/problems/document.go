@@ -185,6 +185,18 @@ func (e *entry) text() (string, error) {
 	return text, nil
 }
 
+// flag reads true or false, and gives false for a key that is not there.
+func (e *entry) flag() (bool, error) {
+	if e == nil {
+		return false, nil
+	}
+	on, ok := e.value.(bool)
+	if !ok {
+		return false, e.fault("expected true or false, without quotes")
+	}
+	return on, nil
+}
+
 // texts reads a list of texts, or a lone one.
 func (e *entry) texts() ([]string, error) {
 	items, ok := e.value.([]any)

@@ -4,8 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
-
-	"github.com/dcpinn/dcpinn/internal/language/syntax"
+	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
@@ -14,29 +13,31 @@ import (
 const MaxCoordinates = 1024
 
 func (p *Problem) readDomain(root *entry) error {
-	for _, e := range root.get("domain").list() {
+	own := len(root.get("domain").list())
+	for k, e := range slices.Concat(root.get("domain").list(), root.get("parameters").list()) {
 		c, size, err := p.readCoordinate(e)
 		if err != nil {
 			return err
 		}
 		s := p.lookUp(e.key)
+		c.IsParameter = k >= own
 		if size == 0 {
-			s.value = expr.Coord(len(p.Coordinates))
+			s.value = realValue(expr.Coord(len(p.Coordinates)))
 			p.Coordinates = append(p.Coordinates, c)
 		}
 		for i := range size {
 			c.Name, c.Vector = fmt.Sprint(e.key, i+1), e.key
-			if err := p.addSymbol(c.Name, &symbol{table: "domain", entry: e, value: expr.Coord(len(p.Coordinates))}); err != nil {
+			if err := p.addSymbol(c.Name, &symbol{table: "domain", entry: e, value: realValue(expr.Coord(len(p.Coordinates)))}); err != nil {
 				return err
 			}
-			s.parts = append(s.parts, len(p.Coordinates))
+			s.parts, s.value.items = append(s.parts, len(p.Coordinates)), append(s.value.items, p.lookUp(c.Name).value)
 			p.Coordinates = append(p.Coordinates, c)
 		}
 		if len(p.Coordinates) > MaxCoordinates {
 			return e.fault("a domain may have %d coordinates at most", MaxCoordinates)
 		}
 	}
-	if len(p.Coordinates) == 0 {
+	if own == 0 {
 		return p.Fault(0, "there is no coordinate; add a [domain] table with one, as in x = [0, 1]")
 	}
 	return nil
@@ -45,29 +46,32 @@ func (p *Problem) readDomain(root *entry) error {
 // readCoordinate returns size 0 for a coordinate that is no vector.
 func (p *Problem) readCoordinate(e *entry) (c Coordinate, size int, err error) {
 	c.Name = e.key
-	ends, _ := e.value.([]any)
 	if e.isTable() {
 		if err := e.table("", "range", "periodic", "size"); err != nil {
 			return c, 0, err
 		}
-		ends, _ = e.value.(map[string]any)["range"].([]any)
 	}
+	ends := endsOf(e)
 	if len(ends) != 2 {
 		return c, 0, e.fault("expected a range of two numbers, as in %s = [0, 1] or %[1]s = { range = [0, 1] }", e.key)
 	}
+	if e.key == p.dated.Name {
+		c.Epoch = p.dated.Epoch
+	}
 	for i, end := range []*float64{&c.Min, &c.Max} {
-		if *end, err = p.numberOf(ends[i]); err != nil {
+		if *end, err = p.readEnd(c, ends[i]); err != nil {
 			return c, 0, e.blame(err)
 		}
 	}
 	if c.Min >= c.Max || math.IsInf(c.Width(), 0) {
-		return c, 0, e.fault("the range from %g to %g is empty or endless; put the lower end first", c.Min, c.Max)
+		return c, 0, e.fault("the range from %g to %g is empty or endless; put the lower end first%s", c.Min, c.Max,
+			when(isQuotedDate(ends[0]), ", and write dates without quotes"))
 	}
-	if periodic := e.get("periodic"); periodic != nil {
-		var ok bool
-		if c.Periodic, ok = periodic.value.(bool); !ok {
-			return c, 0, periodic.fault("expected true or false, without quotes")
-		}
+	if isQuotedDate(ends[0]) && p.dated.Name == "" {
+		p.notes = append(p.notes, fmt.Sprintf("%s: in quotes, %q is a subtraction; for dates leave the quotes out", e.path, ends[0]))
+	}
+	if c.Periodic, err = e.get("periodic").flag(); err != nil {
+		return c, 0, err
 	}
 	if sized := e.get("size"); sized != nil {
 		n, err := p.numberOf(sized.value)
@@ -79,27 +83,24 @@ func (p *Problem) readCoordinate(e *entry) (c Coordinate, size int, err error) {
 	return c, 0, nil
 }
 
-func (p *Problem) readHoles(root *entry) error {
-	for _, e := range root.get("holes").list() {
-		text, err := e.text()
-		if err != nil {
-			return err
-		}
-		tree, err := syntax.Parse(text)
-		if err != nil {
-			return e.blame(err)
-		}
-		if !isFilter(tree) {
-			return e.fault(`expected an inequality, as in "x^2 + y^2 < 1"`)
-		}
-		inside, err := p.newScope().filter(tree)
-		if err == nil && (expr.Uses(inside.Level, expr.OpUnknown, expr.OpColumn) || !expr.Uses(inside.Level, expr.OpCoord)) {
-			err = errors.New("a hole must depend on a coordinate, and on no unknown; write it in coordinates and constants")
-		}
-		if err != nil {
-			return e.blame(err)
-		}
-		p.Holes = append(p.Holes, Hole{e.key, inside.Level})
+func endsOf(e *entry) []any {
+	if e.get("range") != nil {
+		e = e.get("range")
 	}
-	return nil
+	ends, _ := e.value.([]any)
+	return ends
+}
+
+func (p *Problem) readEnd(c Coordinate, end any) (float64, error) {
+	text := fmt.Sprint(end)
+	if isInfinity(text) {
+		return 0, errEndlessRange(c.Name)
+	}
+	if _, _, isDate := dateOf(end); isDate && c.Epoch.IsZero() {
+		return 0, errors.New("only one coordinate of [domain] may count days, and its range starts with a date, as in t = [2021-03-01, 2021-06-29]")
+	}
+	if tree, err := p.grammar().Parse(text); err == nil && p.fieldIn(tree) != "" {
+		return 0, errFreeBoundary(c.Name, p.fieldIn(tree))
+	}
+	return p.numberOf(end)
 }

@@ -1,7 +1,6 @@
 package problems
 
 import (
-	"errors"
 	"fmt"
 	"slices"
 
@@ -10,28 +9,42 @@ import (
 
 func (p *Problem) readExact(root *entry) error {
 	for _, e := range root.get("exact").list() {
-		if _, err := p.quantity(e.key); err != nil {
-			return e.blame(err)
-		}
-		value, err := p.valueOf(e.value)
-		if err == nil && expr.Uses(value, expr.OpField, expr.OpColumn) {
-			err = errors.New("a known solution cannot use a field; write it in coordinates and constants")
-		}
+		quantities, err := p.quantity(e.key)
 		if err != nil {
 			return e.blame(err)
 		}
-		p.Exact = append(p.Exact, Named{e.key, value})
+		known, err := p.typedOf(e.value)
+		if err != nil {
+			return e.blame(err)
+		}
+		if known.isReal() && len(quantities) == 2 {
+			known.im = expr.Const(0)
+		}
+		if len(known.parts()) != len(quantities) {
+			return e.fault("it has %d real parts, and this formula %d; give a real number, a complex one or a vector, as it is", len(quantities), len(known.parts()))
+		}
+		for k, value := range known.parts() {
+			if expr.Uses(value, expr.OpField, expr.OpColumn) {
+				return e.fault("a known solution cannot use a field; write it in coordinates and constants")
+			}
+			p.Exact = append(p.Exact, Named{quantities[k].Name, value})
+		}
 	}
 	return nil
 }
 
-// quantity reads something that a model gives, and that can be compared with known values.
-func (p *Problem) quantity(text string) (expr.Expr, error) {
-	value, err := p.valueOf(text)
-	if err == nil && (!expr.Uses(value, expr.OpField, expr.OpUnknown) || expr.Uses(value, expr.OpColumn)) {
-		err = fmt.Errorf("%q is nothing that is learnt; name a field, a definition or a derivative", text)
+// quantity reads something that a model gives, and that can be compared with known values. It gives its real parts.
+func (p *Problem) quantity(text string) ([]Named, error) {
+	v, err := p.typedOf(text)
+	if err != nil {
+		return nil, err
 	}
-	return value, err
+	if slices.ContainsFunc(v.parts(), func(e expr.Expr) bool {
+		return !expr.Uses(e, expr.OpField, expr.OpUnknown) || expr.Uses(e, expr.OpColumn)
+	}) {
+		return nil, fmt.Errorf("%q is nothing that is learnt; name a field, a definition or a derivative", text)
+	}
+	return v.named(text), nil
 }
 
 // Known lists the quantities of the exact table, then the first few derivatives of them that each constraint uses, with

@@ -29,20 +29,38 @@ func expressionText(value any) (string, error) {
 	return "", errors.New("expected a finite number, or an expression in quotes")
 }
 
-func (p *Problem) valueOf(value any) (expr.Expr, error) {
-	text, err := expressionText(value)
+func (p *Problem) grammar() syntax.Grammar {
+	return syntax.Grammar{Known: p.isKnown, Dates: p.dated.Name != ""}
+}
+
+// typedOf reads a TOML number, date or text.
+func (p *Problem) typedOf(given any) (value, error) {
+	if moment, zoned, ok := dateOf(given); ok && p.dated.Name != "" {
+		return realValue(expr.Const(p.dated.Epoch.DaysTo(moment, zoned))), nil
+	}
+	text, err := expressionText(given)
+	if err != nil {
+		return value{}, err
+	}
+	tree, err := p.grammar().Parse(text)
+	if err != nil {
+		return value{}, err
+	}
+	s := p.newScope()
+	v, err := s.typed(tree)
+	if err != nil {
+		return v, err
+	}
+	return v, s.checkWhole(v.parts())
+}
+
+// valueOf is typedOf for a real number.
+func (p *Problem) valueOf(given any) (expr.Expr, error) {
+	v, err := p.typedOf(given)
 	if err != nil {
 		return expr.Expr{}, err
 	}
-	tree, err := syntax.Parse(text)
-	if err != nil {
-		return expr.Expr{}, err
-	}
-	values, err := p.newScope().wholes(tree)
-	if err != nil {
-		return expr.Expr{}, err
-	}
-	return values[0], nil
+	return v.real()
 }
 
 func (p *Problem) numberOf(value any) (float64, error) {
@@ -86,4 +104,18 @@ func (p *Problem) Expressions(texts []string) ([]expr.Expr, error) {
 		return nil, faults.New("in %.200q: %v", strings.Join(texts, ", "), err)
 	}
 	return values, nil
+}
+
+// RealNames puts re(h) and im(h) for a text that is complex, and likewise the parts of a vector.
+func (p *Problem) RealNames(texts []string) (names []string) {
+	own := *p
+	own.work = cmp.Or(p.work, new(budget))
+	for _, text := range texts {
+		v, err := own.typedOf(text)
+		if err != nil { // which reading it will report
+			v = realValue(expr.Const(0))
+		}
+		names = append(names, namesOf(v.named(text), func(part Named) string { return part.Name })...)
+	}
+	return names
 }

@@ -4,6 +4,9 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
@@ -147,3 +150,69 @@ func (d *Domain) Rims(c int) [2]Rim {
 
 // Reach bounds how far Snap and Admits together move a point along a coordinate.
 func (d *Domain) Reach(c int) float64 { return 6 * nudge * d.coordinates[c].Width() }
+
+// Outside is positive at a point that lies beyond the box, or in a hole, by more than the allowance. It asks only of
+// some coordinates, and of the holes that depend on no others.
+func (d *Domain) Outside(of expr.Index) expr.Expr {
+	excesses := []expr.Expr{expr.Const(-1)}
+	for _, c := range of.Coordinates() {
+		if coordinate, x := d.coordinates[c], expr.Coord(c); !coordinate.Periodic {
+			near := allowance * coordinate.Width()
+			excesses = append(excesses, expr.Sub(expr.Const(coordinate.Min-near), x), expr.Sub(x, expr.Const(coordinate.Max+near)))
+		}
+	}
+	for _, level := range d.Over(of.Coordinates()).Levels() {
+		excesses = append(excesses, expr.Select(expr.Neg(expr.Add(level, d.leeway(level))), expr.Const(1), expr.Const(-1)))
+	}
+	return expr.Fold(expr.OpMax, excesses...)
+}
+
+// lattice spreads n points evenly over the box, by column, the same at every call.
+func (d *Domain) lattice(n int) [][]float64 {
+	columns := numbers.Zeros(len(d.coordinates), n)
+	for c, coordinate := range d.coordinates {
+		stride := math.Cbrt(float64(2 + 4*c)) // none is a fraction, or a multiple of the one before
+		for i := range n {
+			_, share := math.Modf(0.4142 + stride*float64(i))
+			columns[c][i] = coordinate.Min + share*coordinate.Width()
+		}
+	}
+	return columns
+}
+
+// Project moves points, in place, to the zeros of a level by Newton's method. Each of the free coordinates counts in units of its
+// width. It tells which points have arrived.
+func (d *Domain) Project(columns [][]float64, level expr.Expr, free []int, widths []float64) []bool {
+	const steps, arrived = 60, 1e-11
+	values := []expr.Expr{level}
+	for k, c := range free {
+		values = append(values, expr.Scale(widths[k], expr.Derive(level, expr.IndexOf(c))))
+	}
+	program, lastStep, isCostly := expr.Compile(values...), make([]float64, len(columns[0])), expr.Uses(level, expr.OpCall)
+	for range steps {
+		at := program.RunAll(len(lastStep), func(leaf expr.Expr) []float64 { return columns[leaf.ID()] })
+		for i := range lastStep {
+			value, squares := at[0][i], 0.0
+			if value == 0 { // there may be no slope along a surface that the piece lies in
+				lastStep[i] = 0
+				continue
+			}
+			for _, slope := range at[1:] {
+				squares += slope[i] * slope[i]
+			}
+			lastStep[i] = math.Abs(value) / math.Sqrt(squares)
+			for k, c := range free {
+				columns[c][i] -= value * at[1+k][i] / squares * widths[k]
+			}
+		}
+		if isCostly && 50*floats.Count(func(step float64) bool { return step > arrived/100 }, lastStep) <= len(lastStep) {
+			break
+		}
+	}
+	d.Snap(columns)
+	settled := make([]bool, len(lastStep))
+	for i, step := range lastStep {
+		settled[i] = step < arrived
+	}
+	return settled
+}

@@ -49,19 +49,32 @@ func (p *Problem) readFields(root *entry) error {
 	if len(entries) == 0 {
 		return p.Fault(0, "there is nothing to learn; add a [fields] table with a function, as in u = {}")
 	}
-	for k, e := range entries {
-		if err := e.table("{}", "of", "min", "max"); err != nil {
+	for _, e := range entries {
+		if err := e.table("{}", "of", "min", "max", "complex"); err != nil {
 			return err
 		}
 		of, err := p.readArguments(e.get("of"))
 		if err != nil {
 			return err
 		}
-		p.Fields = append(p.Fields, Field{Name: e.key, Of: of, line: e.line})
-		p.lookUp(e.key).value = p.FieldValue(k)
+		isComplex, err := e.get("complex").flag()
+		if err != nil {
+			return err
+		}
+		v := realValue(expr.Field(len(p.Fields), of))
+		if isComplex {
+			v.im = expr.Field(len(p.Fields)+1, of)
+		}
+		if isComplex && (e.get("min") != nil || e.get("max") != nil) {
+			return e.fault("a complex field has no min or max; bound re(%s), im(%[1]s) or abs(%[1]s) in [constraints]", e.key)
+		}
+		for _, part := range v.named(e.key) {
+			p.Fields = append(p.Fields, Field{Name: part.Name, Of: of, entry: e})
+		}
+		p.lookUp(e.key).value = v
 	}
-	for k, e := range entries {
-		if err := p.readBounds(&p.Fields[k], e); err != nil {
+	for k, f := range p.Fields {
+		if err := p.readBounds(&p.Fields[k], f.entry); err != nil {
 			return err
 		}
 	}
@@ -88,7 +101,7 @@ func (p *Problem) readArguments(e *entry) (expr.Index, error) {
 		case s.parts != nil:
 			coordinates = append(coordinates, s.parts...)
 		default:
-			coordinates = append(coordinates, s.value.ID())
+			coordinates = append(coordinates, s.value.re.ID())
 		}
 	}
 	slices.Sort(coordinates)
@@ -106,7 +119,7 @@ func (p *Problem) readBounds(f *Field, e *entry) error {
 			return part.blame(err)
 		}
 		foreign := func(c expr.Expr) bool { return !f.Of.Has(c.ID()) }
-		if expr.Uses(value, expr.OpField, expr.OpColumn) || slices.ContainsFunc(expr.Leaves(expr.OpCoord, value), foreign) {
+		if isOfFields(value) || slices.ContainsFunc(expr.Leaves(expr.OpCoord, value), foreign) {
 			return part.fault("a bound may use constants, unknowns and the field's own coordinates; state this one in [constraints]")
 		}
 		*bound = value
@@ -140,7 +153,7 @@ func (p *Problem) checkUse(*entry) error {
 	const unused = "%s appears in no equation, condition, constraint or data, other than after \"where\", so nothing determines it; use it or remove it"
 	for k, f := range p.Fields {
 		if !appears(expr.OpField, k) {
-			return p.Fault(f.line, unused, "the field "+f.Name)
+			return p.Fault(f.entry.line, unused, "the field "+f.Name)
 		}
 	}
 	for k, u := range p.Unknowns {

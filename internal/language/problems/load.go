@@ -12,6 +12,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/base/texts"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
 // MaxFileSize is the size in bytes of the largest problem file.
@@ -24,9 +25,12 @@ const SettingPrefix = "train."
 type Options struct {
 	Preset string
 	Set    map[string]string // new values of constants, and of settings under SettingPrefix
+	// Attachments stand in for the files of tables and solids, by the paths of their entries, such as "curves.k".
+	Attachments map[string]Attachment
+	NoFiles     bool // any other such file is missing
 }
 
-var tableNames = []string{"domain", "holes", "constants", "curves", "unknowns", "fields", "define", "equations", "conditions",
+var tableNames = []string{"domain", "parameters", "body", "holes", "constants", "curves", "unknowns", "fields", "define", "equations", "conditions",
 	"constraints", "data", "reference", "exact", "predict", "train", "presets"}
 
 // Load reads the problem file at path or, if there is none, the built-in example of that name.
@@ -40,8 +44,7 @@ func Load(path string, options Options) (*Problem, error) {
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		neighbours, _ := filepath.Glob(filepath.Join(filepath.Dir(path), "*.toml"))
-		return nil, faults.At(path, 0, "no such problem file or built-in example; did you mean %q?",
-			faults.Nearest(path, append(neighbours, exampleNames()...)))
+		return nil, faults.At(path, 0, "no such problem file or built-in example; %s", faults.Suggest(path, append(neighbours, exampleNames()...)))
 	}
 	text, err := readText(path)
 	if err != nil {
@@ -50,13 +53,18 @@ func Load(path string, options Options) (*Problem, error) {
 	return Parse(path, text, options)
 }
 
-func readText(path string) (string, error) {
+// readUpTo gives one byte more than the limit of a file that is past it.
+func readUpTo(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return "", errors.Unwrap(err)
+		return nil, errors.Unwrap(err)
 	}
 	defer func() { _ = file.Close() }()
-	content, err := io.ReadAll(io.LimitReader(file, MaxFileSize+1))
+	return io.ReadAll(io.LimitReader(file, limit+1))
+}
+
+func readText(path string) (string, error) {
+	content, err := readUpTo(path, MaxFileSize)
 	if len(content) > MaxFileSize {
 		return string(content), nil // which Parse refuses
 	}
@@ -83,7 +91,9 @@ func Parse(file, text string, options Options) (*Problem, error) {
 	}
 	base := filepath.Base(file)
 	p := &Problem{Name: strings.TrimSuffix(base, filepath.Ext(base)), File: file, Source: text, Set: map[string]string{},
-		folder: filepath.Dir(file), symbols: map[string]*symbol{}, work: new(budget)}
+		folder: filepath.Dir(file), symbols: map[string]*symbol{}, work: new(budget), given: options, Attachments: map[string]Attachment{},
+		written: map[string]any{}, functions: map[string]expr.Function{}, spikes: newSpikes()}
+	p.findDated(root)
 	var preset *entry
 	if options.Preset != "" {
 		if preset = root.get("presets").get(options.Preset); preset == nil {
@@ -92,7 +102,7 @@ func Parse(file, text string, options Options) (*Problem, error) {
 	}
 	for _, read := range []func(*entry) error{
 		func(root *entry) error { return p.replaceConstants(root, preset, options.Set) },
-		p.declare, p.readCurves, p.readDomain, p.readHoles, p.readUnknowns, p.readFields, p.readNamed, p.readTerms, p.readData,
+		p.declare, p.readCurves, p.readDomain, p.readShapes, p.readUnknowns, p.readFields, p.readNamed, p.readTerms, p.readInterfaces, p.readData,
 		p.checkSize, p.readExact, p.checkUse, p.readView,
 		func(root *entry) error { return p.readSettings(root, preset, options.Set) },
 	} {
@@ -100,6 +110,7 @@ func Parse(file, text string, options Options) (*Problem, error) {
 			return nil, err
 		}
 	}
+	p.IsOfFirstRelease = !p.work.isLater
 	p.work, p.derivations = nil, nil
 	return p, nil
 }
@@ -122,6 +133,9 @@ func (p *Problem) replaceConstants(root, preset *entry, set map[string]string) e
 			return replacement.fault("this is an unknown, not a constant; to vary its start, give it a constant's name as its start")
 		case old == nil:
 			return replacement.fault("%s has no such constant; %s", p.File, faults.Suggest(replacement.key, constants.keys()))
+		}
+		if _, _, isDate := dateOf(replacement.value); isDate && p.dated.Name != "" {
+			replacement.value, _ = p.numberOf(replacement.value)
 		}
 		text, err := expressionText(replacement.value)
 		if err != nil {

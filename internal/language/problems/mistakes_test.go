@@ -37,17 +37,52 @@ var mistakesAfterRod = [][2]string{
 	{`equations.e = “u = 0`, "in quotes"},
 	{`data.d.file = "C:\Users\d.csv"`, "write a path with /"},
 	{`equations.e = "u = sin(2*πx)"`, "needs a *"},
-	{`equations.e = "∂u/∂t = 0"`, "u_x or d(u, x)"},
 	{`constants.𝑥 = 1`, "already"},
 	{`equations.e = 0`, "text in quotes"},
 	{`equations.e = "u = kapa"`, `did you mean "kappa"`},
 	{`equations.e = "U_xx = 0"`, `did you mean "u_xx"`},
-	{`equations.e = "u_xy = 0"`, `did you mean "u_xx"`},
+	{`equations.e = "u_xX = 0"`, `did you mean "u_xx"`},
+	{`equations.e = "u_xy = 0"`, "(x, t); use those"},
 	{`equations.e = "u = sine(x)"`, `did you mean "sin"`},
-	{`equations.e = "u = ln(x)"`, `did you mean "log"`},
+	{`equations.e = "u = log2(x)"`, "write log(x)/log(2)"},
+	{`equations.e = "u = log11(x)"`, "build it from"},
+	{`equations.e = "u = atanh(x)"`, "write log((1 + x)"},
+	{`equations.e = "u = besselj(0, x)"`, "build it from"},
+	{`equations.e = "u = intergal(u)"`, `did you mean "integral"`},
+	{`equations.e = "u = y"`, "declare it under"},
+	{`equations.e = "u = kappax"`, `did you mean "kappa"`},
+	{`equations.e = "u = xt"`, "write x*t"},
+	{`equations.e = "u = 1 if x < 0.5 else 2"`, "write if(x < 1, a, b)"},
+	{`constants.g = "9.81 m/s^2"`, "write 9.81 alone"},
+	{`equations.e = "u = if(x, 1, 2)"`, "is a comparison"},
+	{`equations.e = "u' = 0"`, "one coordinate"},
+	{`equations.e = "du/dy = 0"`, "does not name"},
+	{`equations.e = "du/dx^2 = 0"`, "(du/dx)^2"},
+	{`equations.e = "grad(u) = 1"`, "found a vector"},
+	{`equations.e = "grad(u)*grad(u) = 1"`, "dot(a, b)"},
+	{`equations.e = "i*u_t = 1"`, "complex = true"},
+	{`equations.e = "u_t = u(1 - u)"`, "a product needs a *"},
+	{`equations.e = "u_t = integral(u, s)"`, "a name and its limits"},
+	{`equations.e = "u_t = integral(u, kappa, 0, 1)"`, "a name already"},
+	{`equations.e = "u_t = integral(u, x, 0, u)"`, "no field"},
+	{`equations.e = "u_t = integral(u(x, s), s, 0, inf)"`, "died away"},
+	{`equations.e = "u = d(integral(step(x - s), s, 0, 1), x)"`, "split the integral"},
+	{`equations.e = "u_xx = delta(x)"`, "on the edge"},
+	{`equations.e = "u_xx = delta(x - 0.5)^2"`, "only as a term"},
+	{`equations.e = "u_xx = delta(u)"`, "no field"},
+	{`equations.e = "u_t = u*delta(t - 0.5)"`, "no one value"},
+	{`constraints.c = "u <= delta(x - 0.5)"`, "only as a term"},
+	{`conditions.c = "u = 0 at x = s"` + "\nfields.s.of = ['t']", "x = z*s"},
+	{`holes.h = "x > s"` + "\nfields.s.of = ['t']", "x = z*s"},
+	{`conditions.c = "u(0, -1) = 0"`, "widen the domain"},
+	{`body.b = { polygon = [[0, 0], [1, 0], [0, 1]] }`, "2 coordinates of space"},
+	{`curves.k = { file = "none.csv", of = ["x"] }`, "cannot find"},
+	{`curves.k = { file = "none.csv" }`, `of = ["x", "y"]`},
+	{`fields.h = { complex = true, min = 0 }`, "[constraints]"},
 	{`equations.e = "u = e^x"`, "write exp"},
 	{`equations.e = "u = 2x"`, "needs a *"},
-	{`equations.e = "u(x, 0) = 1"`, `goes after "at"`},
+	{`equations.e = "u = kappa(x, 0)"`, `goes after "at"`},
+	{`equations.e = "u(0) = 1"`, "function of (x, t)"},
 	{`equations.e = "u = sin(x, t)"`, "one argument"},
 	{`equations.e = "u = max(x)"`, "two or more"},
 	{`equations.e = "u_xxxxx = 0"`, "order 5"},
@@ -119,13 +154,16 @@ func TestMistakesInPlace(t *testing.T) {
 	for _, test := range [][3]string{
 		{`x = [0, "2*half"]`, `x = [1, 0]`, "lower end first"},
 		{`x = [0, "2*half"]`, `x = [0, 1, 2]`, "two numbers"},
-		{`x = [0, "2*half"]`, `x = [0, inf]`, "finite number"},
+		{`x = [0, "2*half"]`, `x = [0, inf]`, "z/(1 - z)"},
+		{`x = [0, "2*half"]`, `x = ["-infinity", 0]`, "z/(1 - z)"},
+		{`x = [0, "2*half"]`, `x = [0, "u"]`, "x = z*u"},
+		{`x = [0, "2*half"]`, `x = ["2021-03-01", "2021-06-29"]`, "without quotes"},
 		{`x = [0, "2*half"]`, `x = [0, "mu"]`, "not a fixed number"},
 		{`periodic = true`, `periodic = "true"`, "without quotes"},
 		{`periodic = true`, `periodc = true`, `did you mean "periodic"`},
 		{`size = "n"`, `size = 1.5`, "whole number"},
 		{`whole = "pi"`, `whole = "Pi"`, `did you mean "pi"`},
-		{`slope = "u_x"`, `slope = "z"`, "is a vector"},
+		{`slope = "u_x"`, `slope = "max(z, 1)"`, "is a vector"},
 		{`z[i]) >= 0 for i`, `z[i]) >= 0`, `"for i"`},
 		{`z[i]) >= 0 for i`, `z[i + 1]) >= 0 for i`, "from 1 to 2"},
 		{`d(u, z[i])`, `u_z[i]`, "d(u, z[1])"},
@@ -190,6 +228,7 @@ func TestDefinitionsThatDoubleStaySmall(t *testing.T) {
 func FuzzParse(f *testing.F) {
 	f.Add(everything)
 	f.Add(pasted)
+	f.Add(later)
 	for _, example := range Examples() {
 		f.Add(must.M1(ExampleText(example.Name)))
 	}
@@ -214,7 +253,8 @@ func FuzzParse(f *testing.F) {
 }
 
 func FuzzExpression(f *testing.F) {
-	for _, seed := range []string{"-u_x^2/max(x, 1e-3)**2", "sum(i, d(u, z[i], x)*z[i])", "−π×x₁² ⋅ asinh(uₓ)", "prod(i, (i + 1)) <= 1 at x = 0"} {
+	for _, seed := range []string{"-u_x^2/max(x, 1e-3)**2", "sum(i, d(u, z[i], x)*z[i])", "−π×x₁² ⋅ asinh(uₓ)", "prod(i, (i + 1)) <= 1 at x = 0",
+		"∂²u/∂x∂t + ∇·(x∇u) - d/dx(u)", "if(x < 1 or u = 0, Δu, dot(z, [1, 2]))", "integral(integral(u, x, 0, s), s, 0, t)"} {
 		f.Add(seed)
 	}
 	p := mustParse(everything)
@@ -225,6 +265,9 @@ func FuzzExpression(f *testing.F) {
 				t.Fatalf("%v is not marked as bad input", err)
 			}
 			return
+		}
+		if len(expr.Nonlocal(value)) > 0 {
+			return // no model holds one
 		}
 		var read expr.Expr
 		if err := json.Unmarshal(must.M1(json.Marshal(value)), &read); err != nil || read != value {

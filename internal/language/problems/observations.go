@@ -64,7 +64,7 @@ func (p *Problem) LoadData(sources Sources) error {
 	return nil
 }
 
-func (d *Data) readNumbers(sources Sources, headers []string) (*tables.Numbers, error) {
+func (d *Data) readNumbers(sources Sources, headers []string, dated Coordinate) (*tables.Numbers, error) {
 	if columns, ok := sources.Columns[d.Name]; ok {
 		return tables.Memory{Name: d.File, Columns: columns}.Numbers(sources.Context, headers...)
 	}
@@ -79,16 +79,11 @@ func (d *Data) readNumbers(sources Sources, headers []string) (*tables.Numbers, 
 	if err != nil {
 		return nil, err
 	}
-	return table.Numbers(headers...)
+	return table.WithDates(d.headers.of(dated.Name), dated.Epoch).Numbers(headers...)
 }
 
 func (p *Problem) loadTable(d *Data, sources Sources) error {
-	column := func(name string) string {
-		if renamed, ok := d.columns[syntax.Fold(name)]; ok {
-			return renamed
-		}
-		return name
-	}
+	column := d.headers.of
 	headers := namesOf(d.Fit, func(fit Named) string { return column(fit.Name) })
 	if d.Weight != "" {
 		headers = append(headers, d.Weight)
@@ -99,7 +94,7 @@ func (p *Problem) loadTable(d *Data, sources Sources) error {
 			headers, read = append(headers, column(coordinate.Name)), append(read, c)
 		}
 	}
-	numbers, err := d.readNumbers(sources, headers)
+	numbers, err := d.readNumbers(sources, headers, p.dated)
 	if err != nil {
 		return err
 	}
@@ -162,12 +157,16 @@ func whyOutside(domain *Domain, point []float64) string {
 		coordinate := domain.coordinates[c]
 		return fmt.Sprintf("here %s = %g is not in [%g, %g]; check the units, or widen the domain", coordinate.Name, point[c], coordinate.Min, coordinate.Max)
 	}
-	return fmt.Sprintf("this one is in the hole %s; check the units and the hole's sign", domain.holeAt(point))
+	hole := domain.holeAt(point)
+	if !syntax.IsName(syntax.Fold(hole)) {
+		return fmt.Sprintf("this one is %s; check the units", hole)
+	}
+	return fmt.Sprintf("this one is in the hole %s; check the units and the hole's sign", hole)
 }
 
-// DataNotes says which rows of the data were left out.
+// DataNotes says which rows of the data were left out, and what else was taken otherwise than its author may think.
 func (p *Problem) DataNotes() []string {
-	var notes []string
+	notes := slices.Concat(p.notes, p.tableNotes())
 	for _, d := range slices.Concat(p.Data, p.References) {
 		if d.Gaps+d.Outside > 0 {
 			notes = append(notes, fmt.Sprintf("%s: rows left out: %d with a gap, %d outside the domain", d.File, d.Gaps, d.Outside))

@@ -35,7 +35,7 @@ func (s *scope) filter(n *syntax.Node) (Filter, error) {
 		}
 		return joined, nil
 	}
-	sides, err := s.wholes(n.Args...)
+	sides, err := s.placeSides(n.Args)
 	if err != nil {
 		return Filter{}, err
 	}
@@ -50,6 +50,23 @@ func (s *scope) filter(n *syntax.Node) (Filter, error) {
 		joined = joined.join(Filter{test, level}, "and")
 	}
 	return joined, nil
+}
+
+// placeSides reads the sides of a comparison in a place.
+func (s *scope) placeSides(nodes []*syntax.Node) ([]expr.Expr, error) {
+	sides, err := s.wholes(nodes...)
+	if err != nil {
+		return nil, err
+	}
+	for k, side := range sides {
+		if holdsDelta(side) {
+			return nil, errMisplacedDelta
+		}
+		if sides[k] = s.withoutSpikes(side); len(expr.Nonlocal(side)) > 0 {
+			return nil, errors.New("a place cannot use an integral, or a field at another point; put an if in the term instead")
+		}
+	}
+	return sides, nil
 }
 
 // excess is how far a comparison is from holding.
@@ -129,27 +146,32 @@ func (s *scope) namedPlace(name string) ([]Piece, error) {
 	if name == "boundary" {
 		var faces []Piece
 		for i, c := range s.Coordinates {
-			if !c.IsTime() && !c.Periodic {
+			if c.IsSpace() && !c.Periodic {
 				faces = append(faces, Piece{Pins: []Pin{{i, expr.Const(c.Min), -1}}}, Piece{Pins: []Pin{{i, expr.Const(c.Max), 1}}})
 			}
 		}
 		if faces == nil {
-			return nil, errors.New(`"boundary" matches no point, as it leaves out time and periodic coordinates; name the place, as in "at t = 0"`)
+			return nil, errors.New(`"boundary" matches no point, as it leaves out time, parameters and periodic coordinates; name the place, as in "at t = 0"`)
 		}
 		return faces, s.spend(len(faces))
 	}
 	names := []string{"boundary"}
-	for _, hole := range s.Holes {
-		if syntax.SameName(hole.Name, name) {
-			return []Piece{{Surface: hole.Level, OnHole: true}}, nil
+	for _, edge := range s.Edges {
+		if syntax.SameName(edge.Name, name) {
+			return []Piece{edge.Piece}, nil
 		}
-		names = append(names, hole.Name)
+		names = append(names, edge.Name)
 	}
 	return nil, fmt.Errorf("unknown place %q; %s", name, faults.Suggest(name, names))
 }
 
 func (s *scope) equalityPlace(nodes []*syntax.Node) ([]Piece, error) {
-	sides, err := s.wholes(nodes...)
+	for k, n := range nodes {
+		if coordinates, _ := s.listedCoordinates(nodes[1-k:][:1]); len(coordinates) == 1 && s.fieldIn(n) != "" {
+			return nil, errFreeBoundary(s.Coordinates[coordinates[0]].Name, s.fieldIn(n))
+		}
+	}
+	sides, err := s.placeSides(nodes)
 	if err != nil {
 		return nil, err
 	}
@@ -184,7 +206,7 @@ func (p *Problem) pin(coordinate int, value float64) (Pin, error) {
 	case value < c.Min || value > c.Max:
 		return Pin{}, fmt.Errorf("the place %s = %g matches no point; give a value from %g to %g", c.Name, value, c.Min, c.Max)
 	}
-	if c.IsTime() || c.Periodic {
+	if !c.IsSpace() || c.Periodic {
 		outward = 0
 	}
 	return Pin{coordinate, expr.Const(value), outward}, nil

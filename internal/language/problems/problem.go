@@ -3,7 +3,9 @@ package problems
 
 import (
 	"slices"
+	"strings"
 
+	"github.com/dcpinn/dcpinn/internal/base/dates"
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
@@ -20,7 +22,9 @@ type Problem struct {
 	Set    map[string]string // the constants that a preset or the user replaced
 
 	Coordinates []Coordinate
-	Holes       []Hole
+	Holes       []Hole // the last is all that lies outside the bodies, if there are any
+	Edges       []Edge
+	Interfaces  []Interface // across which a field or its derivatives may jump
 	Constants   []Named
 	Unknowns    []Unknown
 	Fields      []Field
@@ -32,7 +36,19 @@ type Problem struct {
 	Settings    Settings
 	View        *View // nil unless predictions are asked for in other coordinates
 
+	// Attachments hold the tables and solids, by the paths of their entries.
+	Attachments map[string]Attachment
+	// IsOfFirstRelease tells that the first release can read the text.
+	IsOfFirstRelease bool
+
 	folder      string
+	given       Options
+	functions   map[string]expr.Function // the tables and shapes
+	dated       Coordinate               // the name and epoch of the one that counts days
+	hasComplex  bool
+	notes       []string
+	written     map[string]any // the TOML value of each constant and definition, by the names of its real parts
+	spikes      *spikes        // while the terms are read
 	symbols     map[string]*symbol
 	work        *budget      // of the whole file, while it is read
 	derivations []Derivation // likewise
@@ -45,13 +61,19 @@ type Coordinate struct {
 	Min, Max float64
 	Periodic bool
 	Vector   string // the vector that this is a part of, if any
+	// IsParameter tells one that is neither space nor time.
+	IsParameter bool
+	Epoch       dates.Epoch // from which it counts days, if it does
 }
 
 // Width is the length of the coordinate's range.
 func (c Coordinate) Width() float64 { return c.Max - c.Min }
 
 // IsTime tells whether the coordinate is time.
-func (c Coordinate) IsTime() bool { return syntax.SameName(c.Name, "t") }
+func (c Coordinate) IsTime() bool { return !c.IsParameter && syntax.SameName(c.Name, "t") }
+
+// IsSpace tells the coordinates that boundaries, normals and operators are of.
+func (c Coordinate) IsSpace() bool { return !c.IsParameter && !c.IsTime() }
 
 // Named is an expression with a name.
 type Named struct {
@@ -77,7 +99,7 @@ type Field struct {
 	Name     string
 	Of       expr.Index
 	Min, Max expr.Expr
-	line     int
+	entry    *entry // which the two parts of a complex field share
 }
 
 func (f Field) bounds() []expr.Expr {
@@ -107,6 +129,7 @@ type Term struct {
 	Region     *Region // terms over the same points share one
 	Data       *Data
 	Branched   []Derivation // the derivatives in it that may pass over a jump
+	Joins      bool         // it was derived from an equation, and ties together the two sides of an interface
 }
 
 // FieldValue is the expression for the k-th field.
@@ -141,7 +164,12 @@ func (p *Problem) Starts() []float64 {
 
 // LeafName writes a field's derivative as a user would.
 func (p *Problem) LeafName(leaf expr.Expr) string {
-	name, letters, list, short := p.Fields[leaf.ID()].Name, "", "", true
+	f := p.Fields[leaf.ID()]
+	return strings.Replace(f.Name, f.entry.key+when(f.Name != f.entry.key, ")"), p.derivativeName(f.entry.key, leaf)+when(f.Name != f.entry.key, ")"), 1)
+}
+
+func (p *Problem) derivativeName(name string, leaf expr.Expr) string {
+	letters, list, short := "", "", true
 	for _, c := range leaf.Index().Coordinates() {
 		coordinate := p.Coordinates[c].Name
 		letters, list, short = letters+coordinate, list+", "+coordinate, short && len([]rune(coordinate)) == 1

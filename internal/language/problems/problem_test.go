@@ -77,8 +77,8 @@ func evaluate(p *Problem, e expr.Expr) float64 {
 
 func TestDeclarations(t *testing.T) {
 	p := mustParse(everything)
-	coordinates := []Coordinate{{"x", 0, math.Pi, false, ""}, {"y", -1, 1, true, ""}, {"z1", 0, 1, false, "z"}, {"z2", 0, 1, false, "z"},
-		{"tau", 0, 1, false, ""}, {"t", 0, 1, false, ""}}
+	coordinates := []Coordinate{{Name: "x", Min: 0, Max: math.Pi, Periodic: false, Vector: ""}, {Name: "y", Min: -1, Max: 1, Periodic: true, Vector: ""}, {Name: "z1", Min: 0, Max: 1, Periodic: false, Vector: "z"}, {Name: "z2", Min: 0, Max: 1, Periodic: false, Vector: "z"},
+		{Name: "tau", Min: 0, Max: 1, Periodic: false, Vector: ""}, {Name: "t", Min: 0, Max: 1, Periodic: false, Vector: ""}}
 	if !slices.Equal(p.Coordinates, coordinates) || p.Time() != 5 {
 		t.Errorf("the coordinates are %v", p.Coordinates)
 	}

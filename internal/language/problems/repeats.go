@@ -54,8 +54,11 @@ func (d *Data) leaveOutRepeats(ctx context.Context) error {
 }
 
 // RestoreRepeats brings back the repeated rows that a run was trained on, by the Statement in its checkpoint. The first
-// release kept them, and a checkpoint's points and weights must go on matching the rows.
+// release kept them, and a checkpoint's points and weights must go on matching the rows. It also joined no interfaces.
 func (p *Problem) RestoreRepeats(saved map[string]string) {
+	if saved[interfacesKey] == "" {
+		p.forgetInterfaces()
+	}
 	for _, d := range p.Data {
 		if d.Repeats > 0 && saved[d.repeatsKey()] == "" && saved["the data "+d.Name] == d.identity() {
 			d.takeRows(d.loadedRows)

@@ -29,6 +29,12 @@ func (p *Problem) Statement() map[string]string {
 			parts[SettingPrefix+name] = fmt.Sprint(value)
 		}
 	}
+	for path, held := range p.Attachments {
+		parts[path+".file"] = held.Identity()
+	}
+	if len(p.Interfaces) > 0 {
+		parts[interfacesKey] = "joined"
+	}
 	for _, d := range p.Data {
 		delete(parts, "data."+d.Name+".file")
 		parts["the data "+d.Name] = d.identity()

@@ -3,12 +3,14 @@ package problems
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
 	"strings"
 	"text/tabwriter"
 
 	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/shapes"
 )
 
 // Summary says what was understood of a problem. Each list keeps the file's order.
@@ -16,6 +18,8 @@ type Summary struct {
 	Name        string        `json:"name"`
 	Coordinates []SummaryLine `json:"coordinates"`
 	Holes       []SummaryLine `json:"holes,omitempty"`
+	Bodies      []SummaryLine `json:"bodies,omitempty"`
+	Curves      []SummaryLine `json:"curves,omitempty"` // that were read from files
 	Constants   []SummaryLine `json:"constants,omitempty"`
 	Unknowns    []SummaryLine `json:"unknowns,omitempty"`
 	Fields      []SummaryLine `json:"fields"`
@@ -43,16 +47,26 @@ func (p *Problem) Summary() Summary {
 		*lines = append(*lines, SummaryLine{Name: name, Meaning: fmt.Sprintf(format, args...)})
 	}
 	for _, c := range p.Coordinates {
-		add(&s.Coordinates, c.Name, "from %g to %g%s%s", c.Min, c.Max, when(c.Periodic, ", periodic"), when(c.IsTime(), ", time"))
+		add(&s.Coordinates, c.Name, "from %g to %g%s%s%s%s", c.Min, c.Max, when(!c.Epoch.IsZero(), " days after "+c.Epoch.String()),
+			when(c.Periodic, ", periodic"), when(c.IsTime(), ", time"), when(c.IsParameter, ", a parameter"))
 	}
-	for _, hole := range p.Holes {
-		add(&s.Holes, hole.Name, "%v", p.lookUp(hole.Name).entry.value)
+	for _, edge := range p.Edges {
+		if edge.isOfBody {
+			add(&s.Bodies, edge.Name, "%s", p.describeShape(edge.Name))
+		} else {
+			add(&s.Holes, edge.Name, "%s", p.describeShape(edge.Name))
+		}
+	}
+	for _, path := range slices.Sorted(maps.Keys(p.Attachments)) {
+		if name, isCurve := strings.CutPrefix(path, "curves."); isCurve {
+			add(&s.Curves, name, "%s", p.describeGrid(name, p.Attachments[path]))
+		}
 	}
 	for _, constant := range p.Constants {
 		if value, ok := constant.Value.Number(); ok {
 			add(&s.Constants, constant.Name, "%g", value)
 		} else {
-			add(&s.Constants, constant.Name, "%v", p.lookUp(constant.Name).entry.value)
+			add(&s.Constants, constant.Name, "%v", p.written[constant.Name])
 		}
 	}
 	for _, u := range p.Unknowns {
@@ -60,15 +74,15 @@ func (p *Problem) Summary() Summary {
 			when(!math.IsInf(u.Min, 0), fmt.Sprint(", at least ", u.Min)), when(!math.IsInf(u.Max, 0), fmt.Sprint(", at most ", u.Max)))
 	}
 	for _, f := range p.Fields {
-		given := p.lookUp(f.Name).entry.value.(map[string]any)
-		add(&s.Fields, f.Name, "of %s%s%s", brief(namesOf(f.Of.Coordinates(), func(c int) string { return p.Coordinates[c].Name })),
+		given := f.entry.value.(map[string]any)
+		add(&s.Fields, f.Name, "of %s%s%s", brief(p.namesOf(f.Of.Coordinates())),
 			when(f.Min.Exists(), fmt.Sprint(", at least ", given["min"])), when(f.Max.Exists(), fmt.Sprint(", at most ", given["max"])))
 	}
 	for _, d := range p.Definitions {
-		add(&s.Definitions, d.Name, "%v", p.lookUp(d.Name).entry.value)
+		add(&s.Definitions, d.Name, "%v", p.written[d.Name])
 	}
 	for _, t := range p.Terms {
-		uses := brief(namesOf(expr.Leaves(expr.OpField, t.Rows...), p.LeafName))
+		uses := brief(namesOf(expr.Reached(expr.OpField, t.Rows...), p.LeafName))
 		s.Terms = append(s.Terms, SummaryLine{Name: t.Name, Kind: t.Kind, Meaning: t.Text + when(uses != "", "  [uses "+uses+"]")})
 	}
 	for _, d := range slices.Concat(p.Data, p.References) {
@@ -81,6 +95,27 @@ func (p *Problem) Summary() Summary {
 		add(&s.Predict, "values", "%s", brief(p.View.Values))
 	}
 	return s
+}
+
+func (p *Problem) describeShape(name string) string {
+	e := p.lookUp(name).entry
+	shape, ok := p.functions[e.path].(*shapes.Shape)
+	if !ok {
+		return fmt.Sprint(e.value)
+	}
+	low, high := shape.Bounds()
+	if held, ok := p.Attachments[e.path]; ok {
+		return fmt.Sprintf("a solid of %d facets, from %.6g to %.6g", len(held.Triangles)/9, low, high)
+	}
+	return fmt.Sprintf("a polygon, from %.6g to %.6g", low, high)
+}
+
+func (p *Problem) describeGrid(name string, held Attachment) string {
+	text := fmt.Sprintf("from %.6g to %.6g", slices.Min(held.Values), slices.Max(held.Values))
+	for k, nodes := range held.Axes {
+		text += fmt.Sprintf("; %d values of %s from %.6g to %.6g", len(nodes), p.lookUp(name).curve.arguments[k], nodes[0], nodes[len(nodes)-1])
+	}
+	return text
 }
 
 func (d *Data) describe() string {
@@ -112,8 +147,8 @@ func brief(names []string) string {
 func (s Summary) String() string {
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	kinds := []Kind{"coordinate", "hole", "constant", "unknown", "field", "definition", "", "table", "predict"}
-	for i, lines := range [][]SummaryLine{s.Coordinates, s.Holes, s.Constants, s.Unknowns, s.Fields, s.Definitions, s.Terms, s.Data, s.Predict} {
+	kinds := []Kind{"coordinate", "hole", "body", "curve", "constant", "unknown", "field", "definition", "", "table", "predict"}
+	for i, lines := range [][]SummaryLine{s.Coordinates, s.Holes, s.Bodies, s.Curves, s.Constants, s.Unknowns, s.Fields, s.Definitions, s.Terms, s.Data, s.Predict} {
 		for _, line := range lines {
 			fmt.Fprintf(table, "%s\t%s\t%s\n", cmp.Or(line.Kind, kinds[i]), line.Name, line.Meaning)
 		}

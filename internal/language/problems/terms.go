@@ -21,6 +21,10 @@ func (p *Problem) readTerms(root *entry) error {
 				return e.blame(err)
 			}
 			term.Branched = p.derivationsIn(term, earlier)
+			p.takeDeltas(term)
+			if err := p.newScope().checkTogether(term.Rows); err != nil {
+				return e.blame(err)
+			}
 			if err := p.addTerm(term, e); err != nil {
 				return err
 			}
@@ -39,8 +43,15 @@ func (p *Problem) addTerm(term *Term, e *entry) error {
 	return nil
 }
 
+// instance is a term for one value of its index.
+type instance struct {
+	rows   []expr.Expr
+	pieces []Piece
+}
+
+// readTerm leaves in the rows the deltas that are to become interfaces.
 func (p *Problem) readTerm(term *Term) error {
-	tree, err := syntax.ParseTerm(term.Text)
+	tree, err := p.grammar().ParseTerm(term.Text)
 	if err != nil {
 		return err
 	}
@@ -48,45 +59,71 @@ func (p *Problem) readTerm(term *Term) error {
 		return err
 	}
 	s := p.newScope()
-	var places [][]Piece
-	instance := func() error {
-		row, err := s.residual(tree.Body)
-		if err != nil {
-			return err
-		}
-		pieces, err := s.joinPlaces(tree.At, "and", tree.Where)
-		if err != nil {
-			return err
-		}
-		term.Rows, places = append(term.Rows, row), append(places, pieces)
-		if err := s.spendOn(pieces); err != nil {
-			return err
-		}
-		return checkInstance(row, pieces)
+	var all []instance
+	read := func() error {
+		each, err := s.readInstance(term, tree)
+		all = append(all, each)
+		return err
 	}
 	if tree.For == "" {
-		err = instance()
+		err = read()
 	} else {
-		err = s.each(tree.For, []*syntax.Node{tree.Body, tree.At, tree.Where}, instance)
+		err = s.each(tree.For, []*syntax.Node{tree.Body, tree.At, tree.Where}, read)
 	}
 	if err != nil {
 		return err
 	}
-	pieces := places[0]
-	if slices.ContainsFunc(places, func(other []Piece) bool { return !slices.EqualFunc(other, pieces, Piece.Equal) }) {
-		// Each part holds at its own place, so one row serves, chosen by the piece that the point is on.
-		var rows []expr.Expr
-		for i, place := range places {
-			rows = append(rows, slices.Repeat(term.Rows[i:i+1], len(place))...)
-		}
-		pieces, term.Rows = slices.Concat(places...), []expr.Expr{p.byPiece(rows, 0)}
-	}
-	if len(pieces) > maxPieces {
+	whole := p.joinInstances(all)
+	if len(whole.pieces) > maxPieces {
 		return errManyPieces
 	}
-	p.maskRows(term, pieces)
-	term.Region = p.region(pieces)
-	return s.checkTogether(term.Rows)
+	term.Rows = whole.rows
+	p.maskRows(term, whole.pieces)
+	term.Region = p.region(whole.pieces)
+	return p.spreadDeltas(term)
+}
+
+func (s *scope) readInstance(term *Term, tree *syntax.Term) (each instance, err error) {
+	if each.rows, err = s.residuals(tree.Body); err != nil {
+		return each, err
+	}
+	if each.pieces, err = s.joinPlaces(tree.At, "and", tree.Where); err != nil {
+		return each, err
+	}
+	if len(expr.Nonlocal(each.rows...)) > 0 {
+		if err := s.placeAtPoint(each.rows, each.pieces); err != nil {
+			return each, err
+		}
+	}
+	if term.Kind == Condition && tree.At == nil && tree.Where == nil && each.pieces[0].IsInterior() && len(expr.Nonlocal(each.rows...)) == 0 {
+		return each, errors.New(`a condition needs a place; end it with one, as in "at x = 0"`)
+	}
+	if err := s.spendOn(each.pieces); err != nil {
+		return each, err
+	}
+	return each, s.checkInstance(each)
+}
+
+// joinInstances lists all their rows if they share a place. If each has its own, the rows are chosen by the piece that a point is on.
+func (p *Problem) joinInstances(all []instance) (whole instance) {
+	if !slices.ContainsFunc(all, func(other instance) bool { return !slices.EqualFunc(other.pieces, all[0].pieces, Piece.Equal) }) {
+		for _, each := range all {
+			whole.rows = append(whole.rows, each.rows...)
+		}
+		return instance{whole.rows, all[0].pieces}
+	}
+	most := 0
+	for _, each := range all {
+		whole.pieces, most = append(whole.pieces, each.pieces...), max(most, len(each.rows))
+	}
+	for r := range most {
+		var rows []expr.Expr
+		for _, each := range all {
+			rows = append(rows, slices.Repeat([]expr.Expr{each.rows[min(r, len(each.rows)-1)]}, len(each.pieces))...)
+		}
+		whole.rows = append(whole.rows, p.byPiece(rows, 0))
+	}
+	return whole
 }
 
 func checkForm(kind Kind, tree *syntax.Term) (inequality bool, err error) {
@@ -105,17 +142,16 @@ func checkForm(kind Kind, tree *syntax.Term) (inequality bool, err error) {
 		err = errors.New("a term holds one =; give each equality a key of its own")
 	case slices.ContainsFunc(signs, func(sign string) bool { return sign[0] != signs[0][0] }):
 		err = errors.New(`the signs point both ways; write "a <= b <= c"`)
-	case kind == Condition && tree.At == nil && tree.Where == nil:
-		err = errors.New(`a condition needs a place; end it with one, as in "at x = 0"`)
 	}
 	return inequality, err
 }
 
-func checkInstance(row expr.Expr, pieces []Piece) error {
+func (s *scope) checkInstance(each instance) error {
+	pieces, row := each.pieces, expr.Fold(expr.OpAdd, each.rows...)
 	switch {
 	case len(pieces) == 0:
 		return errors.New(`the place matches no point, as its parts contradict each other; did you mean "or" for "and"?`)
-	case !expr.Uses(row, expr.OpField, expr.OpUnknown):
+	case slices.ContainsFunc(each.rows, func(row expr.Expr) bool { return !expr.Uses(s.withoutSpikes(row), expr.OpField, expr.OpUnknown) }):
 		return errors.New("this holds no field or unknown, so training cannot change it; check its names and derivatives")
 	}
 	usesNormal := expr.Uses(row, expr.OpColumn)
@@ -130,17 +166,33 @@ func checkInstance(row expr.Expr, pieces []Piece) error {
 	return nil
 }
 
-// residual of a chain such as a <= b <= c is the larger excess.
-func (s *scope) residual(comparison *syntax.Node) (expr.Expr, error) {
-	sides, err := s.wholes(comparison.Args...)
+// residuals has a row for each real part of an equality that is not plainly 0. That of a chain such as a <= b <= c is the
+// larger excess.
+func (s *scope) residuals(comparison *syntax.Node) ([]expr.Expr, error) {
+	if comparison.Signs[0] != "=" {
+		sides, err := s.wholes(comparison.Args...)
+		if err != nil {
+			return nil, err
+		}
+		excesses := make([]expr.Expr, len(comparison.Signs))
+		for i, sign := range comparison.Signs {
+			excesses[i] = excess(sides[i], sign, sides[i+1])
+		}
+		return []expr.Expr{expr.Fold(expr.OpMax, excesses...)}, nil
+	}
+	sides, err := s.allTyped(comparison.Args)
 	if err != nil {
-		return expr.Expr{}, err
+		return nil, err
 	}
-	excesses := make([]expr.Expr, len(comparison.Signs))
-	for i, sign := range comparison.Signs {
-		excesses[i] = excess(sides[i], sign, sides[i+1])
+	difference, err := paired(sides[0], sides[1], expr.Sub)
+	if err != nil {
+		return nil, err
 	}
-	return expr.Fold(expr.OpMax, excesses...), nil
+	rows := slices.DeleteFunc(difference.parts(), func(row expr.Expr) bool { return row.Is(0) })
+	if len(rows) == 0 {
+		rows = difference.parts()
+	}
+	return rows, s.checkWhole(value{items: sides}.parts())
 }
 
 // byPiece is values[k] at the points of piece first + k.

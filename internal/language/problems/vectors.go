@@ -1,6 +1,7 @@
 package problems
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -10,45 +11,57 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
 )
 
-func (s *scope) part(n *syntax.Node) (expr.Expr, error) {
-	symbol := s.lookUp(n.Text)
-	if base, _, _ := s.splitDerivative(n.Text); symbol == nil && base != "" {
-		return expr.Expr{}, fmt.Errorf("%s takes no [...]; write a derivative by a part as d(%s, %s[1])", n.Text, base, n.Text[len(base)+1:])
-	}
-	if symbol == nil {
-		return expr.Expr{}, s.unknownName(n.Text)
-	}
-	if symbol.parts == nil {
-		return expr.Expr{}, fmt.Errorf("%s is not a vector; remove the [...], or give it a size in [domain]", n.Text)
+func (s *scope) part(n *syntax.Node) (value, error) {
+	vector, err := s.vectorOf(n)
+	if err != nil {
+		return vector, err
 	}
 	if index := n.Args[0]; index.Kind == syntax.Name && s.lookUp(index.Text) == nil && s.indices[index.Text] == 0 {
-		return expr.Expr{}, fmt.Errorf(`the index %s is not set; end the term with "for %[1]s", or use sum(%[1]s, ...)`, index.Text)
+		return vector, fmt.Errorf(`the index %s is not set; end the term with "for %[1]s", or use sum(%[1]s, ...)`, index.Text)
 	}
 	position, err := s.value(n.Args[0])
 	if err != nil {
-		return expr.Expr{}, err
+		return vector, err
 	}
 	i, ok := position.Number()
-	if !ok || i != math.Trunc(i) || i < 1 || i > float64(len(symbol.parts)) {
-		return expr.Expr{}, fmt.Errorf("%s has no such part; use a whole number from 1 to %d", n.Text, len(symbol.parts))
+	if !ok || i != math.Trunc(i) || i < 1 || i > float64(len(vector.items)) {
+		return vector, fmt.Errorf("%s has no such part; use a whole number from 1 to %d", cmp.Or(n.Text, "the vector"), len(vector.items))
 	}
-	return expr.Coord(symbol.parts[int(i)-1]), nil
+	return vector.items[int(i)-1], nil
 }
 
-func (s *scope) overParts(n *syntax.Node, op expr.Op) (expr.Expr, error) {
-	if len(n.Args) != 2 || n.Args[0].Kind != syntax.Name {
-		return expr.Expr{}, fmt.Errorf("%s takes an index and an expression, as in %[1]s(i, x[i]^2)", n.Text)
+// vectorOf reads what stands before the square brackets.
+func (s *scope) vectorOf(n *syntax.Node) (v value, err error) {
+	if base, _, _ := s.splitDerivative(n.Text); base != "" && !s.isKnown(n.Text) {
+		return v, fmt.Errorf("%s takes no [...]; write a derivative by a part as d(%s, %s[1])", n.Text, base, n.Text[len(base)+1:])
 	}
-	var items []expr.Expr
-	err := s.each(n.Args[0].Text, n.Args[1:], func() error {
-		item, err := s.value(n.Args[1])
-		items = append(items, item)
-		return err
-	})
-	if err != nil {
-		return expr.Expr{}, err
+	if len(n.Args) > 1 {
+		v, err = s.typed(n.Args[1])
+	} else {
+		v, err = s.name(n.Text)
 	}
-	return expr.Fold(op, items...), nil
+	if err == nil && v.items == nil {
+		err = fmt.Errorf("%s is not a vector; remove the [...], or give it a size in [domain]", cmp.Or(n.Text, "what stands before the ["))
+	}
+	return v, err
+}
+
+func overParts(op expr.Op) function {
+	return func(s *scope, n *syntax.Node) (value, error) {
+		if len(n.Args) != 2 || n.Args[0].Kind != syntax.Name {
+			return value{}, fmt.Errorf("%s takes an index and an expression, as in %[1]s(i, x[i]^2)", n.Text)
+		}
+		var items []value
+		err := s.each(n.Args[0].Text, n.Args[1:], func() error {
+			item, err := s.typed(n.Args[1])
+			items = append(items, item)
+			return err
+		})
+		if err != nil {
+			return value{}, err
+		}
+		return fold(op, items)
+	}
 }
 
 // each calls visit with index set to each part of the vector that it indexes in trees.
@@ -89,7 +102,7 @@ func (s *scope) collectSizes(n *syntax.Node, index string, within int, sizes map
 		return
 	}
 	if symbol := s.lookUp(n.Text); n.Kind == syntax.Part && symbol != nil {
-		within = len(symbol.parts)
+		within = len(symbol.value.items)
 	}
 	if n.Kind == syntax.Name && n.Text == index && within > 0 {
 		sizes[within] = true

@@ -35,7 +35,7 @@ func (p *Problem) readView(root *entry) error {
 			return err
 		}
 	}
-	v.Asked = &Problem{Name: p.Name, File: p.File, Coordinates: both.Coordinates[len(p.Coordinates):], symbols: both.symbols}
+	v.Asked = &Problem{Name: p.Name, File: p.File, Coordinates: both.Coordinates[len(p.Coordinates):], symbols: both.symbols, dated: p.dated}
 	p.View, both.work = v, nil
 	return nil
 }
@@ -51,7 +51,7 @@ func (v *View) readDomain(e *entry) error {
 			err = part.fault("expected a plain range, as in %s = [0, 1]", part.key)
 		}
 		if err == nil {
-			err = p.addSymbol(part.key, &symbol{table: "domain", entry: part, value: expr.Coord(len(p.Coordinates))})
+			err = p.addSymbol(part.key, &symbol{table: "domain", entry: part, value: realValue(expr.Coord(len(p.Coordinates)))})
 		}
 		if err != nil {
 			return err
@@ -81,7 +81,7 @@ func (v *View) readMap(e *entry) error {
 		}
 		value, err := p.valueOf(part.value)
 		isOwn := func(leaf expr.Expr) bool { return leaf.ID() < own }
-		if err == nil && (expr.Uses(value, expr.OpField, expr.OpUnknown, expr.OpColumn) || slices.ContainsFunc(expr.Leaves(expr.OpCoord, value), isOwn)) {
+		if err == nil && (expr.Uses(value, expr.OpField, expr.OpUnknown, expr.OpColumn, expr.OpIntegral) || slices.ContainsFunc(expr.Leaves(expr.OpCoord, value), isOwn)) {
 			err = errNotOfView
 		}
 		if err != nil {
@@ -95,7 +95,7 @@ func (v *View) readMap(e *entry) error {
 var errNotOfView = errors.New("[predict.at] may use only constants, curves and the coordinates of [predict.domain]")
 
 func (v *View) readValues(e *entry) (err error) {
-	v.Values = slices.Concat(v.both.ValueNames(), e.get("define").keys())
+	v.Values = slices.Concat(v.both.ValueNames(), v.RealNames(e.get("define").keys()))
 	for _, name := range e.get("define").keys() {
 		if _, err := v.both.symbolValue(name, v.both.lookUp(name)); err != nil {
 			return err
@@ -105,6 +105,7 @@ func (v *View) readValues(e *entry) (err error) {
 		if v.Values, err = listed.texts(); err != nil {
 			return err
 		}
+		v.Values = v.RealNames(v.Values)
 		if _, err := v.Expressions(v.Values); err != nil {
 			return listed.fault("%v", err)
 		}
@@ -115,6 +116,9 @@ func (v *View) readValues(e *entry) (err error) {
 // Expressions reads texts with the names of the problem and of the view. What they give is evaluated at points that
 // have the domain's coordinates, then the view's.
 func (v *View) Expressions(texts []string) ([]expr.Expr, error) { return v.both.Expressions(texts) }
+
+// RealNames is that of a Problem, with the names of the view too.
+func (v *View) RealNames(texts []string) []string { return v.both.RealNames(texts) }
 
 // Needs lists the coordinates of Asked on which values depend.
 func (v *View) Needs(values []expr.Expr) (coordinates []expr.Expr) {

@@ -14,6 +14,7 @@ const (
 	endToken tokenKind = iota
 	numberToken
 	nameToken
+	dateToken
 	symbolToken // keywords too
 )
 
@@ -34,8 +35,10 @@ var Keywords = []string{"at", "where", "for", "and", "or"}
 
 var (
 	numberPattern = regexp.MustCompile(`^([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?`)
+	datePattern   = regexp.MustCompile(`^\d{4}-\d\d?-\d\d?(?:[T ]\d\d:\d\d(?::\d\d)?)?\b`)
+	primes        = strings.NewReplacer("′", "'", "’", "'", "´", "'", "″", "''", "”", "''", "‴", "'''", "⁗", "''''")
 	namePattern   = regexp.MustCompile(`^[\pL_][\pL\pM0-9₀-₉_]*`)
-	symbolPattern = regexp.MustCompile(`^(<=|>=|[-+*/^()\[\],=<>])`)
+	symbolPattern = regexp.MustCompile(`^(<=|>=|[-+*/^()\[\],=<>'∂∇])`)
 )
 
 // IsName tells whether text can be written as a name in an expression.
@@ -43,10 +46,13 @@ func IsName(text string) bool {
 	return text != "" && namePattern.FindString(text) == text && !slices.Contains(Keywords, text)
 }
 
-func lex(text string) ([]token, error) {
+func lex(text string, withDates bool) ([]token, error) {
 	var tokens []token
-	for rest := strings.TrimSpace(Plain(text)); rest != ""; {
+	for rest := strings.TrimSpace(primes.Replace(Plain(text))); rest != ""; {
 		t := token{numberToken, numberPattern.FindString(rest)}
+		if withDates && datePattern.MatchString(rest) {
+			t = token{dateToken, datePattern.FindString(rest)}
+		}
 		if t.text == "" {
 			t = token{nameToken, namePattern.FindString(rest)}
 		}
@@ -73,7 +79,8 @@ func lex(text string) ([]token, error) {
 func strayCharacter(rest string) error {
 	r, _ := utf8.DecodeRuneInString(rest)
 	remedy := "use numbers, names, brackets and + - * / ^"
-	for signs, own := range map[string]string{"'’′∂∇": "write a derivative as u_x or d(u, x)", "|": `write abs(...), or join places with "or"`,
+	for signs, own := range map[string]string{"?:": "write a choice as if(x < 1, a, b)", "∫": "write integral(u, x)", "∞": "use a large number",
+		"°%℃": "write the plain number, without its unit", "|": `write abs(...), or join places with "or"`,
 		"&": `join with "and"`, "{}": "use round brackets", "√": "write sqrt(...)", "∑": "write sum(i, ...)", "∏": "write prod(i, ...)"} {
 		if strings.ContainsRune(signs, r) {
 			remedy = own

@@ -1,4 +1,4 @@
-// Package syntax parses the text of expressions and terms into trees. It knows no names.
+// Package syntax parses the text of expressions and terms into trees. It knows what no name means.
 package syntax
 
 import (
@@ -24,12 +24,18 @@ type Kind int
 const (
 	Number  Kind = iota
 	Name         // Text
-	Part         // Text[Args[0]]
+	Part         // Text[Args[0]], or (Args[1])[Args[0]]
 	Call         // Text(Args...)
 	Negate       // -Args[0]
 	Binary       // Args[0] Text Args[1], for + - * / ^
 	Compare      // Args[0] Signs[0] Args[1] Signs[1] ...
 	Logic        // Args[0] Text Args[1], for "and" and "or"
+	List         // [Args...]
+	Date         // Text, as 2021-03-01 or 2021-03-01T12:00
+	// The derivatives of Args[0], of the order Value. Any more Args are the point at which one is taken.
+	Prime   // y''
+	Leibniz // d2u/dxdy, whose Text is "xdy"
+	Nabla   // Text is "grad", "div" or "laplacian", which is applied Value times
 )
 
 // Node is a piece of parsed text.
@@ -47,9 +53,17 @@ type Term struct {
 	For             string
 }
 
+// Grammar says how to take what can be read in two ways. With the zero Grammar no name has a meaning.
+type Grammar struct {
+	// Known tells the names that have a meaning: du/dt is a quotient if du has one, and else a derivative if u has.
+	Known func(name string) bool
+	// Dates makes 2021-03-01 a date, and no difference.
+	Dates bool
+}
+
 // Parse reads a text that has no endings.
-func Parse(text string) (*Node, error) {
-	term, err := ParseTerm(text)
+func (g Grammar) Parse(text string) (*Node, error) {
+	term, err := g.ParseTerm(text)
 	if err != nil {
 		return nil, err
 	}
@@ -60,15 +74,18 @@ func Parse(text string) (*Node, error) {
 }
 
 // ParseTerm reads a term. Its endings may come in any order.
-func ParseTerm(text string) (*Term, error) {
+func (g Grammar) ParseTerm(text string) (*Term, error) {
 	if len(text) > MaxLength {
 		return nil, fmt.Errorf("the text is longer than %d characters; name its parts under [define]", MaxLength)
 	}
-	tokens, err := lex(text)
+	tokens, err := lex(text, g.Dates)
 	if err != nil {
 		return nil, err
 	}
-	p := &parser{tokens: tokens}
+	p := &parser{tokens: tokens, known: g.Known}
+	if p.known == nil {
+		p.known = func(string) bool { return false }
+	}
 	term := &Term{Body: p.logic("or")}
 	for p.err == nil && p.next().kind != endToken {
 		switch {
@@ -91,15 +108,19 @@ func ParseTerm(text string) (*Term, error) {
 // parser descends recursively. After its first error it sees only the end of the text, so every loop stops.
 type parser struct {
 	tokens                 []token
+	known                  func(name string) bool
 	position, depth, joins int
 	err                    error
 }
 
-func (p *parser) next() token {
-	if p.err != nil {
+func (p *parser) next() token { return p.peek(0) }
+
+// peek gives the token so many after the next.
+func (p *parser) peek(ahead int) token {
+	if p.err != nil || p.position+ahead >= len(p.tokens) {
 		return token{}
 	}
-	return p.tokens[p.position]
+	return p.tokens[p.position+ahead]
 }
 
 func (p *parser) advance() token {
@@ -126,7 +147,18 @@ func (p *parser) fail(format string, args ...any) {
 
 func (p *parser) unexpected(wanted string) {
 	t, remedy := p.next(), ""
-	if t.kind == nameToken || t.kind == numberToken || t.text == "(" {
+	switch afterNumber := p.position > 0 && p.tokens[p.position-1].kind == numberToken; {
+	case t.text == "if" || t.text == "else":
+		remedy = `; for "a if x < 1 else b" write if(x < 1, a, b)`
+	case t.kind == nameToken && afterNumber:
+		number := p.tokens[p.position-1].text
+		remedy = fmt.Sprintf("; a product needs a *, as in %s*%s, and a unit is left out: write %[1]s alone, in the units of the rest", number, t.text)
+		if !p.known(t.text) && t.text != "pi" && p.peek(1).text != "(" {
+			remedy = fmt.Sprintf("; if %s is a unit, write %s alone, in the units of the rest; a product needs a *", t.text, number)
+		}
+	case t.text == "[" && afterNumber:
+		remedy = fmt.Sprintf("; a unit is left out: write %s alone, in the units of the rest", p.tokens[p.position-1].text)
+	case t.kind == nameToken || t.kind == numberToken || t.text == "(":
 		remedy = "; a product needs a *"
 	}
 	var before []string
@@ -182,7 +214,16 @@ func (p *parser) comparison() *Node {
 
 func (p *parser) sum() *Node { return p.leftToRight(Binary, p.product, "+", "-") }
 
-func (p *parser) product() *Node { return p.leftToRight(Binary, p.signed, "*", "/") }
+func (p *parser) product() *Node { return p.leftToRight(Binary, p.factor, "*", "/") }
+
+// factor takes k∇u for a product.
+func (p *parser) factor() *Node {
+	n := p.signed()
+	if p.next().text == "∇" {
+		return &Node{Kind: Binary, Text: "*", Args: []*Node{n, p.signed()}}
+	}
+	return n
+}
 
 // signed also reads powers, which bind tighter than a sign on their left and group to the right.
 func (p *parser) signed() *Node {
@@ -197,7 +238,7 @@ func (p *parser) signed() *Node {
 	case "+":
 		return p.signed()
 	}
-	base := p.atom()
+	base := p.primed(p.atom())
 	if p.take("^") == "" {
 		return base
 	}
@@ -205,7 +246,14 @@ func (p *parser) signed() *Node {
 }
 
 func (p *parser) atom() *Node {
+	if n := p.derivative(); n != nil {
+		return n
+	}
 	switch t := p.next(); {
+	case t.kind == dateToken:
+		return &Node{Kind: Date, Text: p.advance().text}
+	case p.take("[") != "":
+		return &Node{Kind: List, Args: p.listUpTo("]")}
 	case t.kind == numberToken:
 		value, err := strconv.ParseFloat(p.advance().text, 64)
 		if err != nil {
@@ -217,6 +265,10 @@ func (p *parser) atom() *Node {
 	case p.take("(") != "":
 		inner := p.logic("or")
 		p.expect(")")
+		if p.take("[") != "" {
+			inner = &Node{Kind: Part, Args: []*Node{p.sum(), inner}}
+			p.expect("]")
+		}
 		return inner
 	}
 	p.unexpected("a number, a name or a bracket")
@@ -230,13 +282,18 @@ func (p *parser) named(name string) *Node {
 		n.Kind, n.Args = Part, []*Node{p.sum()}
 		p.expect("]")
 	case "(":
-		n.Kind, n.Args = Call, []*Node{p.sum()}
-		for p.take(",") != "" {
-			n.Args = append(n.Args, p.sum())
-		}
-		p.expect(")")
+		n.Kind, n.Args = Call, p.listUpTo(")")
 	}
 	return n
+}
+
+func (p *parser) listUpTo(bracket string) []*Node {
+	items := []*Node{p.logic("or")}
+	for p.take(",") != "" {
+		items = append(items, p.logic("or"))
+	}
+	p.expect(bracket)
+	return items
 }
 
 // SplitList cuts text at the commas that stand outside every bracket.

@@ -54,7 +54,7 @@ func TestGrouping(t *testing.T) {
 		"−π·ν²\u00a0≤\n3×10⁻¹²": "(((-pi) * (ν ^ 2)) <= (3 * (10 ^ (-12))))",
 		"x²³":                   "(x ^ 23)",
 	} {
-		if n, err := Parse(text); err != nil || bracketed(n) != want {
+		if n, err := (Grammar{}).Parse(text); err != nil || bracketed(n) != want {
 			t.Errorf("%q: got %s and %v, want %s", text, bracketed(n), err, want)
 		}
 	}
@@ -62,7 +62,7 @@ func TestGrouping(t *testing.T) {
 
 func TestEndingsComeInAnyOrder(t *testing.T) {
 	for _, text := range []string{"u = 0 at x = 0 where t > 1 for i", "u = 0 for i where t > 1 at x = 0"} {
-		term, err := ParseTerm(text)
+		term, err := Grammar{}.ParseTerm(text)
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -76,13 +76,15 @@ func TestMistakes(t *testing.T) {
 	for _, test := range [][2]string{
 		{"", "found the end"}, {"2x", "needs a *"}, {"x²3", "needs a *"}, {"(a)(b)", "needs a *"}, {"1.2.3", "needs a *"},
 		{"sin(x", `expected ")"`}, {"x[1", `expected "]"`}, {"a)", `found ")"`}, {"a +", "found the end"}, {"f()", `found ")"`},
-		{"0,5", `found ","`}, {"a =< b", `found "<"`}, {"a != b", "no meaning"}, {"u''", "u_x"}, {"|u|", "abs"},
+		{"0,5", `found ","`}, {"a =< b", `found "<"`}, {"a != b", "no meaning"}, {"a if b else c", "if(x < 1, a, b)"}, {"a > 0 ? b : c", "if(x < 1, a, b)"}, {"9.81 m/s^2", "if m is a unit, write 9.81 alone"},
+		{"20°C", "without its unit"}, {"2 [m]", "unit is left out"}, {"∂u", "∂u/∂t"}, {"∇³u", "2 or 4"}, {strings.Repeat("∇", MaxDepth+1), "nests deeper"},
+		{"|u|", "abs"},
 		{"1e999", "too large"}, {"u at x = 0", "remove that ending"}, {"u for 1", "expected an index"}, {"u at a at b", `found "at"`},
 		{strings.Repeat("(", MaxDepth+1), "nests deeper"}, {strings.Repeat("-", MaxDepth+1), "nests deeper"},
 		{strings.Repeat("a^", MaxDepth+1), "nests deeper"}, {strings.Repeat("a+", MaxLength), "longer than"},
 		{strings.Repeat("a", MaxName+1), "longer than"}, {strings.Repeat("a or ", maxJoins+1), "split the term"},
 	} {
-		if _, err := Parse(test[0]); err == nil || !strings.Contains(err.Error(), test[1]) {
+		if _, err := (Grammar{}).Parse(test[0]); err == nil || !strings.Contains(err.Error(), test[1]) {
 			t.Errorf("%.40q: got %v, want %q", test[0], err, test[1])
 		}
 	}

@@ -42,5 +42,9 @@ func SameName(a, b string) bool { return Fold(a) == Fold(b) }
 
 // Unquoted drops the curly quotes round an argument, which a shell leaves in place.
 func Unquoted(argument string) string {
-	return strings.Trim(strings.TrimSpace(argument), CurlyDoubles+CurlySingles)
+	argument = strings.TrimSpace(argument)
+	if strings.TrimLeft(argument, CurlyDoubles+CurlySingles) == argument {
+		return argument // whose last mark may be a prime
+	}
+	return strings.Trim(argument, CurlyDoubles+CurlySingles)
 }

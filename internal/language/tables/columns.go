@@ -23,6 +23,7 @@ type column struct {
 	index    int    // in the file
 	values   []float64
 	shown    evidence
+	clock    *clock   // if it may hold dates
 	doubtful [2]doubt // over a point, and over a comma
 }
 
@@ -46,6 +47,9 @@ func (t *Table) Numbers(names ...string) (*Numbers, error) {
 		return nil, faults.At(t.Path, 0, "with %d columns to read, the limit is %d rows; keep fewer", len(names), MaxNumbers/len(names))
 	}
 	columns := newColumns(headings, views[0], rows)
+	if err := t.allowDates(columns, names); err != nil {
+		return nil, err
+	}
 	n := &Numbers{Lines: make([]int, 0, rows)}
 	var cells []string
 	for s := t.body; s.text != ""; {
@@ -133,6 +137,11 @@ func (t *Table) addRow(columns []column, v view, cells []string, line, row int) 
 	for j := range columns {
 		c, cell := &columns[j], v[j].cell(cells)
 		x, shows, ok := parseNumber(cell)
+		if !ok && c.clock != nil && !isGap(cell) {
+			if x, ok, err = c.clock.days(cell); err != nil {
+				return false, faults.At(t.Path, line, "%v; write the dates of column %q as 2021-03-01", err, c.name)
+			}
+		}
 		switch {
 		case !ok && isGap(cell):
 			whole = false
@@ -158,7 +167,7 @@ func remedyFor(cell, name string) string {
 	case cell == name:
 		return "remove this second header"
 	case startsAsDate.MatchString(cell):
-		return "write a date as a number, such as the days since the start"
+		return "dates serve for a coordinate whose range is dates, as in t = [2021-03-01, 2021-06-29]; elsewhere write a number"
 	case strings.HasSuffix(cell, "%"):
 		return "write a percentage as a plain number, such as 0.05"
 	}

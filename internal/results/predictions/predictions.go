@@ -25,14 +25,15 @@ type Request struct {
 }
 
 // Read parses lists of expressions with commas between. With none, it takes the values that a user most likely wants.
+// A complex value or a vector comes as its real parts.
 func Read(model *models.Model, view *problems.View, lists []string) (r Request, err error) {
 	r = Request{Model: model, View: view, Asked: model.Problem}
-	usual, parse := r.Asked.ValueNames(), r.Asked.Expressions
+	usual, split, parse := r.Asked.ValueNames(), r.Asked.RealNames, r.Asked.Expressions
 	if view != nil {
-		r.Asked, usual, parse = view.Asked, view.Values, view.Expressions
+		r.Asked, usual, split, parse = view.Asked, view.Values, view.RealNames, view.Expressions
 	}
 	for _, list := range lists {
-		r.Names = append(r.Names, syntax.SplitList(list)...)
+		r.Names = append(r.Names, split(syntax.SplitList(list))...)
 	}
 	if r.Names == nil {
 		r.Names = usual

@@ -145,9 +145,9 @@ func freedom(p *problems.Problem, value expr.Expr) centring {
 		free = lessMeanAtEachTime
 	}
 	for _, term := range p.Terms {
-		for _, leaf := range expr.Leaves(expr.OpField, term.Rows...) {
+		for _, leaf := range expr.Reached(expr.OpField, term.Rows...) {
 			switch inSpace := func(c int) bool { return c != p.Time() }; {
-			case leaf.ID() != value.ID():
+			case leaf.ID() != value.ID() || term.Joins:
 			case leaf.Index() == "":
 				return asItIs
 			case !slices.ContainsFunc(leaf.Index().Coordinates(), inSpace):

@@ -8,6 +8,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -72,22 +73,18 @@ func either(a, b expr.Expr) expr.Expr {
 }
 
 func (s *survey) coordinatesOf(values ...expr.Expr) []int {
-	var coordinates []int
-	for _, leaf := range expr.Leaves(expr.OpCoord, values...) {
-		coordinates = append(coordinates, leaf.ID())
-	}
-	for _, leaf := range expr.Leaves(expr.OpField, values...) {
-		coordinates = append(coordinates, leaf.Of().Coordinates()...)
-	}
-	slices.Sort(coordinates)
-	return slices.Compact(coordinates)
+	return expr.CoordinatesOf(values...).Coordinates()
 }
 
 // cost estimates the multiplications that expressions take at one point.
 func (s *survey) cost(values ...expr.Expr) float64 {
+	return (1 + points.NodesPerPoint(values...)) * s.localCost(values...)
+}
+
+func (s *survey) localCost(values ...expr.Expr) float64 {
 	const perNeuron = 40 // an activation and its derivatives, in multiplications
 	indices := []expr.Index{""}
-	for _, leaf := range expr.Leaves(expr.OpField, values...) {
+	for _, leaf := range expr.Reached(expr.OpField, values...) {
 		indices = append(indices, leaf.Index())
 	}
 	if s.model.Ansatz.Patches != nil {

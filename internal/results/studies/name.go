@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"maps"
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -21,6 +22,9 @@ func runName(ctx context.Context, p *problems.Problem) (string, error) {
 			writeArray(hash, columns, func(column []float64) { writeNumbers(ctx, hash, column) })
 		})
 		_, _ = io.WriteString(hash, "\n")
+	}
+	for _, path := range slices.Sorted(maps.Keys(p.Attachments)) {
+		_, _ = io.WriteString(hash, p.Attachments[path].Identity())
 	}
 	return fmt.Sprintf("%s-seed%d-%x", p.Settings.Method, p.Settings.Seed, hash.Sum(nil)[:6]), ctx.Err()
 }

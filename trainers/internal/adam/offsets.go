@@ -18,6 +18,9 @@ import (
 // hasLargeOffset tells whether some coordinate or field would lose two digits or more to its offset.
 func hasLargeOffset(profile *analysis.Profile) bool {
 	const large = 100
+	if slices.ContainsFunc(profile.Problem.Terms, (*problems.Term).IsNonlocal) {
+		return false // which the rewriting would not follow to the other points
+	}
 	return slices.ContainsFunc(profile.Problem.Coordinates, func(c problems.Coordinate) bool { return math.Abs(c.Min) > large*c.Width() }) ||
 		slices.ContainsFunc(profile.Scales.Fields, func(f analysis.FieldScale) bool { return math.Abs(f.Offset) > large*f.Spread })
 }
@@ -93,7 +96,7 @@ func (r *regrouping) split(e expr.Expr, args []sum) sum {
 		for k, arg := range args {
 			known[k] = arg.known
 		}
-		return sum{expr.Apply(op, known...), zero}
+		return sum{e.With(known...), zero}
 	case op == expr.OpNeg:
 		return sum{expr.Neg(args[0].known), expr.Neg(args[0].rest)}
 	case op == expr.OpAdd || op == expr.OpSub:
@@ -111,7 +114,7 @@ func (r *regrouping) split(e expr.Expr, args []sum) sum {
 	for k, arg := range args {
 		wholes[k] = r.whole(arg)
 	}
-	return sum{zero, expr.Apply(op, wholes...)}
+	return sum{zero, e.With(wholes...)}
 }
 
 func (r *regrouping) whole(s sum) expr.Expr {

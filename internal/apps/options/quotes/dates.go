@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/dcpinn/dcpinn/internal/base/dates"
 )
 
 const (
@@ -36,94 +38,24 @@ func (m moment) yearsUntil(later moment) float64 {
 	return span.Hours() / 24 / daysPerYear
 }
 
-const monthWord = `(?P<m>(?i:jan|feb|m[aä]r|mrz|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz]))\pL*`
-
-var (
-	numericDate = regexp.MustCompile(`(?:^|\D)(?P<a>\d\d?)(?P<mark>[-/.])(?P<b>\d\d?)[-/.](?P<y>\d{4}|\d\d)\b`)
-	dateForms   = []*regexp.Regexp{
-		regexp.MustCompile(`(?:^|\D)(?P<y>\d{4})[-/.](?P<m>\d\d?)[-/.](?P<d>\d\d?)`),
-		regexp.MustCompile(`(?:^|\D)(?P<y>(?:19|20)\d\d)(?P<m>[01]\d)(?P<d>[0-3]\d)(?:\.0)?(?:\b|_)`),
-		regexp.MustCompile(`(?:^|\PL)` + monthWord + `[-. ]+(?P<d>\d\d?)(?:st|nd|rd|th)?[-, ]+(?P<y>\d{4}|'\d\d)`),
-		regexp.MustCompile(`(?:^|[^\d.,])(?P<d>\d\d?)(?:st|nd|rd|th)?[-./ ]*` + monthWord + `[-./, ]*(?P<y>\d{4}|'?\d\d)`),
-		numericDate,
-	}
-	timeOfDay = regexp.MustCompile(`^(?:[T,@ ]|at)+(\d\d?):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([AaPp][Mm])?(?:([-+]\d\d):?(\d\d))?`)
-	months    = map[string]int{"jan": 1, "feb": 2, "mar": 3, "mär": 3, "mrz": 3, "apr": 4, "may": 5, "mai": 5, "jun": 6, "jul": 7, "aug": 8,
-		"sep": 9, "oct": 10, "okt": 10, "nov": 11, "dec": 12, "dez": 12}
-)
-
 func whole(digits string) int {
-	n, _ := strconv.Atoi(strings.TrimPrefix(digits, "'"))
+	n, _ := strconv.Atoi(digits)
 	return n
 }
 
 // dateOf is the zero moment if there is no such day.
-func dateOf(year, month, dayOfMonth int) moment {
-	if year < 100 {
-		year = 1970 + (year+30)%100
-	}
-	t := time.Date(year, time.Month(month), dayOfMonth, 0, 0, 0, 0, time.UTC)
-	if t.Day() != dayOfMonth || int(t.Month()) != month || year < 1900 || year > 2200 {
-		return moment{}
-	}
-	return moment{t}
-}
+func dateOf(year, month, dayOfMonth int) moment { return moment{dates.Of(year, month, dayOfMonth)} }
 
-// calendar reads dates. Its order is dmy, mdy, or empty while nothing has shown which.
-type calendar struct{ order string }
+// calendar reads dates, in the order that the flag --date-order gives or the file has shown.
+type calendar dates.Calendar
 
-// learn takes the order from a date that can be read in one way only.
-func (c *calendar) learn(text string) {
-	if m := numericDate.FindStringSubmatch(text); m != nil && c.order == "" {
-		switch first, second := whole(m[1]), whole(m[3]); {
-		case second > 12 && first <= 12:
-			c.order = "mdy"
-		case first > 12 && second <= 12, m[2] == ".":
-			c.order = "dmy"
-		}
-	}
-}
-
-// find gives the first date in a text, or the zero moment. It fails on one such as 01/02/2024 while the order is not known.
+// find gives the first date in a text, or the zero moment.
 func (c calendar) find(text string) (moment, error) {
-	for _, form := range dateForms {
-		m := form.FindStringSubmatch(text)
-		if m == nil {
-			continue
-		}
-		part := func(name string) string { return m[form.SubexpIndex(name)] }
-		var month, dayOfMonth int
-		if form != numericDate {
-			month, dayOfMonth = max(whole(part("m")), months[strings.ToLower(part("m"))]), whole(part("d"))
-		} else if c.learn(text); c.order == "dmy" {
-			month, dayOfMonth = whole(part("b")), whole(part("a"))
-		} else if month, dayOfMonth = whole(part("a")), whole(part("b")); c.order == "" && month != dayOfMonth {
-			return moment{}, fmt.Errorf("in %.40q the day or the month may come first; say which with --date-order dmy or --date-order mdy", text)
-		}
-		if found := dateOf(whole(part("y")), month, dayOfMonth); !found.IsZero() {
-			return moment{found.Add(timeIn(text[strings.Index(text, m[0])+len(m[0]):]))}, nil
-		}
+	found, err := dates.Calendar(c).Find(text)
+	if err != nil {
+		err = fmt.Errorf("%w; say which with --date-order dmy or --date-order mdy", err)
 	}
-	return moment{}, nil
-}
-
-// timeIn reads a time of day. It gives UTC if there is an offset, except at midnight, which marks a plain date.
-func timeIn(text string) time.Duration {
-	m := timeOfDay.FindStringSubmatch(text)
-	if m == nil {
-		return 0
-	}
-	hour := whole(m[1])
-	if m[4] != "" {
-		if hour %= 12; strings.EqualFold(m[4], "pm") {
-			hour += 12
-		}
-	}
-	seconds := 3600*hour + 60*whole(m[2]) + whole(m[3])
-	if seconds > 0 && m[5] != "" {
-		seconds -= 3600*whole(m[5]) + 60*whole(m[5][:1]+m[6])
-	}
-	return time.Duration(seconds) * time.Second
+	return moment{found}, err
 }
 
 // cell is find for a cell that holds nothing else, which may also be an epoch time or the serial day of a spreadsheet or of MATLAB.

@@ -71,12 +71,12 @@ func (r *reader) findOnlyExpiry() (err error) {
 }
 
 func (r *reader) dateInFileName() moment {
-	found, _ := calendar{r.options.DateOrder}.find(filepath.Base(r.File)) // one that is ambiguous is none
+	found, _ := calendar{Order: r.options.DateOrder}.find(filepath.Base(r.File)) // one that is ambiguous is none
 	return found
 }
 
 func (r *reader) flagDate(flag, text string) (moment, error) {
-	found, err := calendar{r.options.DateOrder}.cell(text)
+	found, err := calendar{Order: r.options.DateOrder}.cell(text)
 	if err != nil || found.IsZero() {
 		return found, faults.New("--%s %s: write a date as 2024-05-17, or with its time as 2024-05-17T15:30", flag, text)
 	}

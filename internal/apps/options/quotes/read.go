@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dcpinn/dcpinn/internal/base/dates"
 	"github.com/dcpinn/dcpinn/internal/language/tables"
 )
 
@@ -24,12 +25,12 @@ func (b *Book) read() error {
 	if err != nil {
 		return err
 	}
-	r := &reader{Book: b, sheet: sheet, calendar: calendar{b.options.DateOrder}}
+	r := &reader{Book: b, sheet: sheet, calendar: calendar{Order: b.options.DateOrder}}
 	const enough = 5000
 	for _, row := range slices.Concat(sheet.Titles, []tables.Row{{Cells: sheet.Header}}, sheet.Rows[:min(len(sheet.Rows), enough)]) {
 		for _, cell := range row.Cells {
-			if r.calendar.order == "" && strings.Count(cell, "/")+strings.Count(cell, "-")+strings.Count(cell, ".") > 1 && !dateForms[0].MatchString(cell) {
-				r.calendar.learn(cell)
+			if r.calendar.Order == "" && strings.Count(cell, "/")+strings.Count(cell, "-")+strings.Count(cell, ".") > 1 {
+				(*dates.Calendar)(&r.calendar).Learn(cell)
 			}
 		}
 	}

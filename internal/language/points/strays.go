@@ -1,0 +1,65 @@
+package points
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// Strays lists the points at which some expressions take a field from outside the domain, for these values of the unknowns. A
+// branch that is not taken there does not count.
+func Strays(p *problems.Problem, set Set, unknowns []float64, values ...expr.Expr) (strays []int) {
+	values = slices.DeleteFunc(slices.Clone(values), func(e expr.Expr) bool { return !expr.Uses(e, expr.OpAt) })
+	if len(values) == 0 {
+		return nil
+	}
+	const usual = 0.7
+	var marked func(e expr.Expr, outside float64) expr.Expr
+	marked = func(e expr.Expr, outside float64) expr.Expr {
+		return expr.Replace(e, func(leaf expr.Expr) expr.Expr {
+			switch field, point := leaf.At(); leaf.Op() {
+			case expr.OpField:
+				return expr.Const(usual)
+			case expr.OpAt:
+				return expr.Select(expr.Moved(p.Domain().Outside(field.Of()), point), expr.Const(outside), expr.Const(usual))
+			case expr.OpIntegral:
+				in := leaf.Integral()
+				in.Body = marked(in.Body, outside)
+				return in.Expr()
+			}
+			return leaf
+		})
+	}
+	sum, g := expr.Fold(expr.OpAdd, values...), &Gatherer{Unknowns: unknowns, IsCoarse: true}
+	both := g.Evaluate(set, marked(sum, math.NaN()), marked(sum, usual))
+	for i := range both[0] {
+		if math.IsNaN(both[0][i]) && !math.IsNaN(both[1][i]) {
+			strays = append(strays, i)
+		}
+	}
+	return strays
+}
+
+// CheckReach refuses a problem in which a term takes a field from outside the domain.
+func (s Sampler) CheckReach(unknowns []float64) error {
+	const count = 200
+	p := s.Problem
+	for _, term := range p.Terms {
+		if term.Joins || !term.IsNonlocal() || term.Data != nil && term.Data.Rows() == 0 {
+			continue
+		}
+		var set Set
+		if term.Data != nil {
+			set = OfData(p, term.Data)
+		} else {
+			set = Join(s.Draw(term.Region, Grid, Each(count)), s.Draw(term.Region, Edged, Each(count))).Moved(term.Region.Moves, unknowns)
+		}
+		if strays := Strays(p, set, unknowns, term.Rows...); len(strays) > 0 {
+			return p.Fault(term.Line, "%s: at %s it takes a field from outside the domain; widen the domain, and state the past there with \"where\", "+
+				"as in \"u = 1 where t <= 0\" beside an equation that ends with \"where t > 0\"", term.Name, set.Describe(p, strays[0]))
+		}
+	}
+	return nil
+}
