@@ -3,7 +3,9 @@ package analysis
 import (
 	"slices"
 
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -48,4 +50,18 @@ func OrdersInTime(p *problems.Problem) []int {
 		}
 	}
 	return orders
+}
+
+// LooksOnlyBack tells an evolution with delays, memory or impulses in which nothing depends on a later time, or on data. A solver that
+// keeps the past can march through it.
+func LooksOnlyBack(p *problems.Problem) bool {
+	const count = 100
+	t, sampler := p.Time(), points.Sampler{Problem: p, Random: residuals.NewRandom(p, residuals.ScaleStream)}
+	if t < 0 || p.Coordinates[t].Periodic || len(p.Unknowns)+len(p.Data) > 0 {
+		return false
+	}
+	return !slices.ContainsFunc(p.Terms, func(term *problems.Term) bool {
+		all, some := IsInitial(p, term)
+		return !term.Joins && (some && !all || term.IsNonlocal() && points.LooksAhead(p, sampler.Draw(term.Region, points.Edged, points.Each(count)), term.Rows...))
+	})
 }

@@ -77,6 +77,7 @@ func TestWarningsNameWhatIsMissing(t *testing.T) {
 			rod + "equations.e = 'u_t = u_xx + 2/x*u_x'\n" + conditions("u = 1 at t = 0", "u = 0 at x = 1"),
 			rod + "equations.e = 'u_t = sin(pi*x)^2*u_xx'\n" + conditions("u = x^2 at t = 0"),
 			line + "equations.e = 'u_xx + u = 0'\n" + conditions("u = 1 at x = 0", "u_x = 0 at x = 0"),
+			line + "define.k = '2 + (x - 0.3)/abs(x - 0.3)'\nequations.e = 'd(k*u_x, x) = 0'\n" + conditions("u = x at boundary"),
 			line + "equations.e = 'u_x = 25*u'\n" + conditions("u = 1 at x = 0"),
 			line + "equations.e = 'x*u_xx + u_x = 1'\n" + conditions("u = 1 at x = 1"),
 			square + "equations.e = 'u_xx + u_yy = 1 where x < 0.5'\n" + conditions("u = 0 at x = 0 or x = 0.5", "u = 0 at y = 0 or y = 1 where x < 0.5"),
@@ -100,8 +101,8 @@ func TestWarningsNameWhatIsMissing(t *testing.T) {
 		"most of all at x = 0":  {rod + "equations.e = 'u_t + u_x = 0'\n" + conditions("u = x at t = 0")},
 		"u can change":          {square + laplace + conditions("dn(u) = 0.25 at boundary"), line + "equations.e = 'u_xx + pi^2*u = 0'\n" + conditions("u = 0 at boundary")},
 		"hardly touches":        {square + "holes.rim = '(x - 0.5)^2 + (y - 0.5)^2 > 0.25'\n" + laplace + conditions("u = 0 at boundary")},
-		"jumps near x = 0.3":    {line + "define.k = '2 + (x - 0.3)/abs(x - 0.3)'\nequations.e = 'd(k*u_x, x) = 0'\n" + conditions("u = x at boundary")},
-		"e differentiates some": {line + "define = { q = '(2 + abs(x - 0.3)/(x - 0.3))*u_x', s = 'q_x' }\nequations.e = '-3*s = 0'\n" + conditions("u = x at boundary")},
+		"jumps near x = 0.3":    {line + "define.k = '2 + (x - 0.3)/abs(x - 0.3)'\nequations.e = 'd(k*u_x, x) = k_x^2'\n" + conditions("u = x at boundary")},
+		"e differentiates some": {line + "define = { q = '(2 + abs(x - 0.3)/(x - 0.3))*u_x', s = 'q_x' }\nequations.e = '-3*s = d(step(x - 0.3), x)^2'\n" + conditions("u = x at boundary")},
 	} {
 		for _, text := range texts {
 			got := strings.Join(audits.Warnings(must.M1(analysis.NewProfile(problemtest.Read(t, text)))), "\n")

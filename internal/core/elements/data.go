@@ -31,18 +31,24 @@ func (d *Discretisation) spans(at []float64) bool {
 	return (at[t] > low || low == whole.low[t]) && (at[t] <= high || high == whole.high[t])
 }
 
-// shareOut gives each patch the observations that lie on it, as its first rows.
-func (d *Discretisation) shareOut(g *group) {
-	s, held := d.system, map[*patch][]int{}
-	table := points.Set{Coordinates: slices.Clone(g.table.Coordinates), Columns: g.table.Columns}
+// wrapped moves points into the period of each periodic coordinate.
+func (s *System) wrapped(set points.Set) points.Set {
+	set.Coordinates = slices.Clone(set.Coordinates)
 	for c, coordinate := range s.problem.Coordinates {
 		if coordinate.Periodic {
-			table.Coordinates[c] = slices.Clone(table.Coordinates[c])
-			for i, value := range table.Coordinates[c] {
-				table.Coordinates[c][i] = networks.Wrap(value, &[2]float64{coordinate.Min, coordinate.Max})
+			set.Coordinates[c] = slices.Clone(set.Coordinates[c])
+			for i, value := range set.Coordinates[c] {
+				set.Coordinates[c][i] = networks.Wrap(value, &[2]float64{coordinate.Min, coordinate.Max})
 			}
 		}
 	}
+	return set
+}
+
+// shareOut gives each patch the observations that lie on it, as its first rows.
+func (d *Discretisation) shareOut(g *group) {
+	s, held := d.system, map[*patch][]int{}
+	table := s.wrapped(*g.table)
 	for i := range table.Len() {
 		if at := table.Point(i); d.spans(at) {
 			p := d.mesh.root.locate(at)
@@ -60,7 +66,7 @@ func (d *Discretisation) shareOut(g *group) {
 				sh.points[i][c] = e.local(c, value)
 			}
 		}
-		e.add(block{g, s.siteOf(sh, d.mesh.basis), set})
+		e.add(block{group: g, site: s.siteOf(sh, d.mesh.basis), set: set})
 		e.observed = e.rows
 	}
 }

@@ -19,6 +19,7 @@ type Discretisation struct {
 	elements       []*element
 	elementOf      map[*patch]*element
 	faces          []*face
+	past           []Mesh // the windows before this one
 }
 
 // element is a patch with its rows: those of its blocks, then those of its contacts.
@@ -32,7 +33,8 @@ type element struct {
 	blocks   []block
 	contacts []contact
 	rows     int
-	observed int // how many of them, which come first, are of data
+	observed int            // how many of them, which come first, are of data
+	walls    map[wall][]int // the fields that an interface ties across each
 }
 
 func (e *element) add(b block) {
@@ -45,8 +47,9 @@ func (e *element) add(b block) {
 // block is a group's rows at its points on one patch, a row after another.
 type block struct {
 	*group
-	site *site
-	set  points.Set
+	site     *site
+	set      points.Set
+	gathered map[expr.Expr][]float64 // its nonlocal leaves, for the latest coefficients
 }
 
 // height counts a row's residuals.
@@ -130,17 +133,17 @@ func (d *Discretisation) layOut(e *element, startOf func(points.Set) [][]float64
 		if len(sh.points) > 0 {
 			set := e.set(s.axes, sh.points)
 			set.Columns = columns(set)
-			e.add(block{g, s.siteOf(sh, d.mesh.basis), set})
+			e.add(block{group: g, site: s.siteOf(sh, d.mesh.basis), set: set})
 		}
 	}
 	for _, g := range s.groups {
 		for _, pl := range g.places {
-			if sl, meets := pl.slice(e.box); meets {
+			if sl, meets := pl.slice(e.box); meets && d.meetInterface(e, g, pl, sl) {
 				add(g, pl.lay(sl, d.rule), pl.columns)
 			}
 		}
 	}
-	if startOf != nil {
+	if startOf != nil && e.walls[wall{axis: s.time}] == nil {
 		add(s.start, s.whole.lay(slice{box: e.box}.fix(s.time, -1), d.rule), startOf)
 	}
 }
@@ -200,6 +203,8 @@ func (d *Discretisation) run(p *program, e *element, b block, coefficients []flo
 			return slices.Repeat([]float64{nonlinearity}, b.set.Len())
 		case leaf.Op() == expr.OpUnknown:
 			return slices.Repeat(d.Unknowns(coefficients)[leaf.ID():][:1], b.set.Len())
+		case leaf.IsNonlocal():
+			return b.gathered[leaf]
 		case leaf.Op() == expr.OpField:
 			use := b.uses[slices.Index(b.leaves, leaf)]
 			return b.site.Sum(d.seriesOf(coefficients, e, use.field), use.orders, e.stretch(use.orders))

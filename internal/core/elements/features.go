@@ -55,6 +55,9 @@ func (s *System) findFeatures(terms []*problems.Term) (found features) {
 			note(e.Args()[0], region, as)
 		case expr.IsOfCoordinates(e):
 			s.addLevel(&found, e, region, as)
+			for _, call := range expr.Leaves(expr.OpCall, e) {
+				s.addBreaks(&found, call)
+			}
 		}
 	}
 	noteParts := func(region *problems.Region, roots ...expr.Expr) {
@@ -63,6 +66,8 @@ func (s *System) findFeatures(terms []*problems.Term) (found features) {
 			switch args := part.Args(); part.Op() {
 			case expr.OpExp, expr.OpTanh, expr.OpCosh, expr.OpErf, expr.OpErfc, expr.OpSigmoid:
 				note(args[0], region, bell)
+			case expr.OpCall:
+				s.addBreaks(&found, part)
 			case expr.OpDiv, expr.OpLog:
 				note(args[len(args)-1], region, pole)
 			case expr.OpPow:
@@ -76,7 +81,7 @@ func (s *System) findFeatures(terms []*problems.Term) (found features) {
 		note(hole.Level, nil, edge)
 	}
 	for _, term := range terms {
-		if !analysis.IsLaw(term) {
+		if !analysis.IsLaw(term) || term.Joins {
 			continue
 		}
 		noteParts(term.Region, term.Rows...)
@@ -88,6 +93,7 @@ func (s *System) findFeatures(terms []*problems.Term) (found features) {
 			}
 		}
 	}
+	s.addNonlocalSeams(&found, terms)
 	for c, coordinate := range s.problem.Coordinates {
 		if coordinate.Periodic { // so that no patch is its own neighbour
 			found.seams[c] = append(found.seams[c], s.domain.middle(c))
@@ -95,6 +101,24 @@ func (s *System) findFeatures(terms []*problems.Term) (found features) {
 		slices.Sort(found.seams[c])
 	}
 	return found
+}
+
+// addBreaks makes seams of a table's cells, unless they are so many that only the roughness can choose, or of a shape's sides.
+func (s *System) addBreaks(into *features, call expr.Expr) {
+	f, _ := call.Function()
+	cells := 1
+	for k := range call.Args() {
+		cells *= len(f.Breaks(k)) + 1
+	}
+	for k, arg := range call.Args() {
+		slopes := expr.Sensitivities(arg, expr.OpCoord)
+		if cells > [...]int{4096, 1100, 130}[s.axes-1] || !expr.IsOfCoordinates(arg) || len(slopes) != 1 || slopes[0].Slope.Op() != expr.OpConst {
+			continue
+		}
+		for _, at := range f.Breaks(k) {
+			s.addLevel(into, expr.Sub(arg, expr.Const(at)), nil, edge)
+		}
+	}
 }
 
 // addLevel takes nil for the whole domain.

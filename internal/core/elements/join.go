@@ -126,7 +126,7 @@ func (d *Discretisation) join(f *face) {
 		}
 	}
 	for field, orders := range s.orders {
-		for order := range orders[f.axis] {
+		for order := 0; order < orders[f.axis] && !f.isParted(field); order++ {
 			j := join{field: field, order: order}
 			for side, part := range parts {
 				j.traces[side] = d.traceOf(traceKey{degrees: d.mesh.basis.Degrees, axis: f.axis, order: order, part: part}, sites[side], sites[0])

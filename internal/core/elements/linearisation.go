@@ -29,9 +29,12 @@ type Posing struct {
 type Linearisation struct {
 	*Discretisation
 	Posing
-	weights []*weights
-	factors *dissection.Factors
-	plan    *dissection.Plan
+	weights   []*weights
+	factors   *dissection.Factors
+	plan      *dissection.Plan
+	links     []links // of each patch, or nil if no row reaches other points
+	linkSizes []int
+	linkBytes float64
 }
 
 // weights holds what is fixed on one patch when the rows are linearised.
@@ -46,6 +49,8 @@ type linearRow struct {
 	sides      [2]float64 // their weights
 	slopes     []localSlope
 	ofUnknowns []localSlope // whose field is the unknown's number
+	coupled    []localSlope // whose field is the number of a nonlocal leaf
+	influences []localSlope // which only weigh the row
 	slack      float64      // of an inequality
 	modes      []float64    // the weight of each test, unless it is pointwise
 	active     []bool       // of an inequality, at each point
@@ -61,7 +66,9 @@ type localSlope struct {
 // Linearise leaves the factorisation to Factor.
 func (d *Discretisation) Linearise(coefficients []float64, posing Posing) *Linearisation {
 	l := &Linearisation{Discretisation: d, Posing: posing, weights: make([]*weights, len(d.elements))}
+	d.gather(coefficients, true)
 	linear.Share(len(d.elements), true, func(k int) { l.weights[k] = l.weigh(d.elements[k], coefficients) })
+	l.link(coefficients)
 	l.plan = l.newPlan()
 	return l
 }
@@ -87,6 +94,19 @@ func (r *linearRow) differentiate(e *element, b block, each row, values [][]floa
 			linear.Multiply(column, outer[k], values[s.value])
 			floats.Scale(scales[use.field]*e.stretch(use.orders), column)
 			r.slopes = append(r.slopes, localSlope{use, column, len(each.sides) == 1 && isConstant(values[s.value])})
+		}
+		weighted := func(s slope, factor float64) []float64 {
+			column := make([]float64, n)
+			linear.Multiply(column, outer[k], values[s.value])
+			floats.Scale(factor, column)
+			return column
+		}
+		for _, s := range own.coupled {
+			r.coupled = append(r.coupled, localSlope{derivative{field: s.leaf}, weighted(s, 1), false})
+		}
+		for _, s := range own.influences {
+			use := b.uses[s.leaf]
+			r.influences = append(r.influences, localSlope{use, weighted(s, scales[use.field]*e.stretch(use.orders)), false})
 		}
 		for _, s := range own.ofUnknowns {
 			column := make([]float64, n)
@@ -148,6 +168,7 @@ func (r Residuals) Norm() float64 {
 // Residuals evaluates the rows at any coefficients, with the weights that were fixed.
 func (l *Linearisation) Residuals(coefficients []float64) Residuals {
 	all := make(Residuals, len(l.elements))
+	l.gather(coefficients, false)
 	linear.Share(len(all), true, func(k int) {
 		e, own := l.elements[k], make([]float64, 0, l.elements[k].rows)
 		for j, b := range e.blocks {

@@ -82,6 +82,7 @@ func (d *Discretisation) Changes(coefficients []float64, from *models.Model) []f
 
 // Misses gives each term's root mean square at the collocation points, in the user's units.
 func (d *Discretisation) Misses(coefficients []float64) map[*problems.Term]float64 {
+	d.gather(coefficients, false)
 	squares, volumes := map[*problems.Term]float64{}, map[*problems.Term]float64{}
 	for _, e := range d.elements {
 		for _, b := range e.blocks {

@@ -27,8 +27,12 @@ func (l *Linearisation) newPlan() *dissection.Plan {
 	for k, f := range l.faces {
 		sizes[k] = f.size
 	}
-	linear.Share(len(leaves), true, func(k int) { leaves[k] = l.leaf(l.elements[k]) })
-	return dissection.NewPlan(l.dissect(slices.Clone(l.elements), leaves), sizes, len(l.Held), l.Orthogonal)
+	linear.Share(len(leaves), true, func(k int) {
+		if leaves[k] = l.leaf(l.elements[k]); l.links != nil {
+			leaves[k] = l.links[k].widen(leaves[k])
+		}
+	})
+	return dissection.NewPlan(l.dissect(slices.Clone(l.elements), leaves), append(sizes, l.linkSizes...), len(l.Held), l.Orthogonal)
 }
 
 // dampings has the weight of a row for each of a patch's coefficients, which asks it not to change. The level of a field
@@ -98,6 +102,7 @@ func (l *Linearisation) leaf(e *element) *dissection.Leaf {
 // Cost is what Factor takes, with the memory of the tests on patches that are cut, which are many and all differ.
 func (l *Linearisation) Cost() dissection.Cost {
 	cost := l.plan.Cost()
+	cost.Bytes += l.linkBytes
 	for _, e := range l.elements {
 		if e.isCut {
 			cost.Bytes += 8 * float64(len(e.inside.points)*l.mesh.basis.Size())
@@ -123,7 +128,13 @@ func (l *Linearisation) Step(residuals Residuals) []float64 {
 }
 
 func (l *Linearisation) solve(sides [][]float64) []float64 {
+	for k, own := range l.links {
+		sides[k] = own.widenSide(l.elements[k], sides[k])
+	}
 	own, unknowns := l.factors.Solve(sides)
+	for k := range l.links {
+		own[k] = own[k][:len(l.elements[k].series)]
+	}
 	step := append(slices.Concat(own...), unknowns...)
 	floats.Mul(l.Unknowns(step), l.system.unknownScales)
 	for _, e := range l.elements {

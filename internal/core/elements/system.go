@@ -48,6 +48,7 @@ type group struct {
 	uses   []derivative
 	values *program // of each side of each row
 	sloped *program // those, and then each of their slopes
+	remote
 }
 
 type derivative struct {
@@ -65,6 +66,8 @@ type side struct {
 	value      int // the place among the program's results
 	slopes     []slope
 	ofUnknowns []slope // whose leaf is the unknown's number
+	coupled    []slope // whose leaf is among the group's coupled ones
+	influences []slope // which tell the size of those, and whose leaf is among the group's uses alone
 }
 
 // slope is the derivative of a side by one of its group's leaves.
@@ -126,7 +129,10 @@ func governs(term *problems.Term) bool {
 }
 
 func (s *System) noteDerivatives(term *problems.Term) {
-	for _, leaf := range expr.Leaves(expr.OpField, term.Rows...) {
+	if term.Joins {
+		return
+	}
+	for _, leaf := range expr.Reached(expr.OpField, term.Rows...) {
 		d := derivativeOf(leaf)
 		s.floating[d.field] = s.floating[d.field] && leaf.Index() != ""
 		s.drifting[d.field] = s.drifting[d.field] && leaf.Index().Order() > d.orders[s.time]
@@ -153,7 +159,7 @@ func (s *System) newGroup(terms []*problems.Term, probe *points.Set) *group {
 			g.rows, sides = append(g.rows, row{term: term}), append(sides, s.sidesOf(term, e))
 		}
 	}
-	g.compile(sides)
+	g.compile(s.problem, sides)
 	return g
 }
 
@@ -171,16 +177,11 @@ func (s *System) sidesOf(term *problems.Term, e expr.Expr) []expr.Expr {
 
 // eased is the homotopy from an expression's linearisation at rest, where the strength is 0, to the expression itself.
 func (s *System) eased(e expr.Expr) expr.Expr {
-	slopes, rest := expr.Sensitivities(e, expr.OpField), expr.Constants(s.rest)
-	if !slices.ContainsFunc(slopes, func(each expr.Sensitivity) bool { return expr.Uses(each.Slope, expr.OpField) }) {
+	if !slices.ContainsFunc(expr.Influences(e, expr.OpField), func(each expr.Sensitivity) bool { return expr.Uses(each.Slope, expr.OpField) }) {
 		return e
 	}
 	s.linear = false
-	atRest := func(e expr.Expr) expr.Expr { return expr.Substitute(e, rest, nil) }
-	tangent := atRest(e)
-	for _, each := range slopes {
-		tangent = expr.Add(tangent, expr.Mul(atRest(each.Slope), expr.Sub(each.Leaf, atRest(each.Leaf))))
-	}
+	tangent := s.tangent(e)
 	weakness := expr.Sub(expr.Const(1), strength)
 	return expr.Add(expr.Select(strength, expr.Mul(strength, e), expr.Const(0)), expr.Select(weakness, expr.Mul(weakness, tangent), expr.Const(0)))
 }
@@ -195,11 +196,11 @@ func (s *System) newStart() *group {
 			g.rows, sides = append(g.rows, row{}), append(sides, []expr.Expr{expr.Sub(leaf, expr.Column(len(sides)))})
 		}
 	}
-	g.compile(sides)
+	g.compile(s.problem, sides)
 	return g
 }
 
-func (g *group) compile(sides [][]expr.Expr) {
+func (g *group) compile(p *problems.Problem, sides [][]expr.Expr) {
 	values := slices.Concat(sides...)
 	g.leaves = expr.Leaves(expr.OpField, values...)
 	for _, leaf := range g.leaves {
@@ -217,9 +218,11 @@ func (g *group) compile(sides [][]expr.Expr) {
 					own.ofUnknowns, all = append(own.ofUnknowns, slope{each.Leaf.ID(), len(all)}), append(all, each.Slope)
 				}
 			}
+			all = g.noteRemote(p, g.rows[r].term, e, &own, all)
 			g.rows[r].sides, next = append(g.rows[r].sides, own), next+1
 		}
 	}
+	g.ofValues, g.ofSlopes = expr.Nonlocal(values...), expr.Nonlocal(all...)
 	g.values, g.sloped = newProgram(values...), newProgram(all...)
 }
 

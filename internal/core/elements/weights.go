@@ -59,7 +59,7 @@ func (l *Linearisation) weigh(e *element, coefficients []float64) *weights {
 			}
 			rows[r].differentiate(e, b, each, values[j], w.scales, l.system.unknownScales)
 			if !each.isPointwise() {
-				rows[r].modes = weighModes(b.site, rows[r].slopes, each)
+				rows[r].modes = weighModes(b.site, slices.Concat(rows[r].slopes, rows[r].influences), each)
 			}
 		}
 		w.rows = append(w.rows, rows)
@@ -70,7 +70,7 @@ func (l *Linearisation) weigh(e *element, coefficients []float64) *weights {
 // parts gives the square of each field's part in one side of a row, for functions of some wavenumber.
 func parts(e *element, b block, own side, values [][]float64, scales []float64, number float64) []float64 {
 	squares := make([]float64, len(scales))
-	for _, each := range own.slopes {
+	for _, each := range slices.Concat(own.slopes, own.influences) {
 		use := b.uses[each.leaf]
 		order := use.orders[0] + use.orders[1] + use.orders[2]
 		squares[use.field] += numbers.Square(numbers.RMS(values[each.value]) * scales[use.field] * e.stretch(use.orders) * math.Pow(number, float64(order)))

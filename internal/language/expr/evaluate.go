@@ -98,12 +98,13 @@ func (p *Program) Run(n int, leaf func(Expr) []float64) [][]float64 {
 		}
 		out := p.values[i][:n]
 		p.values[i] = out
-		if s.op == OpCall {
+		switch {
+		case s.op == OpCall:
 			f, orders := s.part.Function()
 			f.Evaluate(out, orders, [3][]float64{p.values[s.args[0]], p.values[s.args[1]], p.values[s.args[2]]})
-		} else if s.op != OpConst {
+		case s.op != OpConst:
 			apply(s.op, out, p.values[s.args[0]], p.values[s.args[1]], p.values[s.args[2]])
-		} else if fresh {
+		case fresh:
 			value, _ := s.part.Number()
 			for j := range out {
 				out[j] = value

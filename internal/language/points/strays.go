@@ -10,7 +10,21 @@ import (
 
 // Strays lists the points at which some expressions take a field from outside the domain, for these values of the unknowns. A
 // branch that is not taken there does not count.
-func Strays(p *problems.Problem, set Set, unknowns []float64, values ...expr.Expr) (strays []int) {
+func Strays(p *problems.Problem, set Set, unknowns []float64, values ...expr.Expr) []int {
+	return reaching(set, unknowns, values, func(field expr.Expr, to expr.Point) expr.Expr { return expr.Moved(p.Domain().Outside(field.Of()), to) })
+}
+
+// LooksAhead tells whether some expressions, which hold no unknown, take a field from a later time at any point of a set.
+func LooksAhead(p *problems.Problem, set Set, values ...expr.Expr) bool {
+	const rounding = 1e-13
+	now := expr.Coord(p.Time())
+	return len(reaching(set, nil, values, func(_ expr.Expr, to expr.Point) expr.Expr {
+		return expr.Affine(-rounding*p.Coordinates[p.Time()].Width(), 1, expr.Sub(expr.Moved(now, to), now))
+	})) > 0
+}
+
+// reaching lists the points at which a field is taken where a test is positive. It puts NaN for the field there, and sees where that spreads.
+func reaching(set Set, unknowns []float64, values []expr.Expr, test func(field expr.Expr, to expr.Point) expr.Expr) (strays []int) {
 	values = slices.DeleteFunc(slices.Clone(values), func(e expr.Expr) bool { return !expr.Uses(e, expr.OpAt) })
 	if len(values) == 0 {
 		return nil
@@ -23,7 +37,7 @@ func Strays(p *problems.Problem, set Set, unknowns []float64, values ...expr.Exp
 			case expr.OpField:
 				return expr.Const(usual)
 			case expr.OpAt:
-				return expr.Select(expr.Moved(p.Domain().Outside(field.Of()), point), expr.Const(outside), expr.Const(usual))
+				return expr.Select(test(field, point), expr.Const(outside), expr.Const(usual))
 			case expr.OpIntegral:
 				in := leaf.Integral()
 				in.Body = marked(in.Body, outside)

@@ -144,7 +144,7 @@ func (j *junction) strength(leaf expr.Expr) expr.Expr {
 func (j *junction) isPlain(leaf expr.Expr) bool {
 	if _, known := j.plain[leaf.ID()]; !known {
 		of, everywhere := j.spikes.byField[leaf.ID()].of, &Term{Region: &Region{Pieces: []Piece{{}}}}
-		j.plain[leaf.ID()] = !isDelta(leaf) && !(hasBranches(of) && j.newSounding(j.Interface, everywhere, &Derivation{Of: of}).jumps())
+		j.plain[leaf.ID()] = !isDelta(leaf) && (!hasBranches(of) || !j.newSounding(j.Interface, everywhere, &Derivation{Of: of}).jumps())
 	}
 	return j.plain[leaf.ID()]
 }

@@ -51,7 +51,7 @@ func newLoss(task solver.Task) (loss, *models.Model, error) {
 
 func lossOf(task solver.Task, trained []*problems.Term) (loss, error) {
 	moves := func(f problems.Interface) bool { return expr.Uses(f.Level, expr.OpUnknown) }
-	if !task.Engine.Float64 && slices.ContainsFunc(task.Problem.Interfaces, moves) {
+	if slices.ContainsFunc(task.Problem.Interfaces, moves) && !task.Engine.Float64 {
 		return loss{}, task.Problem.Fault(0, "float32 cannot tell the two sides of a jump that an unknown moves; use --set train.precision=float64")
 	}
 	drawn, err := residuals.DrawTraining(task.Problem, defaultPoints, points.Even, residuals.NewRandom(task.Problem, residuals.TrainingStream))

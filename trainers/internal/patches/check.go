@@ -24,8 +24,8 @@ func obstacle(p *problems.Problem) string {
 	switch {
 	case len(p.Coordinates) > legendre.MostAxes:
 		return fmt.Sprintf("more than %d coordinates", legendre.MostAxes)
-	case slices.ContainsFunc(p.Terms, (*problems.Term).IsNonlocal):
-		return "a jump, an integral or a field at another point"
+	case slices.ContainsFunc(p.Interfaces, func(f problems.Interface) bool { return !f.IsPlane() }):
+		return "a jump or a delta on a surface that is not square to an axis"
 	case p.Settings.Estimate == "data":
 		return "an estimate at the data alone"
 	case slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Region != nil && len(term.Region.Moves) > 0 }):

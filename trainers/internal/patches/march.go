@@ -221,6 +221,9 @@ func (r *run) isPastHalfway() bool {
 
 // marches tells an initial-value problem. With data, its conditions must give all that the equations need at the start.
 func marches(p *problems.Problem) bool {
+	if t := p.Time(); t >= 0 && p.ReachesAlong(t) {
+		return analysis.LooksOnlyBack(p)
+	}
 	laws := *p
 	laws.Data, laws.Terms = nil, slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool { return term.Data != nil })
 	if fits(p) {

@@ -73,6 +73,7 @@ func (r *run) step(ctx context.Context, pause time.Time) error {
 		if err != nil {
 			return err
 		}
+		laidOut.Remember(r.windows)
 		r.laidOut = laidOut
 	}
 	coefficients := r.mesh.Coefficients()
