@@ -131,6 +131,7 @@ def _is_text(problem: PathLike) -> bool:
     """A path such as runs/k=2/rod.toml has an equals sign too, but no table."""
     return isinstance(problem, str) and (
         "\n" in problem
+        or not problem.strip()
         or ("=" in problem and "[" in problem and not os.path.exists(problem))
     )
 

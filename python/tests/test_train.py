@@ -1,5 +1,8 @@
+import _thread
 import json
 import os
+import signal
+import threading
 from pathlib import Path
 
 import numpy as np
@@ -155,3 +158,25 @@ def test_progress_is_drawn_on_standard_error_if_asked(capfd):
     assert "%|" in printed.err and "residual" in printed.err
     dcpinn.train(ROD, steps=3, model="network")
     assert capfd.readouterr() == ("", "")
+
+
+def test_an_interrupt_with_no_signal_keeps_the_result_so_far():
+    """That is how a notebook's stop button works on Windows."""
+
+    def interrupt_once_training():
+        while not list(Path().glob("run/**/checkpoint.dcpinn")):
+            if ended.wait(0.02):
+                return
+        _thread.interrupt_main()
+
+    ended = threading.Event()
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)
+    threading.Thread(target=interrupt_once_training).start()
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            dcpinn.train(ROD, layers=[30, 30], steps=10**9, out="run")
+    finally:
+        ended.set()
+        signal.signal(signal.SIGINT, usual)
+    assert caught.value.result.details["interrupted"]
+    assert dcpinn.load("run").domain == caught.value.result.model.domain
