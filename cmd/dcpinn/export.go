@@ -21,7 +21,7 @@ func exportCommand() *cli.Command {
 		Name: "export", ArgsUsage: "MODEL", Usage: "write a model's fields, derivatives or any expression of them as an ONNX graph",
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "out", Usage: "write `FILE`, which ends in .onnx"},
-			&cli.StringSliceFlag{Name: "values", Usage: "the expressions to give, as a `LIST` such as u,u_xx (default: fields and definitions)"},
+			valuesFlag(),
 			jsonFlag(),
 		},
 		Action: export,

@@ -1,9 +1,7 @@
 package main
 
 import (
-	"cmp"
 	"context"
-	"fmt"
 	"io"
 	"path/filepath"
 	"strings"
@@ -27,7 +25,7 @@ func predictCommand() *cli.Command {
 		Flags: []cli.Flag{
 			&cli.StringFlag{Name: "points", Usage: "read the points from `FILE`, with a column for each coordinate"},
 			&cli.StringSliceFlag{Name: "grid", Usage: "use a grid, as in x=0:1:101,t=0.5: `SPEC` gives each coordinate a value or FROM:TO:COUNT"},
-			&cli.StringSliceFlag{Name: "values", Usage: "the expressions to give, as a `LIST` such as u,u_xx (default: fields and definitions)"},
+			valuesFlag(),
 			&cli.StringFlag{Name: "out", Usage: "write `FILE`, a .csv, .npz or .vtu (default: CSV on standard output)"},
 		},
 		Action: func(c *cli.Context) error {
@@ -38,6 +36,10 @@ func predictCommand() *cli.Command {
 			return err
 		},
 	}
+}
+
+func valuesFlag() cli.Flag {
+	return &cli.StringSliceFlag{Name: "values", Usage: "the expressions to give, as a `LIST` such as u,u_xx (default: fields and definitions)"}
 }
 
 // prediction is expressions of a model at points.
@@ -85,26 +87,10 @@ func inBatches(ctx context.Context, query points.Query, size int) points.Query {
 }
 
 func (p prediction) warnOfOutside() error {
-	outside, err := p.query.CountOutside(p.Asked)
-	if err != nil || outside == 0 {
-		return cmp.Or(err, p.warnOfStrays())
-	}
-	notify(fmt.Sprintf("warning: %d of %d points %s", outside, p.query.Count, p.Outside()))
-	return nil
-}
-
-// warnOfStrays tells of points inside the domain at which a value takes a field from outside it.
-func (p prediction) warnOfStrays() error {
-	if p.View != nil || len(expr.Nonlocal(p.Values...)) == 0 {
-		return nil
-	}
-	strays := 0
-	err := p.query.Each(func(set points.Set) error {
-		strays += len(points.Strays(p.Asked, set, p.Model.Unknowns(), p.Values...))
-		return nil
-	})
-	if strays > 0 {
-		notify(fmt.Sprintf("warning: at %d of %d points a value takes a field from outside the domain, where the model was neither trained nor checked", strays, p.query.Count))
+	var untrained predictions.Untrained
+	err := untrained.Count(p.Request, p.query)
+	if warning := untrained.Warning(p.Request, p.query.Count); err == nil && warning != "" {
+		notify("warning: " + warning)
 	}
 	return err
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
+	"github.com/dcpinn/dcpinn/internal/language/tables"
 	"github.com/dcpinn/dcpinn/internal/results/predictions"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -23,13 +24,17 @@ type question struct {
 
 // prediction is a question that has been understood. The parent is sent its exported fields.
 type prediction struct {
-	Inputs  []input  `json:"inputs"`
-	Values  []string `json:"values"`
-	Outside string   `json:"outside"` // ends the warning of points outside the domain
+	Inputs []input  `json:"inputs"`
+	Values []string `json:"values"`
+	Dated  string   `json:"dated"` // the parent's array that may hold dates, if any
 
-	asked    *problems.Problem
+	request  predictions.Request
 	given    []int // the coordinate of each input
 	evaluate solutions.Evaluator
+
+	// These add up over the batches of one call.
+	rows      int
+	untrained predictions.Untrained
 }
 
 // input says which of the parent's arrays holds a coordinate.
@@ -46,11 +51,14 @@ func newPrediction(model *models.Model, q question) (*prediction, error) {
 		if err != nil {
 			return nil, err
 		}
-		p := &prediction{Inputs: []input{}, Values: r.Names, Outside: r.Outside(), asked: r.Asked, evaluate: r.Evaluator(r.Values...)}
+		p := &prediction{Inputs: []input{}, Values: r.Names, request: r, evaluate: r.Evaluator(r.Values...)}
 		needs := r.Needs()
 		for c, coordinate := range r.Asked.Coordinates {
 			if in, ok := findInput(r.Asked.Coordinates, c, q.Columns); ok {
 				p.Inputs, p.given = append(p.Inputs, in), append(p.given, c)
+				if coordinate.Name == r.Asked.Dated().Name {
+					p.Dated = in.Column
+				}
 			} else if slices.ContainsFunc(needs, func(value expr.Expr) bool { return expr.DependsOn(value, c) }) {
 				return nil, faults.At("points", 0, "the coordinate %s is missing from %.20q; give it a number or an array, from %g to %g",
 					coordinate.Name, q.Columns, coordinate.Min, coordinate.Max)
@@ -85,8 +93,8 @@ func findInput(coordinates []problems.Coordinate, c int, columns []string) (in i
 
 // answer reads some points. A coordinate that no value needs, and that is not given, is at the middle of its range.
 func (p *prediction) answer(in io.Reader, rows int) (reply any, columns [][]float64, err error) {
-	set := points.Set{Coordinates: numbers.Zeros(len(p.asked.Coordinates), rows)}
-	for c, coordinate := range p.asked.Coordinates {
+	set := points.Set{Coordinates: numbers.Zeros(len(p.request.Asked.Coordinates), rows)}
+	for c, coordinate := range p.request.Asked.Coordinates {
 		if !slices.Contains(p.given, c) {
 			set.Coordinates[c] = slices.Repeat(points.Spaced(coordinate.Min, coordinate.Max, 1), rows)
 		} else if _, err := io.ReadFull(in, asBytes(set.Coordinates[c])); err != nil {
@@ -94,9 +102,25 @@ func (p *prediction) answer(in io.Reader, rows int) (reply any, columns [][]floa
 		}
 	}
 	query := points.Query{Count: rows, Given: p.given, Each: func(visit func(points.Set) error) error { return visit(set) }}
-	outside, err := query.CountOutside(p.asked)
-	if err != nil {
+	if err := p.untrained.Count(p.request, query); err != nil {
 		return nil, nil, err
 	}
-	return map[string]int{"outside": outside}, p.evaluate(set), nil
+	p.rows += rows
+	return map[string]string{"warning": p.untrained.Warning(p.request, p.rows)}, p.evaluate(set), nil
+}
+
+// days reads the dates in a file as the predict command does, so that forms and time zones mean the same.
+func (p *prediction) days(path string) ([][]float64, error) {
+	table, err := tables.Read(path)
+	if err != nil {
+		return nil, err
+	}
+	read, err := table.WithDates(p.Dated, p.request.Asked.Dated().Epoch).Numbers(p.Dated)
+	if err != nil {
+		return nil, err
+	}
+	if len(read.Skipped) > 0 {
+		return nil, faults.At(path, read.Skipped[0], "a date is missing; fill it in, or remove the point")
+	}
+	return read.Columns, nil
 }

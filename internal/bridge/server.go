@@ -8,6 +8,7 @@ import (
 	"io"
 	"unsafe"
 
+	"github.com/dcpinn/dcpinn/internal/results/predictions"
 	"github.com/dcpinn/dcpinn/models"
 )
 
@@ -20,6 +21,8 @@ type request struct {
 
 	// Prepare chooses the prediction that later rows are for.
 	Prepare *question `json:"prepare"`
+
+	Dates string `json:"dates"` // a table with the prediction's dated array, whose days follow the reply
 
 	// Rows counts points, which follow the line: a column of float64 for each of the prediction's inputs. Likewise a
 	// column for each value follows the reply.
@@ -75,12 +78,15 @@ func (s *server) answer(r request) (reply any, columns [][]float64, err error) {
 	case r.Prepare != nil && model != nil:
 		s.current, err = model.prepare(*r.Prepare)
 		reply = s.current
+	case r.Dates != "" && s.current != nil:
+		columns, err = s.current.days(r.Dates)
+		reply = struct{}{}
 	case r.Rows > 0 && s.current != nil:
 		return s.current.answer(s.in, r.Rows)
 	default:
 		err = errors.New("the request is out of order")
 	}
-	return reply, nil, err
+	return reply, columns, err
 }
 
 func (s *server) open(number int, path string) (any, error) {
@@ -101,6 +107,7 @@ func (m *openModel) prepare(q question) (*prediction, error) {
 	const mostKept = 64
 	key := fmt.Sprintf("%q", q)
 	if known := m.prepared[key]; known != nil {
+		known.rows, known.untrained = 0, predictions.Untrained{}
 		return known, nil
 	}
 	p, err := newPrediction(m.Model, q)

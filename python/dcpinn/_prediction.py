@@ -1,14 +1,17 @@
 """Sends arrays of points to the server, and gathers the values."""
 
 import math
+import os
+import tempfile
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._errors import InputError
 from ._server import Floats, Server
-from ._tables import as_array, common_shape
+from ._tables import as_array, common_shape, write_arrays
 
 # So many numbers travel at a time, which bounds the server's memory.
 BATCH = 1 << 18
@@ -16,27 +19,30 @@ BATCH = 1 << 18
 
 def predict(
     server: Server, model: int, columns: Mapping[str, Any], values: Sequence[str]
-) -> tuple[dict[str, Floats], str | None]:
+) -> tuple[dict[str, Floats], str]:
     """Gives the values by name, and a warning if any point is outside the domain."""
     question = {"columns": list(columns), "values": list(values)}
     plan = server.ask({"model": model, "prepare": question})
     wanted = dict.fromkeys(source["column"] for source in plan["inputs"])
-    arrays = {name: _numbers(columns[name], name) for name in wanted}
+    arrays = {name: as_array(columns[name], name, "points") for name in wanted}
+    if (dated := plan["dated"]) and arrays[dated].dtype.kind in "MSU":
+        arrays[dated] = _days(server, arrays[dated], dated)
+    arrays = {name: _numbers(array, name) for name, array in arrays.items()}
     inputs = dict(_coordinate(arrays, **source) for source in plan["inputs"])
     shape = common_shape(inputs, "points")
-    count, outside = math.prod(shape), 0
+    count, warning = math.prod(shape), ""
     flat = [_flat(array, shape) for array in inputs.values()]
     outputs = [np.empty(count) for _ in plan["values"]]
     size = max(BATCH // (len(flat) + len(outputs)), 1024)
     for first in range(0, count, size):
         part = slice(first, min(first + size, count))
-        outside += server.ask(
+        warning = server.ask(
             {"rows": part.stop - first},
             [np.ascontiguousarray(column[part]) for column in flat],
             [column[part] for column in outputs],
-        )["outside"]
+        )["warning"]
     named = {n: a.reshape(shape) for n, a in zip(plan["values"], outputs, strict=True)}
-    return named, f"{outside} of {count} points {plan['outside']}" if outside else None
+    return named, warning
 
 
 def _flat(array: Floats, shape: tuple[int, ...]) -> Floats:
@@ -44,8 +50,19 @@ def _flat(array: Floats, shape: tuple[int, ...]) -> Floats:
     return whole.reshape(-1)
 
 
-def _numbers(column: Any, name: str) -> Floats:
-    array = as_array(column, name, "points")
+def _days(server: Server, dates: NDArray[Any], name: str) -> Floats:
+    days = np.empty(dates.size)
+    if not dates.size:
+        return days.reshape(dates.shape)
+    with tempfile.TemporaryDirectory(prefix="dcpinn-") as folder:
+        path = os.path.join(folder, "dates")
+        # The second column keeps a missing date from passing for an empty line.
+        write_arrays(path, {name: dates.ravel(), "position": np.arange(dates.size)})
+        server.ask({"dates": path}, outputs=[days], names={path: "points"})
+    return days.reshape(dates.shape)
+
+
+def _numbers(array: NDArray[Any], name: str) -> Floats:
     if array.dtype.kind not in "biuf":
         kind = "text" if array.dtype.kind in "SU" else array.dtype
         raise InputError(f'"{name}" holds {kind}; give real numbers', "points")

@@ -48,6 +48,8 @@ def as_array(column: Any, name: str, argument: str) -> NDArray[Any]:
     """Gives numbers, dates or text. A gap becomes NaN, NaT or empty text."""
     if np.ma.isMaskedArray(column):
         column = column.tolist()  # which has None for what is masked
+    elif getattr(getattr(column, "dtype", None), "time_zone", None):
+        column = column.to_list()  # Polars gives NumPy the times in UTC, with no zone
     try:
         array = np.asarray(column)
     except ValueError:
@@ -56,6 +58,8 @@ def as_array(column: Any, name: str, argument: str) -> NDArray[Any]:
         ) from None
     if array.dtype.kind == "f":
         return array.astype(np.float64, copy=False)
+    if array.dtype.kind == "M":
+        return _dates(array)
     if array.dtype.kind not in "OT":
         return array
     cells = [None if _is_gap(cell) else cell for cell in array.ravel().tolist()]
@@ -63,6 +67,14 @@ def as_array(column: Any, name: str, argument: str) -> NDArray[Any]:
         return np.array(cells, dtype=np.float64).reshape(array.shape)
     texts = ["" if cell is None else spelt(cell) for cell in cells]
     return np.array(texts, dtype=str).reshape(array.shape)
+
+
+def _dates(array: NDArray[Any]) -> NDArray[Any]:
+    """The program reads NumPy's dates to the second, and finer ones as text."""
+    seconds, gaps = array.astype("datetime64[s]"), np.isnat(array)
+    if np.all((seconds == array) | gaps):
+        return seconds
+    return np.where(gaps, "", np.datetime_as_string(array))
 
 
 def _is_gap(cell: object) -> bool:
@@ -105,8 +117,13 @@ def as_file(table: Table, command: Command, argument: str) -> str:
         shape = common_shape(arrays, argument)
         arrays = {n: np.broadcast_to(a, shape).ravel() for n, a in arrays.items()}
     path = command.stand_in(argument, "quotes" if argument == "quotes" else "table")
+    write_arrays(str(path), arrays)
+    return str(path)
+
+
+def write_arrays(path: str, arrays: Mapping[str, NDArray[Any]]) -> None:
+    """Unlike numpy.savez, it takes an array of any name, such as "file"."""
     with zipfile.ZipFile(path, "w") as archive:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 np.save(member, array, allow_pickle=False)
-    return str(path)

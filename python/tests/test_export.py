@@ -167,3 +167,41 @@ def test_the_graph_describes_itself_and_takes_any_count_of_points(rod):
         got = run(session, np.full((count, 2), 0.5))
         assert [value.shape for value in got.values()] == [(count,)] * 3
     assert (got["k"], got["x"]) == (0.1, 0.5)
+
+
+@pytest.mark.parametrize("kind", ["network", "patches"])
+def test_other_points_whole_integrals_and_complex_fields(kind):
+    problem = {
+        "domain": {"x": [0, 1], "t": [0, 1]},
+        "fields": {"h": {"complex": True}, "u": {}},
+        "equations": {"wave": "h_t = i*h", "drift": "u_t = x"},
+        "conditions": {"h0": "h = x at t = 0", "u0": "u = x^2/4 at t = 0"},
+    }
+    model = dcpinn.train(problem, model=kind, steps=3).model
+    moved = ["u(t, x)", "d(u(x/2, t^2), t)", "u(x, 0)", "u(1, 1)"]
+    assert_agree(model, ["h", "abs(h)", "u/integral(u)", *moved], points_in(model))
+
+
+@pytest.mark.parametrize("joined", [{}, {"smooth": True}, {"nearest": True}], ids=str)
+@pytest.mark.parametrize("axes", ["x", "xy", "xyz"])
+def test_tables_inside_their_grid_and_beyond(axes, joined):
+    nodes = [[0, 0.25, 0.3, 0.5, 1], [0, 0.5, 0.75, 1], np.linspace(0, 1, 9)]
+    grid = dict(zip(axes, np.meshgrid(*nodes[: len(axes)]), strict=True))
+    grid["k"] = np.random.default_rng(0).normal(size=grid["x"].shape)
+    np.savez("k.npz", **{name: array.ravel() for name, array in grid.items()})
+    k = f"k({', '.join(axes)})"
+    problem = {
+        "domain": {name: [0, 1] for name in axes},
+        "curves": {"k": {"file": "k.npz", "of": list(axes), **joined}},
+        "fields": {"u": {}},
+        "equations": {"fit": "u = x"},
+    }
+    model = dcpinn.train(problem, layers=[2], points=20, steps=1).model
+    values = [k, k.replace("x", "0.4") + "*x", f"d({k}, x)", f"d({k}, x, {axes[-1]})"]
+    assert_agree(model, values, points_in(model, beyond=0.5))
+
+
+def test_what_has_no_form_is_refused_by_name(rod):
+    with pytest.raises(dcpinn.InputError, match=r'"integral\(u, x\)", as .* integral'):
+        rod.model.export("rod.onnx", ["u", "integral(u, x)"])
+    assert not Path("rod.onnx").exists()

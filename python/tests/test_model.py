@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 
 import dcpinn
@@ -138,3 +139,48 @@ def test_a_damaged_or_missing_file_is_refused_by_its_name(rod, keep):
         Path("cut.dcpinn").write_bytes(Path("rod.dcpinn").read_bytes()[:keep])
     with pytest.raises(dcpinn.InputError, match=r"^cut\.dcpinn: "):
         dcpinn.load("cut.dcpinn")
+
+
+DAYS = """
+domain.t = [2021-03-01, 2021-03-31]
+fields.y = {}
+equations.clock = "y_t = 1"
+conditions.start = "y = 0 at t = 0"
+"""
+NOON = pd.to_datetime(["2021-03-02 12:00", "2021-03-11 00:00"])
+
+
+@pytest.fixture(scope="module")
+def calendar():
+    return dcpinn.train(DAYS).model
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [
+        [1.5, 10],
+        NOON,
+        NOON.tz_localize("Asia/Tokyo"),
+        pl.Series(NOON.to_numpy()).dt.replace_time_zone("Asia/Tokyo"),
+        list(NOON.to_pydatetime()),
+        ["2021-03-02T12:00", "2021-03-11"],
+    ],
+    ids=["days", "pandas", "zoned", "polars", "datetime", "text"],
+)
+def test_dates_count_days(calendar, dates):
+    np.testing.assert_allclose(calendar.predict({"t": dates})["y"], [1.5, 10])
+
+
+def test_dates_keep_their_shape_and_precision_and_refuse_a_gap(calendar):
+    assert calendar.predict({"t": np.datetime64("2021-03")}, "t")["t"] == 0
+    instant = np.array([["2021-03-01T00:00:00.864"]], dtype="datetime64[ms]")
+    np.testing.assert_allclose(calendar.predict({"t": instant}, "t")["t"], [[1e-5]])
+    for bad in ([NOON[0], None, NOON[1]], NOON.insert(1, pd.NaT), ["2021-03-02", "x"]):
+        with pytest.raises(dcpinn.InputError, match=r"^points: at position 1: "):
+            calendar.predict({"t": bad})
+
+
+def test_a_value_that_reaches_outside_the_domain_warns(calendar):
+    for _ in range(2):
+        with pytest.warns(UserWarning, match="at 1 of 2 points a value takes"):
+            calendar.predict({"t": [0.5, 2]}, "y(t - 1)")

@@ -52,6 +52,8 @@ func (g *graph) emitOne(e expr.Expr, args []tensor, leaf leaves) (tensor, error)
 		return g.op(operators[op], args...), nil
 	case functions[op] != nil:
 		return functions[op](g, args[0]), nil
+	case op == expr.OpCall:
+		return g.call(e, args)
 	case op == expr.OpSelect:
 		return g.ifAbove(args[0], g.number(0), args[1], args[2]), nil
 	}
@@ -80,8 +82,9 @@ type solution struct {
 	parameters []float64
 }
 
-// evaluate gives expressions that Ansatz.Lower has rewritten, at points with a column for each coordinate.
-func (s solution) evaluate(at []tensor, lowered ...expr.Expr) (_ []tensor, err error) {
+// evaluate gives expressions that Ansatz.Lower has rewritten, at points with a column for each coordinate. Their
+// Column leaves stand for what was gathered from other points.
+func (s solution) evaluate(at, gathered []tensor, lowered ...expr.Expr) (_ []tensor, err error) {
 	var output func(expr.Expr) tensor
 	if s.ansatz.Patches != nil {
 		output = s.patchOutputs(at)
@@ -89,8 +92,11 @@ func (s solution) evaluate(at []tensor, lowered ...expr.Expr) (_ []tensor, err e
 		return nil, err
 	}
 	return s.emit(func(leaf expr.Expr) (tensor, error) {
-		if leaf.Op() == expr.OpOutput {
+		switch leaf.Op() {
+		case expr.OpOutput:
 			return output(leaf), nil
+		case expr.OpColumn:
+			return gathered[leaf.ID()], nil
 		}
 		return only(expr.OpCoord, at)(leaf)
 	}, lowered...)

@@ -10,7 +10,6 @@ import (
 	"strings"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
-	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/results/predictions"
 )
 
@@ -38,7 +37,7 @@ func Encode(r predictions.Request, version string) ([]byte, error) {
 		}
 		at = slices.Concat(own, at)
 	}
-	values, err := g.values(r, at, r.Values...)
+	values, err := g.values(r.Model, at, r.Values...)
 	if err != nil {
 		return nil, blame(r, at, err)
 	}
@@ -52,21 +51,10 @@ func Encode(r predictions.Request, version string) ([]byte, error) {
 	return content, nil
 }
 
-// values gives a column for each expression of the fields and the unknowns.
-func (g *graph) values(r predictions.Request, at []tensor, values ...expr.Expr) ([]tensor, error) {
-	m := r.Model
-	unknowns, parameters := expr.Constants(m.Unknowns()), expr.Constants(m.Parameters[m.Ansatz.Weights():])
-	lowered := make([]expr.Expr, len(values))
-	for k, value := range values {
-		lowered[k] = expr.Substitute(m.Ansatz.Lower(expr.Substitute(value, nil, unknowns)), nil, parameters)
-	}
-	return solution{g, m.Ansatz, m.Parameters}.evaluate(at, lowered...)
-}
-
 // blame finds the first value that cannot be exported.
 func blame(r predictions.Request, at []tensor, err error) error {
 	for k, value := range r.Values {
-		if _, own := newGraph().values(r, at, value); own != nil {
+		if _, own := newGraph().values(r.Model, at, value); own != nil {
 			return faults.New("cannot export %q, as %v; leave it out of --values, or tabulate it with dcpinn predict", r.Names[k], own)
 		}
 	}

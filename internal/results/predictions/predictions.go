@@ -73,8 +73,33 @@ func (r Request) Evaluator(values ...expr.Expr) solutions.Evaluator {
 	}
 }
 
-// Outside ends a warning that begins with a count of points.
-func (r Request) Outside() string {
+// Untrained counts the points of a query at which the model was neither trained nor checked.
+type Untrained struct {
+	Outside int // the domain
+	Strays  int // at which a value takes a field from outside it
+}
+
+// Count adds those of a query.
+func (u *Untrained) Count(r Request, q points.Query) error {
+	outside, err := q.CountOutside(r.Asked)
+	if u.Outside += outside; err != nil || u.Outside > 0 || r.View != nil || len(expr.Nonlocal(r.Values...)) == 0 {
+		return err
+	}
+	return q.Each(func(set points.Set) error {
+		u.Strays += len(points.Strays(r.Asked, set, r.Model.Unknowns(), r.Values...))
+		return nil
+	})
+}
+
+// Warning is empty if none was found among so many points.
+func (u Untrained) Warning(r Request, count int) string {
+	const untried = "where the model was neither trained nor checked"
+	if u.Outside == 0 {
+		if u.Strays == 0 {
+			return ""
+		}
+		return fmt.Sprintf("at %d of %d points a value takes a field from outside the domain, %s", u.Strays, count, untried)
+	}
 	var ranges []string
 	for _, c := range r.Asked.Coordinates[:min(len(r.Asked.Coordinates), 4)] {
 		ranges = append(ranges, fmt.Sprintf("%s from %.6g to %.6g", c.Name, c.Min, c.Max))
@@ -83,5 +108,5 @@ func (r Request) Outside() string {
 	if len(r.Asked.Holes) > 0 {
 		where += " or in a hole"
 	}
-	return fmt.Sprintf("lie %s, where the model was neither trained nor checked; its range is %s", where, strings.Join(ranges, ", "))
+	return fmt.Sprintf("%d of %d points lie %s, %s; its range is %s", u.Outside, count, where, untried, strings.Join(ranges, ", "))
 }
