@@ -82,6 +82,7 @@ linters:
             - github.com/dcpinn/dcpinn/internal/core/networks
             - github.com/dcpinn/dcpinn/internal/core/leastsquares
             - github.com/dcpinn/dcpinn/internal/core/residuals
+            - github.com/dcpinn/dcpinn/internal/core/collapsed
             - github.com/dcpinn/dcpinn/backends
           deny:
             - { pkg: github.com/dcpinn/dcpinn, desc: see docs/code.md }

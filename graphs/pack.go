@@ -9,16 +9,20 @@ func (t *tiling) pack(e *Engine, columns [][]float64, repeatFirst bool) array {
 	a := make(array, t.devices)
 	for device := range a {
 		a[device] = tensors.FromShape(e.shape(t.tiles, len(columns), t.width))
-		a[device].MustMutableFlatData(func(flat any) {
-			switch flat := flat.(type) {
-			case []float32:
-				packShare(t, device, flat, columns, repeatFirst)
-			case []float64:
-				packShare(t, device, flat, columns, repeatFirst)
-			}
-		})
+		t.fill(a[device], device, columns, repeatFirst)
 	}
 	return a
+}
+
+func (t *tiling) fill(share *tensors.Tensor, device int, columns [][]float64, repeatFirst bool) {
+	share.MustMutableFlatData(func(flat any) {
+		switch flat := flat.(type) {
+		case []float32:
+			packShare(t, device, flat, columns, repeatFirst)
+		case []float64:
+			packShare(t, device, flat, columns, repeatFirst)
+		}
+	})
 }
 
 func packShare[T float](t *tiling, device int, flat []T, columns [][]float64, repeatFirst bool) {
@@ -38,6 +42,11 @@ func (t *tiling) packPoints(e *Engine) array { return t.pack(e, t.columns(), tru
 // unpack reads the rows back from [tiles, rows, width].
 func (t *tiling) unpack(a array) [][]float64 {
 	rows := NewValues([]Batch{t.Batch})[0]
+	t.read(a, rows)
+	return rows
+}
+
+func (t *tiling) read(a array, rows [][]float64) {
 	for device, share := range a {
 		share.MustConstFlatData(func(flat any) {
 			switch flat := flat.(type) {
@@ -48,7 +57,6 @@ func (t *tiling) unpack(a array) [][]float64 {
 			}
 		})
 	}
-	return rows
 }
 
 func unpackShare[T float](t *tiling, device int, flat []T, rows [][]float64) {

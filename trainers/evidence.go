@@ -34,7 +34,7 @@ func (t *training) examine(last solver.State) (findings, error) {
 	p, m := t.problem, last.Model
 	f := findings{terms: map[string]TermFigures{}, errors: map[string]ErrorFigures{}, evidence: verdicts.Evidence{Tolerance: p.Tolerance(),
 		HasTimeLimit: p.Settings.Seconds > 0, OwnOptimizer: p.Settings.Optimizer != "auto", Fields: p.FieldNames(),
-		TermsOnly: last.Stop != stops.Interrupted && (t.options.NoEstimate || !estimates.CanEstimate(m)),
+		TermsOnly: last.Stop != stops.Interrupted && (t.options.NoEstimate || !t.kind.Collapses && !estimates.CanEstimate(m)),
 		Stop:      last.Stop, Steps: last.Steps, Broken: last.Broken, Settled: last.Settled}}
 	unknown := Figure(math.NaN())
 	for _, term := range p.Terms {

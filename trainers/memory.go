@@ -40,7 +40,7 @@ func checkSize(p *problems.Problem, kind solver.Kind, limit float64) error {
 		return p.Fault(0, "the networks would have %d parameters, and the limit is %d; make the layers narrower", size, maxParameters)
 	}
 	total, largest := 0.0, need{}
-	for _, n := range needs(p, footprint, kind.Compiles, memory.CountsAddresses(limit)) {
+	for _, n := range needs(p, footprint, kind, memory.CountsAddresses(limit)) {
 		total += n.bytes
 		if n.bytes > largest.bytes {
 			largest = n
@@ -53,7 +53,7 @@ func checkSize(p *problems.Problem, kind solver.Kind, limit float64) error {
 	return nil
 }
 
-func needs(p *problems.Problem, f solver.Footprint, compiles, addresses bool) []need {
+func needs(p *problems.Problem, f solver.Footprint, kind solver.Kind, addresses bool) []need {
 	const fewerPoints = "lower points, constraint_points, initial_points or edge_points, or use fewer rows of data"
 	const narrowestTile = 16
 	m, size, neurons := &models.Model{Problem: p, Ansatz: f.Ansatz}, float64(f.Ansatz.Size()), 0
@@ -61,18 +61,21 @@ func needs(p *problems.Problem, f solver.Footprint, compiles, addresses bool) []
 		neurons += layer.In
 	}
 	jacobian := f.Slopes
-	if estimates.CanEstimate(m) {
+	if !kind.Collapses && estimates.CanEstimate(m) {
 		columns := min(size, estimates.MostColumns)
 		if f.Slopes > 0 { // a solver with a Jacobian of its own estimates with every column
 			columns = size
 		}
 		jacobian += columns*residuals.Tally(p.WithDefaultPoints(), estimates.InteriorPoints(p, int(columns)), residuals.MostRows).Residuals + 2*size*leastsquares.BlockRows*float64(runtime.GOMAXPROCS(0))
 	}
-	compiling := 0.0
-	if compiles {
-		compiling = bytesOfXLA + bytesToCompile*float64(analysis.CountStreams(p)*len(m.Ansatz.Networks)*len(m.Ansatz.Networks[0].Hidden))
+	compiling, compiled := 0.0, analysis.CountStreams(p)
+	if kind.Collapses {
+		compiled = min(compiled, 2*problems.MaxOrder)
 	}
-	if compiles && addresses {
+	if kind.Compiles {
+		compiling = bytesOfXLA + bytesToCompile*float64(compiled*len(m.Ansatz.Networks)*len(m.Ansatz.Networks[0].Hidden))
+	}
+	if kind.Compiles && addresses {
 		compiling += addressesOfXLA
 	}
 	trained, checked := residuals.Tally(p, f.Points, residuals.EveryRow), residuals.Tally(p.WithDefaultPoints(), analysis.CheckPoints(m), 0)

@@ -17,7 +17,7 @@ func TestRunsThatAreTooLargeAreRefused(t *testing.T) {
 		{"heat", "", "train.optimizer=adam train.points=1e6 train.layers=256,256,256", ""},
 		{"heat-nd", "paper", "n=1000 power=1.5", "for the points"},
 		{"heat-nd", "paper", "n=64 train.edge_points=1e6", "for the points"},
-		{"heat-nd", "", "n=300 train.points=10 train.layers=4" + strings.Repeat(",4", 63), "for compiling"},
+		{"heat-nd", "", "n=300 train.optimizer=adam train.points=10 train.layers=4" + strings.Repeat(",4", 63), "for compiling"},
 		{"heat", "", "train.points=1e7", "--optimizer adam"},
 		{"heat", "", "train.layers=4096,4096,4096", "parameters, and the limit"},
 		{"heat", "", "train.layers=4096,4096 train.optimizer=lbfgs", "for the networks"},

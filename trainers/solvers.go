@@ -11,6 +11,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 	"github.com/dcpinn/dcpinn/trainers/internal/adam"
+	"github.com/dcpinn/dcpinn/trainers/internal/dual"
 	"github.com/dcpinn/dcpinn/trainers/internal/newton"
 	"github.com/dcpinn/dcpinn/trainers/internal/patches"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
@@ -18,7 +19,7 @@ import (
 
 // kinds lists the solvers. This file and warmup.go are the only ones that know any by name.
 func kinds() []solver.Kind {
-	return []solver.Kind{adam.Kind, adam.LBFGSKind, newton.Kind, warmUpKind(), patches.Kind}
+	return []solver.Kind{adam.Kind, adam.LBFGSKind, newton.Kind, warmUpKind(), patches.Kind, dual.Kind}
 }
 
 func kindNamed(name string) (solver.Kind, bool) {
@@ -51,9 +52,12 @@ func rivalOf(kind solver.Kind, backend *backends.Backend, p *problems.Problem) (
 func chooseForNetwork(p *problems.Problem) (solver.Kind, error) {
 	s, needsAdam, size := p.Settings, adam.Methods[p.Settings.Method].NeedsAdam(), newton.StartingSize(p)
 	kind, _ := kindNamed(s.Optimizer)
+	large := size > newton.MostParameters || analysis.CountStreams(p) > estimates.MostStreams
+	dualServes := !needsAdam && !s.Certify && s.Derivatives != "nested" && dual.Suits(p)
 	switch {
-	case s.Optimizer == "auto" && (needsAdam || size > newton.MostParameters || analysis.CountStreams(p) > estimates.MostStreams ||
-		s.Derivatives == "nested" || s.Precision == "float32"):
+	case dualServes && (s.Optimizer == "auto" && large || kind.Name == newton.Kind.Name && size > 3*newton.MostParameters):
+		return dual.Kind, nil
+	case s.Optimizer == "auto" && (needsAdam || large || s.Derivatives == "nested" || s.Precision == "float32"):
 		return adam.Kind, nil
 	case s.Optimizer == "auto":
 		return newton.Kind, nil

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/janpfeifer/must"
+
+	"github.com/dcpinn/dcpinn/internal/core/networks"
 )
 
 // describe gives a peer all but the terms' formulas, which it has for itself.
@@ -22,10 +24,7 @@ func (s *step) describe(steps int) map[string]any {
 	for k, value := range s.ansatz.Unknowns(s.parameters) {
 		unknowns[p.Unknowns[k].Name] = value
 	}
-	var layers, batches []map[string]any
-	for _, l := range s.ansatz.Layers()[0] {
-		layers = append(layers, map[string]any{"weights": s.parameters[l.Start:l.Biases()], "biases": s.parameters[l.Biases():l.End()]})
-	}
+	var batches []map[string]any
 	for k, batch := range s.batches {
 		batches = append(batches, map[string]any{"terms": s.terms[k], "points": batch.Points.Coordinates, "observed": batch.Points.Columns[p.ObservedColumn(0):]})
 	}
@@ -34,10 +33,17 @@ func (s *step) describe(steps int) map[string]any {
 		ranges = append(ranges, [2]float64{c.Min, c.Max})
 	}
 	return map[string]any{"problem": p.Name, "ranges": ranges, "coordinates": strings.Join(p.CoordinateNames(), ""), "fields": p.FieldNames(), "settings": p.Settings,
-		"constants": constants, "unknowns": unknowns, "layers": layers, "batches": batches, "steps": steps, "later_step": laterStep}
+		"constants": constants, "unknowns": unknowns, "layers": describeLayers(s.ansatz, s.parameters), "batches": batches, "steps": steps, "later_step": laterStep}
 }
 
-// peer is a running script that takes Adam's steps, and waits on its input between its turns. See peers/job.py.
+func describeLayers(ansatz *networks.Ansatz, parameters []float64) (layers []map[string]any) {
+	for _, l := range ansatz.Layers()[0] {
+		layers = append(layers, map[string]any{"weights": parameters[l.Start:l.Biases()], "biases": parameters[l.Biases():l.End()]})
+	}
+	return layers
+}
+
+// peer is a running script that takes steps, and waits on its input between its turns. See peers/job.py.
 type peer struct {
 	command  *exec.Cmd
 	input    io.WriteCloser

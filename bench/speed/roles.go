@@ -14,6 +14,8 @@ const (
 	watcher = "role:watch" // COMMAND...: runs it, and prints its usage
 	starter = "role:start" // PROBLEM: trains, and prints the time at which the first step was done
 	scaler  = "role:scale" // PROBLEM TIMES STEPS: trains on TIMES the points, and prints the milliseconds of a step
+
+	dualScaler = "role:dual" // COORDINATES STEPS: prints the milliseconds of a dual step
 )
 
 func asRole(role string, args ...string) []string {
@@ -33,6 +35,8 @@ func playRole(args []string) bool {
 		must.M(answer(firstStepDone(args[1])))
 	case scaler:
 		must.M(answer(stepWithMorePoints(args[1], must.M1(strconv.Atoi(args[2])), must.M1(strconv.Atoi(args[3])))))
+	case dualScaler:
+		must.M(answer(dualMilliseconds(must.M1(strconv.Atoi(args[1])), must.M1(strconv.Atoi(args[2])))))
 	default:
 		return false
 	}

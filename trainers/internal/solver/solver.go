@@ -50,6 +50,8 @@ type Kind struct {
 	DefaultSteps int
 	// Compiles tells a solver that needs XLA even on a CPU.
 	Compiles bool
+	// Collapses tells a solver whose graphs and estimate need no stream for each derivative, and no Jacobian on the host.
+	Collapses bool
 	// GivesWay tells a solver that says whether its state is promising.
 	GivesWay bool
 	// EstimateTime is what Estimate takes beyond the time of a few steps.
