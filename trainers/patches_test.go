@@ -164,6 +164,7 @@ func TestPatchesRefuseWhatTheyCannotTake(t *testing.T) {
 		"the setting optimizer": {"heat", "optimizer=adam"},
 		"the setting method":    {"heat", "method=pinn"},
 		"more than 3":           {"domain = { x = [0, 1], y = [0, 1], z = [0, 1], t = [0, 1] }\nfields.u = {}\nequations.e = 'u_t = 1'"},
+		"an unknown in the min": {"domain.x = [0, 1]\nunknowns.k = {}\nfields.u = { min = 'k' }\nequations.e = 'u_x = 1'"},
 		"only some":             {"source"},
 	} {
 		if err := Check(read(t, c[0], append(c[1:], onPatches)...)); !faults.IsInput(err) || !strings.Contains(err.Error(), want) {

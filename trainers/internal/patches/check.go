@@ -6,6 +6,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -36,6 +37,9 @@ func obstacle(p *problems.Problem) string {
 	for _, f := range p.Fields {
 		if f.Of.Order() < len(p.Coordinates) {
 			return fmt.Sprintf("the field %s, which depends on only some of the coordinates", f.Name)
+		}
+		if slices.ContainsFunc([]expr.Expr{f.Min, f.Max}, func(bound expr.Expr) bool { return bound.Exists() && expr.Uses(bound, expr.OpUnknown) }) {
+			return fmt.Sprintf("an unknown in the min or max of the field %s", f.Name)
 		}
 	}
 	return ""

@@ -62,6 +62,7 @@ func resume(task solver.Task, state []byte) (solver.Solver, error) {
 	}
 	r.mesh, r.anchor = restore(s.Mesh), restore(s.Anchor)
 	reader.Require(r.time >= 0 || len(s.Windows) == 0, "list of windows")
+	reader.Require(len(s.Windows) == 0 || len(r.Least) == len(r.Scales), "list of scales")
 	for _, window := range s.Windows {
 		r.windows = append(r.windows, restore(window))
 		reader.Require(reader.Err == nil && slices.Equal(window.Degrees, s.Mesh.Degrees), "list of windows")

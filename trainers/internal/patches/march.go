@@ -125,7 +125,23 @@ func (r *run) toleranceUntil(end float64) float64 {
 	return r.tolerance() * math.Sqrt(max(firstWindow*clock.Width()/(end-clock.Min), 1))
 }
 
-// keepWindow goes on to the next window, or the next pass. A field's scale is the largest that it has been so far.
+// rescale judges the next window by the fields' sizes in this one. One that has shrunk keeps a share of the most that it has
+// been, so that its decay is not followed for ever; but only a share, as it may grow again, and its errors with it.
+func (r *run) rescale(s *solved) {
+	const kept = 1.0 / 16
+	if len(r.windows) == 0 {
+		r.Least = slices.Clone(r.Floors)
+		if r.RoughStart && len(r.task.Problem.Coordinates) > 1 { // a layer in space is not chased for its own sake
+			r.Least = slices.Clone(r.Scales)
+		}
+	}
+	for f, size := range r.sizes(s, s.coefficients) {
+		r.Least[f] = max(r.Least[f], kept*size)
+		r.Scales[f] = powerOfTwo(max(size, r.Least[f]))
+	}
+}
+
+// keepWindow goes on to the next window, or the next pass.
 func (r *run) keepWindow(s *solved) {
 	const smoothShare = 0.05 // of the tolerance, below which two patches merge
 	start, end := r.mesh.Range(r.time)
@@ -141,14 +157,7 @@ func (r *run) keepWindow(s *solved) {
 	if len(r.windows) == 0 {
 		r.anchor = r.mesh
 	}
-	if len(r.windows) == 0 && len(r.task.Problem.Coordinates) > 1 && !r.RoughStart { // a layer in space is not chased for its own sake
-		for f, floor := range r.Floors {
-			r.Scales[f] = powerOfTwo(floor)
-		}
-	}
-	for f, size := range r.sizes(s, s.coefficients) {
-		r.Scales[f] = max(r.Scales[f], powerOfTwo(size))
-	}
+	r.rescale(s)
 	r.Kept += len(s.coefficients)
 	r.windows, r.Misses = append(r.windows, r.mesh), stored.ByName(s.Misses(s.coefficients))
 	if end < clock.Max && r.easePass((end-clock.Min)/clock.Width()) {

@@ -32,3 +32,10 @@ func TestAMovingKinkGetsShorterStrides(t *testing.T) {
 		t.Errorf("after %d halvings the estimate is %v", r.Halvings, r.Errors)
 	}
 }
+
+func TestAFieldThatHasShrunkIsJudgedByItsSizeNow(t *testing.T) {
+	r := begun(t, "domain.t = [0, 10]\nfields.u = {}\nequations.e = 'u_t = -u'\nconditions.c = 'u = 1 at t = 0'")
+	if untilPass(t, r, 1, 50); r.Scales[0] > 0.1 || r.Scales[0] < 0.01 {
+		t.Errorf("the scale ends at %g", r.Scales[0])
+	}
+}

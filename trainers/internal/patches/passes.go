@@ -128,12 +128,12 @@ func (r *run) leastScale() float64 {
 	return 1e-12
 }
 
-// sizes tells how far each field of a solution is from rest.
+// sizes tells how far each field of a solution is from rest, or from 0 if that is nearer.
 func (r *run) sizes(s *solved, coefficients []float64) []float64 {
 	means, squares := s.Moments(coefficients)
 	for f, guess := range r.task.Scales.Fields {
 		away := math.Sqrt(max(squares[f]-2*means[f]*guess.Offset+guess.Offset*guess.Offset, 0))
-		means[f] = max(away, leastShare*math.Sqrt(squares[f]), r.leastScale()*guess.Spread)
+		means[f] = max(min(away, math.Sqrt(squares[f])), leastShare*math.Sqrt(squares[f]), r.leastScale()*guess.Spread)
 	}
 	return means
 }

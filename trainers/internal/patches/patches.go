@@ -66,6 +66,7 @@ type progress struct {
 	Stop       stops.Reason `cbor:"stop"`
 	Scales     []float64    `cbor:"scales"`     // of the fields
 	Orthogonal bool         `cbor:"orthogonal"` // the normal equations have failed on this pass
+	Least      []float64    `cbor:"least"`      // that they may fall to in the rest of this march
 	Floors     []float64    `cbor:"floors"`     // of those scales
 
 	Strength   float64 `cbor:"strength"`    // of the nonlinear terms
