@@ -66,7 +66,7 @@ func ReadCheckpoint(path string, p *problems.Problem) (*Checkpoint, error) {
 // decode lists what has changed in the problem since the checkpoint was written.
 func (c *Checkpoint) decode(version int, body []byte, p *problems.Problem) (changes []string, err error) {
 	changesSince := func(was map[string]string) []string {
-		p.RestoreRepeats(was)
+		p.MatchCheckpoint(was)
 		return changesBetween(was, p.Statement())
 	}
 	if version == 1 {

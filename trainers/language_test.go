@@ -3,6 +3,7 @@ package trainers
 import (
 	"fmt"
 	"maps"
+	"math"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -93,11 +94,52 @@ func TestPatchesTakeThemInTwoCoordinates(t *testing.T) {
 		"a line source": unitSquare + `equations.e = "-laplacian(u) = sin(pi*y)*delta(x - 0.3)"
 			conditions.walls = "u = 0 at boundary"
 			exact.u = "sin(pi*y)*sinh(pi*min(x, 0.3))*sinh(pi*(1 - max(x, 0.3)))/(pi*sinh(pi))"`,
+		"a round inclusion": `domain = { x = [-1, 1], y = [-1, 1] }
+			fields.u = {}
+			define = { r2 = "x^2 + y^2", truth = "x*if(r2 < 0.25, 0.5, 1 - 0.125/r2)" }
+			equations.e = "div(if(r2 < 0.25, 3, 1)*grad(u)) = 0"
+			conditions.far = "u = truth at boundary"
+			exact.u = "truth"`,
+		"a heated spot": `domain = { x = [-1, 1], y = [-1, 1] }
+			fields.u = {}
+			define = { r2 = "x^2 + y^2", truth = "if(r2 < 0.25, 1 - 4*r2, -log(4*r2))" }
+			equations = { spot = "laplacian(u) = -16 where r2 < 0.25", rest = "laplacian(u) = 0 where r2 >= 0.25" }
+			conditions.far = "u = truth at boundary"
+			exact.u = "truth"`,
 		"a mean": unitSquare + `equations.e = "-laplacian(u) = 2*pi^2*cos(pi*x)*cos(pi*y)"
 			conditions = { walls = "dn(u) = 0 at boundary", mean = "integral(u) = 2" }
 			exact.u = "2 + cos(pi*x)*cos(pi*y)"`,
 	} {
 		t.Run(name, func(t *testing.T) { wantTruth(t, train(t, text, onPatches, "accuracy=1e-5"), 1e-5) })
+	}
+}
+
+func TestPatchesOnEachSideOfASlantAreSavedAndResumed(t *testing.T) {
+	text := unitSquare + `define = { k = "if(x + 2*y < 1.3, 1, 5)", truth = "(x + 2*y - 1.3)/k + 2*x - y" }
+		equations.e = "div(k*grad(u)) = 0"
+		conditions.walls = "u = truth at boundary"`
+	folder := t.TempDir()
+	checkpoint, file := filepath.Join(folder, "checkpoint"), filepath.Join(folder, "model.dcpinn")
+	trainUntil(t, read(t, text, onPatches), checkpoint, 1)
+	o := trainUntil(t, read(t, text, onPatches), checkpoint, math.MaxInt)
+	wantVerdict(t, o, Solved)
+	must.M(o.Model.Save(file))
+	slopes := must.M1(must.M1(models.Load(file)).Predict([][]float64{{0.5, 0.5}, {0.399, 0.401}}, "u_x"))[0]
+	near(t, "the slope below", slopes[0], 3, 1e-8)
+	near(t, "the slope above", slopes[1], 2.2, 1e-8)
+}
+
+func TestTheEstimateCountsTheErrorOfAScatteredIntegral(t *testing.T) {
+	o := train(t, `domain = { x = [0, 1], a = [0, 1], b = [0, 1], c = [0, 1], d = [0, 1] }
+		fields.u = { of = ["x"] }
+		equations.e = "u = x*integral(exp(4*a*b*c*d), a, b, c, d)"`, "accuracy=1e-5", "steps=30")
+	truth, term := 0.0, 1.0
+	for k := 1.0; k < 30; k++ {
+		truth, term = truth+term/math.Pow(k, 4), term*4/k
+	}
+	got := math.Abs(must.M1(o.Model.Predict([][]float64{{1}, {0}, {0}, {0}, {0}}, "u"))[0][0]/truth - 1)
+	if estimate := float64(o.Result.EstimatedErrors["u"]); got > max(5*estimate, 1e-12) {
+		t.Errorf("the error is %.1e, and the estimate %.1e", got, estimate)
 	}
 }
 

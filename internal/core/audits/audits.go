@@ -13,6 +13,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -26,6 +27,8 @@ type Audit struct {
 	// Opening is an edge that is short of the conditions that the equations need there, or nil.
 	Opening *Opening
 	Gap     Gap
+	// Floor is the relative error in the terms themselves, from their quadrature and their interfaces, which no solver can see.
+	Floor float64
 	// Second is nil if the problem has no equation, or is too large.
 	Second *SecondSolve
 }
@@ -62,7 +65,7 @@ func newAuditor(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes
 func Examine(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes, solveAgain bool) Audit {
 	a := newAuditor(profile, m, sizes)
 	edges, terms := a.surveyEdges(), a.sampleTerms()
-	audit := Audit{Misses: map[*problems.Term]float64{}, Jump: a.largestJump(), Opening: firstOpening(edges), Gap: a.gapInData(terms)}
+	audit := Audit{Misses: map[*problems.Term]float64{}, Jump: a.largestJump(), Opening: firstOpening(edges), Gap: a.gapInData(terms), Floor: a.floor(terms)}
 	for _, t := range terms {
 		if t.Data == nil {
 			audit.Misses[t.Term] = t.meanMiss()
@@ -72,6 +75,24 @@ func Examine(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes, s
 		audit.Second = a.solveAgain(terms, edges)
 	}
 	return audit
+}
+
+// floor tries each integral at a few of its term's points.
+func (a *auditor) floor(terms []sampledTerm) (floor float64) {
+	const few = 4
+	if len(a.problem.Interfaces) > 0 {
+		floor = problems.InterfaceError
+	}
+	for _, t := range terms {
+		for _, leaf := range expr.Leaves(expr.OpIntegral, t.Rows...) {
+			var some []int
+			for k := range min(few, t.Set.Len()) {
+				some = append(some, (2*k+1)*t.Set.Len()/(2*few))
+			}
+			floor = max(floor, a.model.Gatherer().Doubt(leaf, t.Set.Pick(some)))
+		}
+	}
+	return floor
 }
 
 func hasEquation(p *problems.Problem) bool { return slices.ContainsFunc(p.Terms, isEquation) }
@@ -88,7 +109,7 @@ func (a Audit) Joined(own estimates.Estimate) *estimates.Estimate {
 		}
 		return errors
 	}
-	own.Fields = raised(own.Fields, a.Gap.Fields)
+	own.Fields = raised(raised(own.Fields, a.Gap.Fields), slices.Repeat([]float64{a.Floor}, len(own.Fields)))
 	if a.Second != nil {
 		own.Fields, own.StandardErrors = raised(own.Fields, a.Second.Fields), raised(own.StandardErrors, a.Second.Unknowns)
 	}

@@ -208,8 +208,8 @@ func (s *system) quietenRipples(each span, values []float64) {
 		return
 	}
 	boxes := make([]networks.Box, set.Len())
-	for i := range boxes {
-		boxes[i] = patches.Boxes[patches.Locate(set.Point(i))]
+	for i, patch := range patches.Locate(set.Coordinates) {
+		boxes[i] = patches.Boxes[patch]
 	}
 	seen := func(c, i int) float64 { return float64(s.degree) * each.term.fineness[c][i] }
 	finer := s.response(each.row, func(c, i int) float64 {

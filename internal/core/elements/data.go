@@ -7,12 +7,12 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/points"
 )
 
-// locate finds the leaf of a point, which may be a hole.
+// locate finds the leaf of a point, which may be a hole. The levels of the sheets' surfaces follow its coordinates.
 func (p *patch) locate(at []float64) *patch {
 	if p.parts == nil {
 		return p
 	}
-	cut := p.parts[0].high[p.axis]
+	cut := p.cut()
 	if at[p.axis] <= cut {
 		if below := p.parts[0].locate(at); below.series != nil || at[p.axis] < cut {
 			return below
@@ -49,8 +49,9 @@ func (s *System) wrapped(set points.Set) points.Set {
 func (d *Discretisation) shareOut(g *group) {
 	s, held := d.system, map[*patch][]int{}
 	table := s.wrapped(*g.table)
+	sided := points.Set{Coordinates: slices.Concat(table.Coordinates, table.Evaluate(s.sides...))}
 	for i := range table.Len() {
-		if at := table.Point(i); d.spans(at) {
+		if at := sided.Point(i); d.spans(at) {
 			p := d.mesh.root.locate(at)
 			held[p] = append(held[p], i)
 		}

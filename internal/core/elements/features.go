@@ -80,6 +80,9 @@ func (s *System) findFeatures(terms []*problems.Term) (found features) {
 	for _, hole := range s.problem.Holes {
 		note(hole.Level, nil, edge)
 	}
+	for _, level := range s.sides {
+		note(level, nil, edge)
+	}
 	for _, term := range terms {
 		if !analysis.IsLaw(term) || term.Joins {
 			continue

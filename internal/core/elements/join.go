@@ -71,12 +71,14 @@ func (d *Discretisation) connect(ctx context.Context) {
 		})
 	}
 	for c, coordinate := range s.problem.Coordinates {
-		if coordinate.Periodic {
-			pair(root, root, c)
+		for _, each := range root.sheets() {
+			if coordinate.Periodic {
+				pair(each, each, c)
+			}
 		}
 	}
 	root.visit(func(p *patch) {
-		if p.parts != nil {
+		if p.parts != nil && !p.isFork() {
 			pair(p.parts[0], p.parts[1], p.axis)
 		}
 	})

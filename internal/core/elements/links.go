@@ -10,6 +10,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/memory"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/dissection"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 )
 
@@ -140,11 +141,12 @@ func width(all []*link) (columns int) {
 
 func (l *Linearisation) reachesOf(g *group, gatherer *points.Gatherer) (reaches []reach) {
 	spots, set := l.spotsOf(g)
+	layout := l.system.Model(l.mesh).Ansatz.Patches
 	for k := 0; k < len(g.coupled) && len(spots) > 0; k++ {
 		c := gatherer.Couplings(g.coupled[k], set)[0]
 		sums := make([][]share, c.Sums)
 		for _, tap := range c.Taps {
-			l.addTap(sums, tap)
+			l.addTap(sums, tap, layout)
 		}
 		for _, at := range spots {
 			r := reach{spot: at, leaf: k}
@@ -158,7 +160,7 @@ func (l *Linearisation) reachesOf(g *group, gatherer *points.Gatherer) (reaches 
 }
 
 // addTap leaves out the points in earlier windows, which are settled.
-func (l *Linearisation) addTap(sums [][]share, tap points.Tap) {
+func (l *Linearisation) addTap(sums [][]share, tap points.Tap, layout *networks.Patches) {
 	const together = 256
 	s, use, size := l.system, derivativeOf(tap.Leaf), l.mesh.basis.Size()
 	byPoint, held := make([][]points.Share, tap.Points.Len()), make([][]int, len(l.elements))
@@ -166,11 +168,9 @@ func (l *Linearisation) addTap(sums [][]share, tap points.Tap) {
 		byPoint[each.Point] = append(byPoint[each.Point], each)
 	}
 	wrapped := s.wrapped(tap.Points)
-	for i := range byPoint {
-		if at := wrapped.Point(i); byPoint[i] != nil && l.spans(at) {
-			if e := l.elementOf[l.mesh.root.locate(at)]; e != nil {
-				held[e.number] = append(held[e.number], i)
-			}
+	for i, k := range layout.Locate(wrapped.Coordinates) {
+		if byPoint[i] != nil && l.spans(wrapped.Point(i)) {
+			held[k] = append(held[k], i)
 		}
 	}
 	for k, own := range held {
@@ -179,7 +179,7 @@ func (l *Linearisation) addTap(sums [][]share, tap points.Tap) {
 			locals, modes, slopes := make([]point, len(some)), linear.Dense(size, len(some), make([]float64, size*len(some))), make([]float64, size)
 			for j, i := range some {
 				for c := range s.axes {
-					locals[j][c] = min(max(e.local(c, wrapped.Coordinates[c][i]), -1), 1)
+					locals[j][c] = min(max(e.local(c, wrapped.Coordinates[c][i]), -networks.Overhang), networks.Overhang)
 				}
 			}
 			l.mesh.basis.At(locals).AddModes(modes, slices.Repeat([]float64{l.weights[k].scales[use.field] * e.stretch(use.orders)}, len(some)), use.orders)

@@ -1,6 +1,7 @@
 package elements
 
 import (
+	"maps"
 	"math"
 	"slices"
 
@@ -103,7 +104,7 @@ func (d *Discretisation) Misses(coefficients []float64) map[*problems.Term]float
 			}
 		}
 	}
-	delete(squares, nil)
+	maps.DeleteFunc(squares, func(term *problems.Term, _ float64) bool { return term == nil || term.Name == "" }) // which are not the problem's
 	for term := range squares {
 		squares[term] = math.Sqrt(squares[term] / volumes[term])
 	}

@@ -17,7 +17,10 @@ const mostAxes = legendre.MostAxes
 type point = [mostAxes]float64
 
 // box is a product of ranges. Those past the problem's coordinates are 0.
-type box struct{ low, high point }
+type box struct {
+	low, high point
+	sheet     *sheet // the part of it that counts
+}
 
 func (b box) middle(axis int) float64 { return (b.low[axis] + b.high[axis]) / 2 }
 

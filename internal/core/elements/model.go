@@ -11,9 +11,9 @@ import (
 	"github.com/dcpinn/dcpinn/models"
 )
 
-// Rest is one patch over the whole domain, on which each field is constant.
+// Rest is one patch over each sheet, on which each field is constant.
 func (s *System) Rest(degrees legendre.Orders) Mesh {
-	return s.AtRest(Mesh{root: &patch{box: s.domain, series: []float64{}}, basis: legendre.NewBasis(s.axes, degrees), unknowns: s.problem.Starts()})
+	return s.AtRest(Mesh{root: s.forked(s.domain), basis: legendre.NewBasis(s.axes, degrees), unknowns: s.problem.Starts()})
 }
 
 // AtRest has a mesh's patches, and its unknowns, with each field constant.
@@ -28,7 +28,7 @@ func (s *System) AtRest(m Mesh) Mesh {
 // Model joins one mesh, or consecutive windows of time that have one basis.
 func (s *System) Model(windows ...Mesh) *models.Model {
 	p, basis := s.problem, windows[0].basis
-	layout := &networks.Patches{Degree: basis.Degree, Outputs: s.fields, Periods: make([]*[2]float64, s.axes)}
+	layout := &networks.Patches{Degree: basis.Degree, Outputs: s.fields, Periods: make([]*[2]float64, s.axes), Sides: s.sides}
 	if slices.Min(basis.Degrees[:s.axes]) < basis.Degree {
 		layout.Degrees = basis.Degrees[:s.axes]
 	}
@@ -60,7 +60,7 @@ func (s *System) Model(windows ...Mesh) *models.Model {
 			return 0
 		}
 		k := len(layout.Cuts)
-		layout.Cuts = append(layout.Cuts, networks.Cut{Coordinate: n.axis, At: n.parts[0].high[n.axis]})
+		layout.Cuts = append(layout.Cuts, networks.Cut{Coordinate: n.axis, At: n.cut()})
 		below, above := add(n.parts[0]), add(n.parts[1])
 		layout.Cuts[k].Below = below
 		if below == 0 || above == 0 {
@@ -80,7 +80,7 @@ func stack(windows []Mesh, time int) *patch {
 		return windows[0].root
 	}
 	joined := &patch{axis: time, parts: []*patch{stack(windows[:half], time), stack(windows[half:], time)}}
-	joined.box = box{joined.parts[0].low, joined.parts[1].high}
+	joined.box = box{low: joined.parts[0].low, high: joined.parts[1].high}
 	return joined
 }
 
@@ -89,7 +89,7 @@ type SavedMesh struct {
 	Degrees []int     `cbor:"degrees"`
 	Low     []float64 `cbor:"low"`
 	High    []float64 `cbor:"high"`
-	// Nodes has for each node, before its parts, the axis that it is cut along, or -1 for a patch, or -2 for a hole.
+	// Nodes has for each node, before its parts, the axis or the surface that it is cut along, or -1 for a patch, or -2 for a hole.
 	Nodes        []int     `cbor:"nodes"`
 	Cuts         []float64 `cbor:"cuts"`
 	Coefficients []float64 `cbor:"coefficients"`
@@ -103,7 +103,7 @@ func (m Mesh) Save() *SavedMesh {
 	m.root.visit(func(p *patch) {
 		switch {
 		case p.parts != nil:
-			saved.Nodes, saved.Cuts = append(saved.Nodes, p.axis), append(saved.Cuts, p.parts[0].high[p.axis])
+			saved.Nodes, saved.Cuts = append(saved.Nodes, p.axis), append(saved.Cuts, p.cut())
 		case p.series != nil:
 			saved.Nodes = append(saved.Nodes, savedPatch)
 		default:
@@ -123,7 +123,7 @@ func (s *System) Restore(saved *SavedMesh) (Mesh, error) {
 	}
 	var degrees legendre.Orders
 	copy(degrees[:], saved.Degrees)
-	m, left := Mesh{root: &patch{}, basis: legendre.NewBasis(s.axes, degrees)}, *saved
+	m, left := Mesh{root: &patch{box: s.domain}, basis: legendre.NewBasis(s.axes, degrees)}, *saved
 	copy(m.root.low[:], saved.Low)
 	copy(m.root.high[:], saved.High)
 	var read func(p *patch, depth int) bool
@@ -140,6 +140,12 @@ func (s *System) Restore(saved *SavedMesh) (Mesh, error) {
 		kind, size := left.Nodes[0], s.fields*m.basis.Size()
 		left.Nodes = left.Nodes[1:]
 		switch {
+		case p.isFork():
+			if kind != s.axes+p.sheet.side || len(left.Cuts) == 0 {
+				return false
+			}
+			p.axis, p.parts, left.Cuts = kind, []*patch{{box: p.on(0)}, {box: p.on(1)}}, left.Cuts[1:]
+			return read(p.parts[0], depth+1) && read(p.parts[1], depth+1)
 		case kind == savedPatch && len(left.Coefficients) >= size:
 			p.series, left.Coefficients = left.Coefficients[:size:size], left.Coefficients[size:]
 			return true

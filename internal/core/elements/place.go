@@ -18,6 +18,7 @@ type place struct {
 	inside       *program       // positive where a point passes the filter and is in no hole
 	level        *program       // of its surface, if it has one
 	normal       *program
+	joins        bool // it is an interface
 	shapes       memo[shapeKey, shape]
 }
 
@@ -34,7 +35,7 @@ func (s *System) newPlace(piece problems.Piece, number int) *place {
 		pl.level = newProgram(piece.Surface)
 	}
 	for c := range s.axes {
-		pl.curved[c] = expr.DependsOn(inside, c) || piece.Surface.Exists() && expr.DependsOn(piece.Surface, c)
+		pl.curved[c] = expr.DependsOn(inside, c) || expr.CoordinatesOf(s.sides...).Has(c) || piece.Surface.Exists() && expr.DependsOn(piece.Surface, c)
 	}
 	return pl
 }

@@ -165,7 +165,7 @@ func (l *Linearisation) Coarsened(coefficients []float64, limit float64) Mesh {
 			return p
 		}
 		below, above := l.elementOf[was.parts[0]], l.elementOf[was.parts[1]]
-		if below == nil || above == nil || below.isCut || above.isCut || below.high[p.axis] != p.middle(p.axis) {
+		if below == nil || above == nil || p.isFork() || below.isCut || above.isCut || below.high[p.axis] != p.middle(p.axis) {
 			return &patch{box: p.box, axis: p.axis, parts: []*patch{merge(p.parts[0], was.parts[0]), merge(p.parts[1], was.parts[1])}}
 		}
 		series := basis.Extend(p.parts[0].series, p.axis, -1, 0)

@@ -21,7 +21,7 @@ type survey struct {
 // The points along a line that is searched, and the times that a search closes in on a small part.
 const scanPoints, zooms = 17, 3
 
-var unitBox = box{point{-1, -1, -1}, point{1, 1, 1}}
+var unitBox = box{low: point{-1, -1, -1}, high: point{1, 1, 1}}
 
 // holds tells which points are inside. One on a face counts as the box just behind it does.
 func (v survey) holds(locals []point) []bool {
@@ -32,7 +32,12 @@ func (v survey) holds(locals []point) []bool {
 			behind[i][c] = min(max(behind[i][c], -edge), edge)
 		}
 	}
-	return signs(v.inside.at(v.sl.set(v.axes, behind))[0], func(value float64) bool { return value > 0 })
+	set := v.sl.set(v.axes, behind)
+	passes := v.inside.at(set)[0]
+	if v.sl.sheet != nil {
+		floats.Mul(passes, v.sl.sheet.test.at(set)[0])
+	}
+	return signs(passes, func(value float64) bool { return value > 0 })
 }
 
 // outside tells the points on the side of the surface where its level is not negative.
@@ -210,6 +215,10 @@ func (v survey) roots(part box, rule legendre.Rule) (roots []point) {
 			if math.Abs(outwards[axis]) < 1 || !v.OnHole {
 				x.passes[axis] = min(max(x.passes[axis], -1), 1)
 				on, beside = append(on, x.passes), append(beside, outwards)
+				if v.joins { // which the sheets on both sides hold to
+					outwards[axis] = 2*x.passes[axis] - outwards[axis]
+					on, beside = append(on, x.passes), append(beside, outwards)
+				}
 			}
 		}
 		roots = append(roots, keep(on, v.holds(beside))...)

@@ -29,6 +29,7 @@ type System struct {
 	floating []bool            // the fields that only derivatives are taken of
 	drifting []bool            // those of them that any function of the time that is marched could be added to
 	linear   bool
+	sides    []expr.Expr // the levels of the surfaces that part the sheets
 	whole    *place
 	features features
 
@@ -85,6 +86,7 @@ func NewSystem(profile *analysis.Profile, terms []*problems.Term, time int) *Sys
 	for c, coordinate := range p.Coordinates {
 		s.domain.low[c], s.domain.high[c] = coordinate.Min, coordinate.Max
 	}
+	terms = slices.Concat(terms, s.findSheets())
 	s.whole = s.newPlace(problems.Piece{}, 0)
 	for _, f := range profile.Scales.Fields {
 		s.rest, s.guesses = append(s.rest, f.Offset), append(s.guesses, f.Spread)
@@ -151,6 +153,7 @@ func (s *System) newGroup(terms []*problems.Term, probe *points.Set) *group {
 	} else {
 		for k, piece := range g.region.Pieces {
 			g.places = append(g.places, s.newPlace(piece, k))
+			g.places[k].joins = slices.ContainsFunc(terms, func(term *problems.Term) bool { return term.Joins })
 		}
 	}
 	var sides [][]expr.Expr

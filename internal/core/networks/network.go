@@ -142,6 +142,9 @@ func (a *Ansatz) Check(coordinates int) error {
 		if err := a.Patches.check(coordinates); err != nil {
 			return err
 		}
+		if err := checkLeaves(a.Patches.Sides, limits); err != nil {
+			return err
+		}
 		limits[expr.OpOutput] = a.Patches.Outputs
 	}
 	for _, n := range a.Networks {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
 // Patches divide the domain into boxes, each with a network whose one hidden layer is fixed: the products of Legendre
@@ -21,6 +22,9 @@ type Patches struct {
 	Cuts []Cut `json:"cuts"`
 	// Periods has the range of each coordinate that is periodic, and nil for the others.
 	Periods []*[2]float64 `json:"periods"`
+	// Sides has the levels of curved surfaces, which cuts count as further coordinates. Each side of one has patches of its own,
+	// whose boxes overlap those of the other.
+	Sides []expr.Expr `json:"sides,omitempty"`
 }
 
 // Box has the two ends of each coordinate.
@@ -52,10 +56,25 @@ func Wrap(value float64, period *[2]float64) float64 {
 	return value - width*math.Floor((value-period[0])/width)
 }
 
-// Locate finds the patch of a point, or the nearest if it lies in a gap. One on a cut belongs below it.
-func (p *Patches) Locate(point []float64) int {
-	patch, _ := p.locate(point, p.Cuts, 0)
-	return patch
+// Overhang is how far a patch's series is followed, in half widths from its middle. Further out, as in a hole, a polynomial
+// would only grow, so it keeps its value.
+const Overhang = 1.125
+
+// Locate takes a column for each coordinate. It finds the patch of each point, or the nearest if that lies in a gap. A point on
+// a cut belongs below it.
+func (p *Patches) Locate(columns [][]float64) []int {
+	found := make([]int, len(columns[0]))
+	if len(p.Sides) > 0 {
+		columns = slices.Concat(columns, expr.Compile(p.Sides...).RunAll(len(found), func(leaf expr.Expr) []float64 { return columns[leaf.ID()] }))
+	}
+	point := make([]float64, len(columns))
+	for i := range found {
+		for c, column := range columns {
+			point[c] = column[i]
+		}
+		found[i], _ = p.locate(point, p.Cuts, 0)
+	}
+	return found
 }
 
 func (p *Patches) locate(point []float64, cuts []Cut, first int) (patch int, distance float64) {
@@ -68,7 +87,7 @@ func (p *Patches) locate(point []float64, cuts []Cut, first int) (patch int, dis
 		near, far, nearFirst, farFirst = far, near, farFirst, nearFirst
 	}
 	patch, distance = p.locate(point, near, nearFirst)
-	if distance > math.Abs(point[cut.Coordinate]-cut.At) {
+	if cut.Coordinate < len(p.Periods) && distance > math.Abs(point[cut.Coordinate]-cut.At) {
 		if other, less := p.locate(point, far, farFirst); less < distance {
 			return other, less
 		}
@@ -94,7 +113,7 @@ func (p *Patches) Bounds() Box {
 	return whole
 }
 
-// Gaps divides what the patches leave of a box into boxes.
+// Gaps divides what the patches leave of a box into boxes. They must have no Sides.
 func (p *Patches) Gaps(whole Box) []Box { return gaps(whole, p.Boxes, p.Cuts) }
 
 func gaps(whole Box, boxes []Box, cuts []Cut) (found []Box) {
@@ -125,7 +144,7 @@ func (p *Patches) check(coordinates int) error {
 	case slices.ContainsFunc(p.Boxes, func(b Box) bool { return len(b) != coordinates || slices.ContainsFunc(b, isEmpty) }),
 		slices.ContainsFunc(p.Periods, func(ends *[2]float64) bool { return ends != nil && isEmpty(*ends) }):
 		return errors.New("one of its patches is empty")
-	case len(p.Cuts) != len(p.Boxes)-1 || !isTree(p.Cuts, coordinates, 0):
+	case len(p.Cuts) != len(p.Boxes)-1 || !isTree(p.Cuts, coordinates+len(p.Sides), 0):
 		return errors.New("its cuts do not match its patches")
 	}
 	return nil

@@ -11,8 +11,13 @@ import (
 
 // This file has what the prover cannot bound, and so leaves undecided.
 
-func whyNonlocal(term *problems.Term) string {
+// whyBeyond is empty for a term that it can try.
+func whyBeyond(m *models.Model, term *problems.Term) string {
 	switch {
+	case m.Ansatz.Patches != nil && len(m.Ansatz.Patches.Sides) > 0:
+		return "the patches end on a curved surface, and proofs bound only boxes; train with --certify"
+	case !term.IsNonlocal():
+		return ""
 	case term.Joins:
 		return "it ties the two sides of an interface together, and proofs bound only what holds at one point"
 	case slices.ContainsFunc(term.Rows, func(row expr.Expr) bool { return expr.Uses(row, expr.OpIntegral) }):

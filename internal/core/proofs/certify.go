@@ -37,11 +37,15 @@ func Certify(ctx context.Context, m *models.Model, o Options) (_ *Certificate, e
 	}
 	c := &Certificate{Slack: o.Slack, Constraints: map[string]Finding{}, Residuals: map[string]Finding{}}
 	terms = slices.DeleteFunc(terms, func(term *problems.Term) bool {
-		if term.IsNonlocal() {
-			c.add(term, Finding{Status: Undecided, Reason: whyNonlocal(term), Bound: Figure(math.Inf(1)), Worst: Figure(math.NaN())})
+		why := whyBeyond(m, term)
+		if why != "" {
+			c.add(term, Finding{Status: Undecided, Reason: why, Bound: Figure(math.Inf(1)), Worst: Figure(math.NaN())})
 		}
-		return term.IsNonlocal()
+		return why != ""
 	})
+	if len(terms) == 0 {
+		return c, nil
+	}
 	parts, proofs := partsOf(m), make([]*proof, len(terms))
 	joins, covered := joinsOf(parts), isCovered(m)
 	var attempts []*attempt

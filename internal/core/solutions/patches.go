@@ -53,10 +53,6 @@ func (p patches) Evaluator(values ...expr.Expr) Evaluator {
 	}
 }
 
-// overhang is how far a patch's series is followed, in half widths from its middle. Further out, as in a hole, a
-// polynomial would only grow, so it keeps its value.
-const overhang = 1.125
-
 // outputs gives derivatives of the outputs at some points, a column each.
 func (p patches) outputs(leaves []expr.Expr, set points.Set) [][]float64 {
 	axes, size := p.basis.Axes, p.basis.Size()
@@ -71,17 +67,18 @@ func (p patches) outputs(leaves []expr.Expr, set points.Set) [][]float64 {
 			tables[c] = append(tables[c], numbers.Zeros(max(orders[k][c]+1-len(tables[c]), 0), p.Degree+1)...)
 		}
 	}
-	columns, point := numbers.Zeros(len(leaves), set.Len()), make([]float64, axes)
-	for i := range set.Len() {
-		for c := range point {
-			point[c] = networks.Wrap(set.Coordinates[c][i], p.Periods[c])
+	columns, wrapped := numbers.Zeros(len(leaves), set.Len()), numbers.Zeros(axes, set.Len())
+	for c, column := range wrapped {
+		for i := range column {
+			column[i] = networks.Wrap(set.Coordinates[c][i], p.Periods[c])
 		}
-		patch := p.Locate(point)
+	}
+	for i, patch := range p.Locate(wrapped) {
 		var stretches [legendre.MostAxes]float64
 		for c, ends := range p.Boxes[patch] {
 			stretches[c] = 2 / (ends[1] - ends[0])
 			for order, table := range tables[c] {
-				legendre.Values(table, min(max((point[c]-ends[0])*stretches[c]-1, -overhang), overhang), order)
+				legendre.Values(table, min(max((wrapped[c][i]-ends[0])*stretches[c]-1, -networks.Overhang), networks.Overhang), order)
 			}
 		}
 		for k := range leaves {

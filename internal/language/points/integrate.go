@@ -65,6 +65,7 @@ func (g *Gatherer) newIntegrator(leaf expr.Expr, set Set, isKnownOnly bool) *int
 	if g.IsCoarse {
 		in.nodes, in.tolerance, in.halvings = min(in.nodes, 8), max(in.tolerance, 1e-5), min(in.halvings, 10)
 	}
+	in.panels += g.variant
 	in.gauss = legendre.Gauss(max(in.nodes, (g.Degree+4)/min(own.Count, 2)))
 	if in.count <= len(finenesses) {
 		in.levels = in.findLevels()
@@ -132,7 +133,7 @@ func (in *integrator) scatter(set Set) (q Quadrature) {
 		q.Sums = append(q.Sums, slices.Repeat([]int{i}, scatteredNodes)...)
 	}
 	q.Nodes, q.Weights = set.Pick(q.Sums).withColumns(in.first), slices.Repeat([]float64{1.0 / scatteredNodes}, len(q.Sums))
-	for _, column := range unitCube(Even, scatteredNodes/2, in.count, rand.New(rand.NewPCG(0, 0))) {
+	for _, column := range unitCube(Even, scatteredNodes/2, in.count, rand.New(rand.NewPCG(0, uint64(in.variant)))) {
 		for _, value := range column {
 			column = append(column, 1-value)
 		}
@@ -252,6 +253,17 @@ func (in *integrator) adapt(k int, set Set) (done []panel, sums []float64) {
 		open = next
 	}
 	return done, sums
+}
+
+// Doubt is how far an integral changes with other nodes, at most, relative to the integral of its body's size.
+func (g *Gatherer) Doubt(leaf expr.Expr, set Set) (largest float64) {
+	other, coarse, size := *g, *g, leaf.Integral()
+	other.variant, coarse.IsCoarse, size.Body = 1, true, expr.Apply(expr.OpAbs, size.Body)
+	values, others, sizes := g.Leaf(leaf, set), other.Leaf(leaf, set), coarse.Evaluate(set, size.Expr())[0]
+	for i, value := range values {
+		largest = max(largest, numbers.PositiveOr(math.Abs(value-others[i])/sizes[i], 0))
+	}
+	return largest
 }
 
 // NodesPerPoint estimates the other points at which evaluating some expressions at one takes the fields.

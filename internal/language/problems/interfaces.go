@@ -27,6 +27,9 @@ const MaxInterfaces, maxCurved = 1000, 64
 // The two sides of an interface are taken a gap away from it, and are looked for a clearance away. Both are shares of the ranges.
 const gap, clearance = 0x1p-40, 0x1p-26
 
+// InterfaceError is about the relative error that the gap leaves in a solution.
+const InterfaceError = 32 * gap
+
 // stepAcross moves a point by a share of the ranges, in the direction in which a level rises.
 func (p *Problem) stepAcross(level expr.Expr, share float64) expr.Point {
 	along, to := expr.CoordinatesOf(level).Coordinates(), expr.Point{}

@@ -53,9 +53,9 @@ func (d *Data) leaveOutRepeats(ctx context.Context) error {
 	return nil
 }
 
-// RestoreRepeats brings back the repeated rows that a run was trained on, by the Statement in its checkpoint. The first
-// release kept them, and a checkpoint's points and weights must go on matching the rows. It also joined no interfaces.
-func (p *Problem) RestoreRepeats(saved map[string]string) {
+// MatchCheckpoint takes the problem as a run did, by the Statement in its checkpoint, whose points and weights must go on matching
+// it. The first release kept repeated rows, and joined no interfaces.
+func (p *Problem) MatchCheckpoint(saved map[string]string) {
 	if saved[interfacesKey] == "" {
 		p.forgetInterfaces()
 	}

@@ -42,7 +42,7 @@ func TestRepeatedRowsAreLeftOutAndReplicatesKept(t *testing.T) {
 func TestARunThatWasTrainedOnRepeatsKeepsThem(t *testing.T) {
 	p := must.M1(loadObserved(t, readingsAt("15 27 15"), Sources{}))
 	d, own := p.Data[0], p.Statement()
-	if p.RestoreRepeats(own); d.Rows() != 2 {
+	if p.MatchCheckpoint(own); d.Rows() != 2 {
 		t.Fatalf("a run that left them out goes on with %d rows", d.Rows())
 	}
 	all := [][]float64{{0.1, 0.1, 0.1}, {0.1, 0.2, 0.1}, {5, 7, 5}, {1, 1, 1}}
@@ -50,7 +50,7 @@ func TestARunThatWasTrainedOnRepeatsKeepsThem(t *testing.T) {
 	firstRelease := p.Statement()
 	firstRelease["the data seen"] = fmt.Sprintf("3 rows with the hash %x", hash[:8])
 	delete(firstRelease, d.repeatsKey())
-	p.RestoreRepeats(firstRelease)
+	p.MatchCheckpoint(firstRelease)
 	if got := slices.Concat(d.Coordinates, d.Observed); !reflect.DeepEqual(got, all) || !reflect.DeepEqual(p.Statement(), firstRelease) {
 		t.Errorf("the rows are %v, and the statement is %v", got, p.Statement())
 	}

@@ -87,8 +87,11 @@ type solution struct {
 func (s solution) evaluate(at, gathered []tensor, lowered ...expr.Expr) (_ []tensor, err error) {
 	var output func(expr.Expr) tensor
 	if s.ansatz.Patches != nil {
-		output = s.patchOutputs(at)
-	} else if output, err = s.networkOutputs(at, lowered); err != nil {
+		output, err = s.patchOutputs(at)
+	} else {
+		output, err = s.networkOutputs(at, lowered)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return s.emit(func(leaf expr.Expr) (tensor, error) {

@@ -63,13 +63,16 @@ func (t *tree) branch(cuts []networks.Cut, first, depth int) branch {
 	below, above = t.measured(below), t.measured(above)
 	// Of two that are equally near, the one on the point's side of the cut wins.
 	isOnTop := t.op("Greater", t.point[cut.Coordinate], t.number(cut.At))
+	if cut.Coordinate >= len(t.boxes[0]) { // no patch serves across a curved surface
+		return branch{nearest: t.op("Where", isOnTop, above.nearest, below.nearest), distance: t.op("Where", isOnTop, above.distance, below.distance)}
+	}
 	takesAbove := t.op("Or", t.op("Less", above.distance, below.distance), t.op("And", isOnTop, t.op("LessOrEqual", above.distance, below.distance)))
 	return branch{nearest: t.op("Where", takesAbove, above.nearest, below.nearest), distance: t.op("Min", below.distance, above.distance)}
 }
 
 // joined is the box that two make if they share a whole face on the cut, and else nil.
 func joined(below, above networks.Box, cut networks.Cut) networks.Box {
-	if below == nil || above == nil || below[cut.Coordinate][1] != cut.At || above[cut.Coordinate][0] != cut.At {
+	if below == nil || above == nil || cut.Coordinate >= len(below) || below[cut.Coordinate][1] != cut.At || above[cut.Coordinate][0] != cut.At {
 		return nil
 	}
 	both, other := slices.Clone(below), slices.Clone(above)

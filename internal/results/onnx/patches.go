@@ -5,21 +5,23 @@ import (
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
-// overhang is how far prediction follows a patch's series, in half widths from its middle.
-const overhang = 1.125
-
 // patchOutputs finds each point's patch, and gives the column of an output's derivative. Only that patch's series is summed,
 // an axis at a time, so the work at a point does not grow with the number of patches.
-func (s solution) patchOutputs(at []tensor) func(expr.Expr) tensor {
+func (s solution) patchOutputs(at []tensor) (func(expr.Expr) tensor, error) {
 	p, basis := s.ansatz.Patches, s.ansatz.Patches.Basis()
 	point := make([]tensor, len(p.Periods))
 	for c, period := range p.Periods {
 		point[c] = s.wrap(at[c], period)
 	}
-	patch := s.locate(p, point)
+	sides, err := s.formulas(point, p.Sides...)
+	if err != nil {
+		return nil, err
+	}
+	patch := s.locate(p, slices.Concat(point, sides))
 	local, stretch, lengths := make([]tensor, len(point)), make([]tensor, len(point)), make([]int, len(point))
 	for c := range point {
 		var starts, stretches []float64
@@ -28,7 +30,7 @@ func (s solution) patchOutputs(at []tensor) func(expr.Expr) tensor {
 		}
 		stretch[c] = s.lookUp(stretches, patch)
 		local[c] = s.sub(s.mul(s.sub(point[c], s.lookUp(starts, patch)), stretch[c]), s.number(1))
-		local[c] = s.clamp(local[c], -overhang, overhang)
+		local[c] = s.clamp(local[c], -networks.Overhang, networks.Overhang)
 		for _, mode := range basis.Modes {
 			lengths[c] = max(lengths[c], mode[c]+1)
 		}
@@ -51,7 +53,7 @@ func (s solution) patchOutputs(at []tensor) func(expr.Expr) tensor {
 			sum = s.mul(sum, stretch[c])
 		}
 		return sum
-	}
+	}, nil
 }
 
 func product(lengths []int) int {

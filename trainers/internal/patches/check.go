@@ -25,8 +25,6 @@ func obstacle(p *problems.Problem) string {
 	switch {
 	case len(p.Coordinates) > legendre.MostAxes:
 		return fmt.Sprintf("more than %d coordinates", legendre.MostAxes)
-	case slices.ContainsFunc(p.Interfaces, func(f problems.Interface) bool { return !f.IsPlane() }):
-		return "a jump or a delta on a surface that is not square to an axis"
 	case p.Settings.Estimate == "data":
 		return "an estimate at the data alone"
 	case slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Region != nil && len(term.Region.Moves) > 0 }):
@@ -46,7 +44,8 @@ func obstacle(p *problems.Problem) string {
 }
 
 // Suit tells the problems to try patches on first. The network is better where data must stand in for a law, it can use an
-// accelerator, and it has no joins, whose tiny jumps a proof with no slack would not allow.
+// accelerator, and it has no joins, whose tiny jumps a proof with no slack would not allow. It is also better at a
+// curved interface in three coordinates, or where there is to be a proof.
 func Suit(p *problems.Problem) bool {
 	s, equations := p.Settings, 0
 	for _, term := range p.Terms {
@@ -55,5 +54,10 @@ func Suit(p *problems.Problem) bool {
 		}
 	}
 	isPosed := equations >= len(p.Fields) && (len(p.Data) == 0 || marches(p) || p.Time() < 0 && !analysis.ShortOfConditions(p))
+	if slices.ContainsFunc(p.Interfaces, func(f problems.Interface) bool {
+		return !f.IsPlane() && (s.Certify || expr.CoordinatesOf(f.Level).Order() == legendre.MostAxes)
+	}) {
+		return false
+	}
 	return Check(p) == nil && isPosed && (!s.Certify || s.Slack > 0) && (s.Backend == "auto" || s.Backend == "cpu")
 }

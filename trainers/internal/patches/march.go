@@ -9,6 +9,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/elements"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 	"github.com/dcpinn/dcpinn/trainers/internal/stored"
@@ -230,6 +231,11 @@ func (r *run) isPastHalfway() bool {
 
 // marches tells an initial-value problem. With data, its conditions must give all that the equations need at the start.
 func marches(p *problems.Problem) bool {
+	if slices.ContainsFunc(p.Interfaces, func(f problems.Interface) bool {
+		return !f.IsPlane() && p.Time() >= 0 && expr.DependsOn(f.Level, p.Time())
+	}) {
+		return false
+	}
 	if t := p.Time(); t >= 0 && p.ReachesAlong(t) {
 		return analysis.LooksOnlyBack(p)
 	}
