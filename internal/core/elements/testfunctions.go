@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
@@ -83,30 +85,48 @@ func (st *site) cutTests() *tests {
 		order[m] = m
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(length(st.basis.Modes[a]), length(st.basis.Modes[b])) })
-	for _, m := range order {
-		if !st.varies(st.basis.Modes[m]) || len(t.modes) == n {
-			continue
+	const together = 32
+	for some := range slices.Chunk(slices.DeleteFunc(order, func(m int) bool { return !st.varies(st.basis.Modes[m]) }), together) {
+		block := linear.Dense(len(some), n, make([]float64, 0, len(some)*n))
+		for _, m := range some {
+			block.Data = append(block.Data, all.Row(m)...)
 		}
-		values := all.Row(m)
-		norm := t.orthogonalise(values)
-		if norm < 0.01 && norm > dependent { // much has cancelled, and rounding with it
-			norm = t.orthogonalise(values)
-		}
-		if norm > dependent {
-			for i := range values {
-				values[i] /= norm
+		t.takeOutOf(block)
+		first := len(t.modes)
+		for k := 0; k < len(some) && len(t.modes) < n; k++ {
+			values := block.Row(k)
+			before, norm := math.Sqrt(linear.Dot(values, values)), t.orthogonalise(values, first)
+			switch { // where much has cancelled, rounding is much of what is left
+			case norm <= dependent:
+			case norm < 1e-3*before:
+				norm = t.orthogonalise(values, 0)
+			case norm < 0.1*before:
+				norm = t.orthogonalise(values, first)
 			}
-			t.add(st.basis.Modes[m], values)
+			if norm > dependent {
+				floats.Scale(1/norm, values)
+				t.add(st.basis.Modes[some[k]], values)
+			}
 		}
 	}
 	return t
 }
 
-// orthogonalise takes the tests out of some values, and gives the norm of what is left.
-func (t *tests) orthogonalise(values []float64) float64 {
+// takeOutOf takes the tests out of each row of a block, twice, as rounding leaves some. Many rows at once are far faster than one.
+func (t *tests) takeOutOf(block linear.Matrix) {
+	for pass := 0; pass < 2 && len(t.modes) > 0; pass++ {
+		parts, free := linear.Borrow(block.Rows, len(t.modes))
+		linear.AddProduct(parts, 1, block, t.matrix())
+		linear.AddProduct(block, -1, parts, t.matrix().T())
+		free()
+	}
+}
+
+// orthogonalise takes the tests from one on out of some values, and gives the norm of what is left.
+func (t *tests) orthogonalise(values []float64, first int) float64 {
 	const together = 8 // which stay in the cache for their second use
 	var parts [together]float64
-	for earlier := range slices.Chunk(t.values, together*len(values)) {
+	for earlier := range slices.Chunk(t.values[first*len(values):], together*len(values)) {
 		parts = [together]float64{}
 		linear.AddTimes(parts[:len(earlier)/len(values)], 1, earlier, values)
 		linear.AddTransposedTimes(values, -1, earlier, parts[:len(earlier)/len(values)])

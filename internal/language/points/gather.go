@@ -21,7 +21,7 @@ type Gatherer struct {
 	Degree int
 	// IsCoarse asks for fewer nodes and about five digits.
 	IsCoarse bool
-	variant  int // 1 takes other nodes, to compare with
+	variant  int // above 0 it takes other nodes, to compare with
 }
 
 // Remembered gives Gatherer.Fields from a maker of evaluators, which it calls once for each leaf.

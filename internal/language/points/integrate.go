@@ -258,10 +258,15 @@ func (in *integrator) adapt(k int, set Set) (done []panel, sums []float64) {
 // Doubt is how far an integral changes with other nodes, at most, relative to the integral of its body's size.
 func (g *Gatherer) Doubt(leaf expr.Expr, set Set) (largest float64) {
 	other, coarse, size := *g, *g, leaf.Integral()
-	other.variant, coarse.IsCoarse, size.Body = 1, true, expr.Apply(expr.OpAbs, size.Body)
-	values, others, sizes := g.Leaf(leaf, set), other.Leaf(leaf, set), coarse.Evaluate(set, size.Expr())[0]
-	for i, value := range values {
-		largest = max(largest, numbers.PositiveOr(math.Abs(value-others[i])/sizes[i], 0))
+	coarse.IsCoarse, size.Body = true, expr.Apply(expr.OpAbs, size.Body)
+	values, sizes, variants := g.Leaf(leaf, set), coarse.Evaluate(set, size.Expr())[0], 1
+	if size.Count > len(finenesses) { // two draws may agree by chance
+		variants = 8
+	}
+	for other.variant = 1; other.variant <= variants; other.variant++ {
+		for i, value := range other.Leaf(leaf, set) {
+			largest = max(largest, numbers.PositiveOr(math.Abs(value-values[i])/sizes[i], 0))
+		}
 	}
 	return largest
 }
