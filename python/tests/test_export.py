@@ -205,3 +205,14 @@ def test_what_has_no_form_is_refused_by_name(rod):
     with pytest.raises(dcpinn.InputError, match=r'"integral\(u, x\)", as .* integral'):
         rod.model.export("rod.onnx", ["u", "integral(u, x)"])
     assert not Path("rod.onnx").exists()
+
+
+def test_patches_on_each_side_of_a_curved_interface():
+    problem = {
+        "domain": {"x": [-1, 1], "y": [-1, 1]},
+        "fields": {"u": {}},
+        "equations": {"flux": "div(if(x^2 + y^2 < 0.25, 10, 1)*grad(u)) = 0"},
+        "conditions": {"walls": "u = x at boundary"},
+    }
+    model = dcpinn.train(problem, model="patches", steps=2).model
+    assert_agree_with_derivatives(model, beyond=0.2)
