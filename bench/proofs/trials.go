@@ -20,7 +20,7 @@ type trial struct {
 }
 
 var trials = []trial{
-	{name: "heat", problem: builtIn("heat"), set: map[string]string{"train.slack": "1e-4"}, seconds: 60},
+	{name: "heat", problem: builtIn("heat"), set: map[string]string{"train.slack": "1e-4", "train.model": "network"}, seconds: 60},
 	{name: "pinn", problem: builtIn("heat"), preset: "paper", set: map[string]string{"train.method": "pinn", "train.steps": "1000"}, seconds: 60},
 	// Each truth is flat over part of the domain, so that the noise presses against the constraints.
 	{name: "curve", seconds: 60, problem: noisyFit(`rising = "u_x >= 0", concave = "u_xx <= 0"`, 200,

@@ -24,7 +24,7 @@ const shortestWindow = 1e-10
 // beginMarch opens the first window of a pass, on the anchor's patches.
 func (r *run) beginMarch() {
 	start, end := r.anchor.Range(r.time)
-	r.windows, r.Kept, r.Span, r.RoughStart = nil, 0, end-start, false
+	r.windows, r.Kept, r.Span, r.RoughStart = nil, 0, max(r.Lead, 1)*(end-start), false
 	r.anchor = r.anchor.Raised(r.degrees())
 	r.reopen(r.anchor)
 }
@@ -76,7 +76,8 @@ func (r *run) judgeWindow(s *solved) {
 	// A smooth solution gets much smoother in a shorter window.
 	r.RoughStart = r.RoughStart || len(r.windows) == 0 && r.Shortened > 0 && inTime > r.Shortened/3
 	tolerance := r.toleranceUntil(end)
-	growth := min(math.Pow(safety*tolerance/inTime, 1/float64(r.mesh.Basis().Inner(r.time)+1)), mostGrowth)
+	room := math.Pow(safety*tolerance/inTime, 1/float64(r.mesh.Basis().Inner(r.time)+1))
+	growth := min(room, mostGrowth)
 	// Roughness in time that a shorter window did not lessen comes from the patches in space, or else from the start.
 	stubborn := r.Shortened > 0 && inTime > max(tolerance, 0.8*r.Shortened) && inSpace > inTime/100
 	if r.RoughStart && len(r.windows) == 0 && inTime > tolerance {
@@ -94,6 +95,13 @@ func (r *run) judgeWindow(s *solved) {
 	case inTime > tolerance:
 		r.stall()
 	default:
+		if len(r.windows) == 0 {
+			r.Lead = 1
+			// Roughness in space shows in time too, so a smooth window has more room than it seems to.
+			if room*room > mostGrowth && r.Hardest < usualIterations && !r.RoughStart {
+				r.Lead = min(room*room, 1/firstWindow)
+			}
+		}
 		// A window on which Newton's method takes many steps costs more than two shorter ones.
 		growth = min(max(growth, 1), math.Exp2(max(float64(usualIterations-r.Hardest), -2)/2))
 		r.Span, r.Hardest = min(r.Span*growth, r.task.Problem.Coordinates[r.time].Width()), 0

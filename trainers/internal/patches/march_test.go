@@ -39,3 +39,9 @@ func TestAFieldThatHasShrunkIsJudgedByItsSizeNow(t *testing.T) {
 		t.Errorf("the scale ends at %g", r.Scales[0])
 	}
 }
+
+func TestASmoothEvolutionEndsOnOnePatch(t *testing.T) {
+	if boxes := toTheEnd(begun(t, "heat")).Model.Ansatz.Patches.Boxes; len(boxes) > 1 {
+		t.Errorf("the patches are %v", boxes)
+	}
+}

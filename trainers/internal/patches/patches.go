@@ -74,6 +74,7 @@ type progress struct {
 	Span       float64 `cbor:"span"`        // that windows should have
 	RoughStart bool    `cbor:"rough_start"` // the first window of this march did not get smoother as it shrank
 	Kept       int     `cbor:"kept"`        // the coefficients of the windows that are finished
+	Lead       float64 `cbor:"lead"`        // how many times as long as the last the first window of a march may be
 	Hardest    int     `cbor:"hardest"`     // the most iterations that this window has taken on one mesh
 	Shortened  float64 `cbor:"shortened"`   // the roughness in time for which this window was last shortened, if it just was
 
@@ -154,7 +155,7 @@ func (r *run) estimate() *estimates.Estimate {
 		return e
 	}
 	for k, value := range r.best.Unknowns() {
-		if !(e.StandardErrors[k] < max(math.Abs(value), r.task.Scales.Unknowns[k])) {
+		if !(e.StandardErrors[k] < max(math.Abs(value)/3, r.task.Scales.Unknowns[k])) {
 			e.Unsettled = append(e.Unsettled, p.Unknowns[k].Name)
 		}
 	}
