@@ -106,6 +106,8 @@ func TestPatchesTakeThemInTwoCoordinates(t *testing.T) {
 			equations = { spot = "laplacian(u) = -16 where r2 < 0.25", rest = "laplacian(u) = 0 where r2 >= 0.25" }
 			conditions.far = "u = truth at boundary"
 			exact.u = "truth"`,
+		"a product kernel": unitSquare + `equations.e = "u = exp(x + y) + integral(integral(x*y*r*s*u(r, s), r, 0, 1), s, 0, 1)"
+			exact.u = "exp(x + y) + 9/8*x*y"`,
 		"a mean": unitSquare + `equations.e = "-laplacian(u) = 2*pi^2*cos(pi*x)*cos(pi*y)"
 			conditions = { walls = "dn(u) = 0 at boundary", mean = "integral(u) = 2" }
 			exact.u = "2 + cos(pi*x)*cos(pi*y)"`,

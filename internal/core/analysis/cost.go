@@ -1,6 +1,8 @@
 package analysis
 
 import (
+	"slices"
+
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
@@ -25,13 +27,22 @@ func CountStreams(p *problems.Problem) int {
 func WorkPerPoint(m *models.Model) float64 {
 	const ofPart = 20 // of an expression, which is far slower than one of a matrix product's
 	work := CountStreams(m.Problem) * m.Solution().Work()
-	nodes := 1.0
+	nodes, pieces := 1.0, 1
+	if patches := m.Ansatz.Patches; patches != nil && slices.ContainsFunc(m.Problem.Terms, holdsIntegral) { // which has panels on each patch
+		for _, ends := range patches.Ends() {
+			pieces = max(pieces, len(ends)/2)
+		}
+	}
 	for _, term := range m.Problem.Terms {
 		if work += ofPart * len(expr.Sorted(term.Rows...)); term.Region != nil && term.Region.IsInterior() {
-			nodes += points.NodesPerPoint(term.Rows...)
+			nodes += float64(pieces) * points.NodesPerPoint(term.Rows...)
 		}
 	}
 	return nodes * float64(work)
+}
+
+func holdsIntegral(term *problems.Term) bool {
+	return len(expr.Leaves(expr.OpIntegral, term.Rows...)) > 0
 }
 
 // CheckPoints is the number of interior points at which a model is judged: the paper's 101 × 101, unless that

@@ -1,6 +1,8 @@
 package points
 
 import (
+	"math"
+	"math/bits"
 	"slices"
 	"sync"
 
@@ -99,24 +101,29 @@ func (g *Gatherer) Reached(leaf expr.Expr, set Set) (distinct Set, owners []int)
 	return moved, owners
 }
 
-// distinctRows gives up where there are many keys, as repeats are then unlikely.
+// distinctRows keeps its own hash table, as a map would take longer than evaluating the fields does.
 func distinctRows(keys [][]float64, n int) (firsts, owners []int) {
-	const mostKeys = 4
-	seen := map[[mostKeys]float64]int{}
+	const golden = 0x9e3779b97f4a7c15 // 2⁶⁴ over the golden ratio, which spreads the top bits of a product
+	width := bits.Len(uint(2 * n))
+	slots := make([]int32, 1<<width) // 1 + the owner, or 0
 	owners = make([]int, n)
 	for i := range owners {
-		key := [mostKeys]float64{float64(i)}
-		if len(keys) <= mostKeys {
-			key[0] = 0
-			for k, column := range keys {
-				key[k] = column[i]
-			}
+		var hash uint64
+		for _, column := range keys {
+			hash = (bits.RotateLeft64(hash, 23) ^ math.Float64bits(column[i])) * golden
 		}
-		owner, known := seen[key]
-		if !known {
-			owner, seen[key], firsts = len(firsts), len(firsts), append(firsts, i)
+		slot := int(hash >> (64 - width))
+		differs := func(column []float64) bool {
+			return math.Float64bits(column[i]) != math.Float64bits(column[firsts[slots[slot]-1]])
 		}
-		owners[i] = owner
+		for slots[slot] > 0 && slices.ContainsFunc(keys, differs) {
+			slot = (slot + 1) % len(slots)
+		}
+		if slots[slot] == 0 {
+			firsts = append(firsts, i)
+			slots[slot] = int32(len(firsts))
+		}
+		owners[i] = int(slots[slot]) - 1
 	}
 	return firsts, owners
 }

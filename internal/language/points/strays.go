@@ -58,7 +58,7 @@ func reaching(set Set, unknowns []float64, values []expr.Expr, test func(field e
 
 // CheckReach refuses a problem in which a term takes a field from outside the domain.
 func (s Sampler) CheckReach(unknowns []float64) error {
-	const count = 200
+	const most, fewest, nodes = 200, 16, 1e5
 	p := s.Problem
 	for _, term := range p.Terms {
 		if term.Joins || !term.IsNonlocal() || term.Data != nil && term.Data.Rows() == 0 {
@@ -68,6 +68,7 @@ func (s Sampler) CheckReach(unknowns []float64) error {
 		if term.Data != nil {
 			set = OfData(p, term.Data)
 		} else {
+			count := max(min(int(nodes/(1+NodesPerPoint(term.Rows...))), most), fewest)
 			set = Join(s.Draw(term.Region, Grid, Each(count)), s.Draw(term.Region, Edged, Each(count))).Moved(term.Region.Moves, unknowns)
 		}
 		if strays := Strays(p, set, unknowns, term.Rows...); len(strays) > 0 {

@@ -195,11 +195,28 @@ func (s *scope) integrate(body expr.Expr, spans []span, first int) expr.Expr {
 	if in.Body = expr.Moved(in.Body, to); levels != nil {
 		in.Mask = expr.Moved(expr.Fold(expr.OpMin, levels...), to)
 	}
-	whole := expr.Mul(volume, in.Expr())
+	var outside expr.Expr
+	outside, in.Body = factored(in.Body, in, 0)
+	whole := expr.Mul(volume, expr.Mul(outside, in.Expr()))
 	if volume.Op() != expr.OpConst && (hasPole(at(spans[0], spans[0].low)) || hasPole(at(spans[0], spans[0].high))) {
 		return expr.Select(expr.Apply(expr.OpAbs, volume), whole, expr.Const(0)) // where the limits meet, every node is on the pole
 	}
 	return whole
+}
+
+// factored parts a product into what an integral's variables leave alone, and the rest. Points can then share the integral of
+// the rest, as they do for a kernel like x*s.
+func factored(e expr.Expr, in expr.Integral, depth int) (outside, inside expr.Expr) {
+	const deepest = 6 // as a product may hold one factor many times
+	switch op := e.Op(); {
+	case !slices.ContainsFunc(expr.Reached(expr.OpVariable, e), in.Binds):
+		return e, expr.Const(1)
+	case (op == expr.OpMul || op == expr.OpDiv) && depth < deepest:
+		leftOutside, leftInside := factored(e.Args()[0], in, depth+1)
+		rightOutside, rightInside := factored(e.Args()[1], in, depth+1)
+		return expr.Apply(op, leftOutside, rightOutside), expr.Apply(op, leftInside, rightInside)
+	}
+	return expr.Const(1), e
 }
 
 func hasPole(e expr.Expr) bool {
