@@ -260,3 +260,14 @@ func TestPatchesKeepAFieldWithinItsBoundsAndItsSlopeAtThem(t *testing.T) {
 	near(t, "u", at[0][0], 0, 0)
 	near(t, "its slope", at[1][0], 1, 1e-9)
 }
+
+// The later fields of this chain stay at 1 to the last digit.
+func TestAFieldThatIsConstantToRoundingIsNotDoubted(t *testing.T) {
+	text := "domain.t = [0, 1]\nfields.y0 = {}\nequations.e0 = 'y0_t = -y0'\nconditions.c0 = 'y0 = 1 at t = 0'\n"
+	for k := 1; k < 24; k++ {
+		text += fmt.Sprintf("fields.y%d = {}\nequations.e%[1]d = 'y%[1]d_t = y%d - y%[1]d'\nconditions.c%[1]d = 'y%[1]d = 1 at t = 0'\n", k, k-1)
+	}
+	o := train(t, text, onPatches)
+	wantVerdict(t, o, Solved)
+	near(t, "y2 at the end", must.M1(o.Model.Predict([][]float64{{1}}, "y2"))[0][0], 2.5/math.E, 1e-10)
+}

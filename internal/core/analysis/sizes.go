@@ -12,6 +12,9 @@ import (
 	"github.com/dcpinn/dcpinn/models"
 )
 
+// LeastSpread is the share of its size by which any field counts as varying, or its rounding would pass for a miss.
+const LeastSpread = 1e-8
+
 // Sizes say how large a model's fields and terms are.
 type Sizes struct {
 	Spreads []float64 // each field's standard deviation where it is used
@@ -85,7 +88,7 @@ func (profile *Profile) measureLeaves(m *models.Model, inflation float64) (Sizes
 			values = m.Evaluate(*used, leaf)[0]
 		}
 		if leaf.Index() == "" {
-			s.Spreads = append(s.Spreads, stat.PopStdDev(values, nil))
+			s.Spreads = append(s.Spreads, max(stat.PopStdDev(values, nil), LeastSpread*numbers.RMS(values)))
 			ofLeaf[leaf] = s.Spread(leaf.ID(), profile.Scales)
 			continue
 		}

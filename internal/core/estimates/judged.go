@@ -38,9 +38,10 @@ func Judged(m *models.Model, scales analysis.Scales, field int) Yardstick {
 	return y
 }
 
-// SizeOf is what a field's error is relative to, given its root mean square and its standard deviation. A field that is
-// constant to eight digits counts as constant.
-func SizeOf(rms, deviation float64) float64 { return max(min(rms, 4*deviation), 1e-8*rms) }
+// SizeOf is what a field's error is relative to, given its root mean square and its standard deviation.
+func SizeOf(rms, deviation float64) float64 {
+	return max(min(rms, 4*deviation), analysis.LeastSpread*rms)
+}
 
 // borneOut is the most of its guessed spread that any field reaches, up to 1. If all fall far short, it is the guesses
 // that are wrong, and they must not hide an error.
