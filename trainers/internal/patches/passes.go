@@ -5,12 +5,8 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
-	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
-	"github.com/dcpinn/dcpinn/internal/language/expr"
-	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // The reasons for which only patches stop.
@@ -24,70 +20,6 @@ const (
 	finestTolerance = 1e-10 // a pass that is this fine is the last
 	usualAccuracy   = 1e-9  // unless the settings ask for another
 )
-
-// schedule gives the degree and the tolerance of each pass. The tolerance is the roughness that a patch may keep. It falls
-// about as fast as a smooth solution's roughness does with the degree, so a later pass splits mainly where the solution is
-// singular.
-type schedule struct {
-	degree, rise       float64
-	inTime, riseInTime float64 // of a march
-	digits, gained     float64
-}
-
-// scheduleFor rises more slowly where a patch's matrix grows faster with the degree. A window's cost grows with the cube of
-// its degree in time, so with two coordinates of space that is kept low.
-func scheduleFor(p *problems.Problem, marches bool) schedule {
-	s := schedule{8, 3, 8, 3, 3.2, 2.4}
-	switch {
-	case len(p.Coordinates) == 3 && marches:
-		s = schedule{6, 1, 2.5, 0.5, 2, 0.65}
-	case len(p.Coordinates) == 3:
-		s = schedule{4, 1, 0, 0, 2, 0.65}
-	case len(p.Coordinates) == 2 && len(p.Fields) > 1:
-		s = schedule{6, 2, 6, 2, 1.6, 1.6}
-	}
-	for _, term := range p.Terms {
-		s.degree = max(s.degree, float64(expr.Order(term.Rows...)+2))
-		if marches {
-			s.inTime = max(s.inTime, float64(2*analysis.OrderAlong(p.Time(), expr.Leaves(expr.OpField, term.Rows...)...)))
-		}
-	}
-	return s
-}
-
-func (r *run) degrees() (degrees legendre.Orders) {
-	for c := range r.task.Problem.Coordinates {
-		first, rise := r.schedule.degree, r.schedule.rise
-		if c == r.time {
-			first, rise = r.schedule.inTime, r.schedule.riseInTime
-		}
-		degrees[c] = int(first + rise*r.level())
-	}
-	return degrees
-}
-
-func (r *run) tolerance() float64 {
-	return math.Pow(10, -r.schedule.digits-r.schedule.gained*r.level())
-}
-
-// level is how far the schedule has come, in whole strides.
-func (r *run) level() float64 { return float64(r.Pass) - r.Behind }
-
-// passStride is the share of the schedule's rise that a pass takes.
-func (r *run) passStride() float64 { return math.Exp2(-float64(r.Halvings)) }
-
-// easePass halves the stride if a march is on its way to cost tens of times the last, as where a kink moves through the
-// domain, and tells whether it did. The pass must then begin again.
-func (r *run) easePass(marched float64) bool {
-	const spent, foreseen, fewestDigits, slight = 10, 50, 0.5, 2e9
-	work := r.Work - r.WorkBefore
-	if r.previous == nil || r.schedule.gained*r.passStride()/2 < fewestDigits || work < max(spent*r.LastWork, slight) || work < marched*foreseen*r.LastWork {
-		return false
-	}
-	r.Halvings++
-	r.Behind, r.WorkBefore, r.Tally = r.Behind+r.passStride(), r.Work, r.newTally()
-	return true
-}
 
 func (r *run) done() float64 {
 	return min(math.Log(r.tolerance())/math.Log(finestTolerance), 1) * float64(r.Pass) / float64(r.Pass+1)
@@ -112,30 +44,6 @@ func (r *run) begin() {
 	}
 	r.moveTo(r.system.Prepare(rest))
 	r.anchor = r.mesh
-}
-
-// powerOfTwo rounds a scale, so that a change in it seldom changes a matrix.
-func powerOfTwo(scale float64) float64 { return math.Exp2(math.Round(math.Log2(scale))) }
-
-// leastShare is that of a field's root mean square which its scale keeps.
-const leastShare = 1e-3
-
-// leastScale is the share of its guessed size which it keeps.
-func (r *run) leastScale() float64 {
-	if r.time >= 0 && len(r.task.Problem.Coordinates) == 1 {
-		return 1e-60
-	}
-	return 1e-12
-}
-
-// sizes tells how far each field of a solution is from rest, or from 0 if that is nearer.
-func (r *run) sizes(s *solved, coefficients []float64) []float64 {
-	means, squares := s.Moments(coefficients)
-	for f, guess := range r.task.Scales.Fields {
-		away := math.Sqrt(max(squares[f]-2*means[f]*guess.Offset+guess.Offset*guess.Offset, 0))
-		means[f] = max(min(away, math.Sqrt(squares[f])), leastShare*math.Sqrt(squares[f]), r.leastScale()*guess.Spread)
-	}
-	return means
 }
 
 // endPass takes the best model to be that of a whole pass, and stops the run or counts the next.
