@@ -28,9 +28,9 @@ func WorkPerPoint(m *models.Model) float64 {
 	const ofPart = 20 // of an expression, which is far slower than one of a matrix product's
 	work := CountStreams(m.Problem) * m.Solution().Work()
 	nodes, pieces := 1.0, 1
-	if patches := m.Ansatz.Patches; patches != nil && slices.ContainsFunc(m.Problem.Terms, holdsIntegral) { // which has panels on each patch
+	if patches := m.Ansatz.Patches; patches != nil && slices.ContainsFunc(m.Problem.Terms, holdsIntegral) { // which has panels on each patch, and more beside a pole
 		for _, ends := range patches.Ends() {
-			pieces = max(pieces, len(ends)/2)
+			pieces = max(pieces, 2*len(ends))
 		}
 	}
 	for _, term := range m.Problem.Terms {
