@@ -1,7 +1,9 @@
 package dcpinn_test
 
 import (
+	"math"
 	"testing"
+	"time"
 
 	"github.com/janpfeifer/must"
 
@@ -65,5 +67,34 @@ q = 't'
 `
 	if p.String() != want {
 		t.Errorf("the problem is\n%s", p)
+	}
+}
+
+func TestASpecHoldsShapesTablesParametersDatesAndComplexFields(t *testing.T) {
+	p := must.M1(dcpinn.New(dcpinn.Spec{
+		Domain: []dcpinn.Coordinate{{Name: "x", Max: 1}, {Name: "y", Max: 1}},
+		Body:   map[string]dcpinn.Shape{"wedge": {Polygon: [][2]float64{{0, 0}, {1, 0}, {0, 1}}}},
+		Curves: map[string]dcpinn.Curve{"k": {Of: []string{"x", "y"},
+			Columns: dcpinn.Columns{"x": {0, 0, 1, 1}, "y": {0, 1, 0, 1}, "k": {1, 2, 3, 7}}}},
+		Fields:     map[string]dcpinn.Field{"h": {Complex: true}},
+		Equations:  map[string]string{"harmonic": "laplacian(h) = 0"},
+		Conditions: map[string]string{"rim": "h = i*k(x, y) + x at wedge"},
+	}))
+	at := must.M1(must.M1(dcpinn.Train(t.Context(), p, dcpinn.Options{})).Model.Predict(dcpinn.Columns{"x": {0.25}, "y": {0.5}}, "h"))
+	if math.Abs(at["re(h)"][0]-0.25) > 1e-8 || math.Abs(at["im(h)"][0]-2.375) > 1e-8 {
+		t.Errorf("h is %v", at)
+	}
+
+	epoch := time.Date(2024, 3, 1, 0, 0, 0, 0, time.UTC)
+	p = must.M1(dcpinn.New(dcpinn.Spec{
+		Domain:     []dcpinn.Coordinate{{Name: "t", Max: 2, Epoch: epoch}},
+		Parameters: []dcpinn.Coordinate{{Name: "rate", Min: 1, Max: 2}},
+		Fields:     map[string]dcpinn.Field{"c": {}},
+		Equations:  map[string]string{"decay": "c' = -rate*c"},
+		Conditions: map[string]string{"start": "c(0) = 1"},
+	}))
+	m := must.M1(dcpinn.Train(t.Context(), p, dcpinn.Options{})).Model
+	if at = must.M1(m.Predict(dcpinn.Columns{"t": {1}, "rate": {1.5}}, "c")); math.Abs(at["c"][0]-math.Exp(-1.5)) > 1e-8 || !m.Domain()[0].Epoch.Equal(epoch) {
+		t.Errorf("c is %v, from %v", at, m.Domain()[0].Epoch)
 	}
 }
