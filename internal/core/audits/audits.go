@@ -86,10 +86,10 @@ func (a *auditor) floor(terms []sampledTerm) (floor float64) {
 	for _, t := range terms {
 		for _, leaf := range expr.Leaves(expr.OpIntegral, t.Rows...) {
 			var some []int
-			for k := range min(few, t.Set.Len()) {
-				some = append(some, (2*k+1)*t.Set.Len()/(2*few))
+			for k := range min(few, t.Len()) {
+				some = append(some, (2*k+1)*t.Len()/(2*few))
 			}
-			floor = max(floor, a.model.Gatherer().Doubt(leaf, t.Set.Pick(some)))
+			floor = max(floor, a.model.Gatherer().Doubt(leaf, t.Pick(some)))
 		}
 	}
 	return floor

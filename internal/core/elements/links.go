@@ -283,7 +283,9 @@ func (own links) widen(base *dissection.Leaf) *dissection.Leaf {
 	for _, each := range own.outlets {
 		outlets = append(outlets, each.basis...)
 	}
-	contents.add(slices.Concat(append(outlets, own.matrix)...)...)
+	for _, values := range append(outlets, own.matrix) {
+		contents.addBriefly(values)
+	}
 	leaf.Key = contents.key()
 	leaf.Fill = func(matrix []float64) {
 		narrow := make([]float64, len(base.Dampings)*base.Rows)
