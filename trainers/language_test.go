@@ -50,6 +50,10 @@ var forms = map[string]string{
 		equations.e = "d(EI*u_xx, x, x) = 0"
 		conditions = { held = "u(0) = 0", level = "u'(0) = 0", free = "u''(1) = 0", load = "3*u'''(1) = -1" }
 		exact.u = "if(x < 0.4, x^2/2 - x^3/6, 0.08 - 0.064/6 + 0.32*(x - 0.4) + (0.3*(x - 0.4)^2 - (x - 0.4)^3/6)/3)"`,
+	"a jump that has no value on itself": unitLine + `define.k = "2.5 + 1.5*(x - 0.5)/abs(x - 0.5)"
+		equations.e = "d(k*u_x, x) = 0"
+		conditions.ends = "u = x at boundary"
+		exact.u = "min(1.6*x, 0.6 + 0.4*x)"`,
 	"a dipole": unitLine + `equations.e = "u_xx = d(delta(x - 0.3), x)"
 		conditions.ends = "u = 0 at boundary"
 		exact.u = "step(x - 0.3) - x"`,

@@ -37,6 +37,9 @@ func (a *auditor) integrate(region *problems.Region, rows []expr.Expr, interior 
 			count = max(min(int(denser*math.Pow(float64(interior), share)), interior/len(region.Pieces)), fewest)
 		}
 		q := a.integratePiece(region, k, count, sharp)
+		if piece.IsInterior() {
+			points.OffInterfaces(a.problem, q.Set)
+		}
 		sets, all.weights = append(sets, q.Set), append(all.weights, q.weights...)
 		for c := range all.fineness {
 			all.fineness[c] = append(all.fineness[c], q.fineness[c]...)

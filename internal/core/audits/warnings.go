@@ -73,6 +73,6 @@ func (f *Freedom) String() string {
 }
 
 func (j *Jump) String() string {
-	return fmt.Sprintf("%s differentiates something that jumps near %s, and the spike there is lost; smooth the jump, or give each side a field "+
-		"with \"where\" and join the two by conditions on the value and the flux", j.Term, j.Place)
+	return fmt.Sprintf("%s differentiates something that jumps near %s, and the spike there is lost; smooth the jump, or place it by the "+
+		"coordinates alone and keep its derivative a plain term, as in d(if(x < 0.5, 1, 4)*u_x, x)", j.Term, j.Place)
 }

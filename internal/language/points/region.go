@@ -2,6 +2,7 @@ package points
 
 import (
 	"cmp"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -27,8 +28,28 @@ func (s Sampler) Draw(region *problems.Region, rule Rule, count func(problems.Pi
 	sets, domain := make([]Set, len(region.Pieces)), s.Problem.Domain()
 	for k, piece := range region.Pieces {
 		sets[k] = s.withColumns(piece, k, s.drawPiece(domain, piece, rule, count(piece)))
+		if piece.IsInterior() {
+			OffInterfaces(s.Problem, sets[k])
+		}
 	}
 	return Join(sets...)
+}
+
+// OffInterfaces moves, in place, any point that lies right on one, where a jump such as x/abs(x) has no value.
+func OffInterfaces(p *problems.Problem, set Set) {
+	const aside = 1e-9 // of a range
+	for _, f := range p.Interfaces {
+		if set.Len() == 0 || expr.Uses(f.Level, expr.OpUnknown) {
+			continue
+		}
+		for i, level := range set.Evaluate(f.Level)[0] {
+			for c := 0; level == 0 && c < len(p.Coordinates); c++ {
+				if own := p.Coordinates[c]; expr.DependsOn(f.Level, c) {
+					set.Coordinates[c][i] += math.Copysign(aside*own.Width(), (own.Min+own.Max)/2-set.Coordinates[c][i])
+				}
+			}
+		}
+	}
 }
 
 // Each is the count that gives every piece n points.
