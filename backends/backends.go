@@ -60,6 +60,11 @@ type Options struct {
 	// OnDemand puts off finding, fetching and opening the CPU's plugin until [Backend.Load] asks for it. An accelerator,
 	// or a plugin that is named, is still opened at once, so that a fault in it shows early.
 	OnDemand bool
+	// Work, if it is not 0, is the number of operations in a step that an accelerator could take over. Where Kind leaves the
+	// choice open and that is too few to gain by, the CPU is taken, and nothing is fetched for the accelerator.
+	Work float64
+	// WorkInFloat64 tells that this work is in float64, for which an open choice passes over a TPU.
+	WorkInFloat64 bool
 }
 
 // Backend is an open plugin. Its float32 matrix products are true float32, unless FastProducts was asked for.
@@ -184,6 +189,9 @@ func (m machine) choose(o Options) (kind, named string, err error) {
 			o.Notify(fmt.Sprintf("running on the CPU: the %s device needs the full build of dcpinn, and this one has no XLA", kind))
 			kind = cpu
 		}
+		if kind != cpu && named == "" && o.Work > 0 {
+			kind = forWork(kind, o)
+		}
 	case !m.hasDevice(kind):
 		return "", "", faults.New("cannot use the %s backend: %s", kind, noDevice[kind])
 	case shown == "" || shown == kind:
@@ -197,6 +205,22 @@ func (m machine) choose(o Options) (kind, named string, err error) {
 	return kind, named, nil
 }
 
+// forWork chooses between an accelerator and the CPU, and says why. A step on an accelerator has a few milliseconds of
+// launches and copies, and each graph takes seconds to compile, so it should replace ten milliseconds of a CPU's work or more.
+func forWork(accelerator string, o Options) string {
+	const leastWork = 1e9
+	if o.Work < leastWork {
+		o.Notify(fmt.Sprintf("running on the CPU: a step has too little work for the %s device to gain by; pass --backend %[1]s to use it all the same", accelerator))
+		return cpu
+	}
+	if o.WorkInFloat64 && accelerator == tpu {
+		o.Notify("running on the CPU: the work is in float64, which a TPU emulates and takes minutes to compile; pass --backend tpu to use it all the same")
+		return cpu
+	}
+	o.Notify(fmt.Sprintf("running on the %s device: a step has about %.0f billion operations for it", accelerator, o.Work/1e9))
+	return accelerator
+}
+
 func (m machine) openKind(ctx context.Context, kind, named string, o Options) (*Backend, error) {
 	if m.lacksXLA {
 		return nil, errNoXLA
@@ -208,7 +232,16 @@ func (m machine) openKind(ctx context.Context, kind, named string, o Options) (*
 	if err != nil {
 		return nil, err
 	}
+	if version := m.otherVersion(kind, found); version != "" {
+		if pinned, err := m.fetch(ctx, kind, o.Notify); err == nil {
+			found = pinned
+		} else {
+			o.Notify(fmt.Sprintf("trying Python's %s plugin, of the untested version %s, as the pinned one cannot be had: %v", kind, version, err))
+		}
+	}
+	restoreSignals := keepSignals()
 	opened, err := m.load(kind, found.path, o.Devices)
+	restoreSignals()
 	if err != nil {
 		return nil, fmt.Errorf("cannot open %s (from %s): %w; set %s to a plugin that works here", found.path, found.source, err, pluginVariable)
 	}

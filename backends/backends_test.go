@@ -188,3 +188,38 @@ func TestBuildWithoutXLASaysWhatNeedsIt(t *testing.T) {
 		t.Errorf("after %d downloads:\n%s", f.downloads(), report)
 	}
 }
+
+func TestAutoLeavesSmallWorkToTheCPU(t *testing.T) {
+	f := newFake(t)
+	f.addPip("pip", "")
+	f.addDevice(cuda)
+	for _, c := range []struct {
+		asked, want string
+		work        float64
+		downloads   int
+	}{{"", cpu, 1e6, 0}, {"", cuda, 1e11, 1}, {cuda, cuda, 1e6, 1}} {
+		said := ""
+		b, err := f.open(t.Context(), Options{Kind: c.asked, Work: c.work, OnDemand: true, Notify: func(line string) { said += line }})
+		if err != nil || b.Kind != c.want || f.downloads() != c.downloads || strings.Contains(strings.ToLower(said), "running on the "+c.want) != (c.asked == "") {
+			t.Errorf("%+v: opened %+v, %v after %d downloads, and said %q", c, b, err, f.downloads(), said)
+		}
+	}
+	f.addDevice(tpu)
+	if b, err := f.open(t.Context(), Options{Work: 1e11, WorkInFloat64: true, OnDemand: true}); err != nil || b.Kind != cpu {
+		t.Errorf("for float64 beside a TPU it opened %+v, %v", b, err)
+	}
+}
+
+func TestPythonsPluginOfAnotherVersionIsTheLastResort(t *testing.T) {
+	f := newFake(t)
+	f.addDevice(tpu)
+	f.write("bin/python3", "#!/bin/sh\necho '"+f.path("site")+"'\n")
+	pythons := f.write("site/libtpu/libtpu.so", library())
+	f.write("site/tpu_plugin-0.5.dist-info/METADATA", "")
+	for _, pip := range []string{"exit 1", ""} {
+		f.addPip("pip", pip)
+		if b, err := f.open(t.Context(), Options{}); err != nil || (b.Plugin == pythons) != (pip != "") {
+			t.Errorf("with a pip that does %q it opened %+v, %v", pip, b, err)
+		}
+	}
+}

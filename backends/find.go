@@ -52,13 +52,34 @@ func (m machine) find(ctx context.Context, kind, named string) (plugin, error) {
 		}},
 		{fromCache, func() []string { return m.inCache(ctx, kind, changedFiles) }},
 		{"a library folder", func() []string { return inFolders(kind, m.libraryFolders()...) }},
-		{"Python's packages", func() []string { return inPython(ctx, kind) }},
+		{fromPython, func() []string { return inPython(ctx, kind) }},
 	} {
 		if path := firstWhole(place.list()); path != "" {
 			return plugin{path, place.source}, nil
 		}
 	}
 	return plugin{}, ctx.Err()
+}
+
+const fromPython = "Python's packages"
+
+// otherVersion is that of a plugin among Python's packages, if it is not the pinned one. Colab's are whatever its JAX needs.
+// The version must be judged before loading, since a plugin cannot be unloaded to try another.
+func (m machine) otherVersion(kind string, found plugin) string {
+	if found.source != fromPython || len(m.releases[kind]) == 0 {
+		return ""
+	}
+	pinned, packages := m.releases[kind][0], found.path
+	for range strings.SplitSeq(inSitePackages[kind], "/") {
+		packages = filepath.Dir(packages)
+	}
+	prefix := strings.ReplaceAll(pinned.name, "-", "_") + "-"
+	for _, record := range glob(packages, prefix+"*.dist-info") {
+		if version := strings.TrimSuffix(strings.TrimPrefix(filepath.Base(record), prefix), ".dist-info"); version != pinned.version {
+			return version
+		}
+	}
+	return ""
 }
 
 func firstWhole(paths []string) string {

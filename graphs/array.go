@@ -17,13 +17,16 @@ type float interface{ float32 | float64 }
 func (e *Engine) upload(values []float64) array {
 	a := make(array, e.devices())
 	for device := range a {
-		if e.Float64 {
-			a[device] = tensors.FromFlatDataAndDimensions(values, len(values))
-		} else {
-			a[device] = tensors.FromFlatDataAndDimensions(convert[float32](values), len(values))
-		}
+		a[device] = vectorOf(e.dtype(), values)
 	}
 	return a
+}
+
+func vectorOf(dtype dtypes.DType, values []float64) *tensors.Tensor {
+	if dtype == dtypes.Float64 {
+		return tensors.FromFlatDataAndDimensions(values, len(values))
+	}
+	return tensors.FromFlatDataAndDimensions(convert[float32](values), len(values))
 }
 
 func (e *Engine) uploadCount(n int) array {

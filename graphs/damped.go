@@ -18,7 +18,12 @@ type dampedSystem interface {
 	close()
 }
 
-func (e *Engine) newDampedSystem(size int) dampedSystem { return &hostSystem{} }
+func (e *Engine) newDampedSystem(size int) dampedSystem {
+	if e.Backend.Kind == "cpu" {
+		return &hostSystem{}
+	}
+	return e.newDeviceSystem(e.dtype(), size)
+}
 
 // hostSystem serves the CPU, where XLA's Cholesky takes many times as long as our own.
 type hostSystem struct{ upper linear.Matrix }

@@ -33,19 +33,8 @@ func (e *Engine) NewJacobian(ansatz *networks.Ansatz, leaves []expr.Expr) (*Jaco
 	if err := e.Backend.Load(); err != nil {
 		return nil, err
 	}
-	j, key := &Jacobian{}, fmt.Sprint(ansatz.Layers())
-	streams := ansatz.Wanted(leaves...)
-	for k, network := range ansatz.Networks {
-		streams[k], key = networks.Streams(streams[k]), key+network.Activation
-		for _, index := range streams[k] {
-			for _, input := range network.Inputs {
-				j.inputs = append(j.inputs, expr.Derive(input, index))
-			}
-		}
-	}
-	for _, leaf := range leaves {
-		key += fmt.Sprint(leaf.ID(), leaf.Index().Coordinates())
-	}
+	streams, inputs, key := streamsOf(ansatz, leaves)
+	j := &Jacobian{inputs: inputs}
 	if j.graph = e.jacobians[key]; j.graph != nil {
 		return j, nil
 	}
@@ -62,19 +51,43 @@ func (e *Engine) NewJacobian(ansatz *networks.Ansatz, leaves []expr.Expr) (*Jaco
 	return j, err
 }
 
-// jacobian takes the weights, and a tile that holds the input streams and then the seeds.
-func (b builder) jacobian(ansatz *networks.Ansatz, streams [][]expr.Index, leaves []expr.Expr, flat, tile node) []node {
-	parameters := split(flat, layerSpans(ansatz), nil)
-	firstSeed, next := tile.Shape().Dim(0)-len(leaves), 0
-	var blocks []node
+// streamsOf gives the streams that each network carries for some output leaves, and their inputs. Ansatzes with the same key
+// can share a graph that takes those inputs.
+func streamsOf(ansatz *networks.Ansatz, leaves []expr.Expr) (streams [][]expr.Index, inputs []expr.Expr, key string) {
+	streams, key = ansatz.Wanted(leaves...), fmt.Sprint(ansatz.Layers())
 	for k, network := range ansatz.Networks {
-		p := &taylorPass{builder: b, streams: streams[k], width: JacobianWidth}
+		streams[k], key = networks.Streams(streams[k]), key+network.Activation
+		for _, index := range streams[k] {
+			for _, input := range network.Inputs {
+				inputs = append(inputs, expr.Derive(input, index))
+			}
+		}
+	}
+	for _, leaf := range leaves {
+		key += fmt.Sprint(leaf.ID(), leaf.Index().Coordinates())
+	}
+	return streams, inputs, key
+}
+
+// plainPasses takes the weights, and a tile that begins with the input streams.
+func (b builder) plainPasses(ansatz *networks.Ansatz, streams [][]expr.Index, flat, tile node) (passes []*taylorPass) {
+	parameters, next := split(flat, layerSpans(ansatz), nil), 0
+	for k, network := range ansatz.Networks {
+		p := &taylorPass{builder: b, streams: streams[k], width: tile.Shape().Dim(1)}
 		var inputs []node
 		for range p.streams {
 			inputs, next = append(inputs, slice(tile, 0, next, next+len(network.Inputs))), next+len(network.Inputs)
 		}
 		p.forward(network, parameters[:2*(len(network.Hidden)+1)], inputs)
-		parameters = parameters[2*len(p.layers):]
+		passes, parameters = append(passes, p), parameters[2*len(p.layers):]
+	}
+	return passes
+}
+
+// jacobian takes the weights, and a tile that holds the input streams and then the seeds.
+func (b builder) jacobian(ansatz *networks.Ansatz, streams [][]expr.Index, leaves []expr.Expr, flat, tile node) (blocks []node) {
+	firstSeed := tile.Shape().Dim(0) - len(leaves)
+	for k, p := range b.plainPasses(ansatz, streams, flat, tile) {
 		var seeds []seed
 		for i, leaf := range leaves {
 			if owner, r := ansatz.Locate(leaf.ID()); owner == k {

@@ -4,9 +4,7 @@ import (
 	"slices"
 
 	gomlx "github.com/gomlx/gomlx/backends"
-	"github.com/gomlx/gomlx/pkg/core/dtypes"
 	"github.com/gomlx/gomlx/pkg/core/graph"
-	"github.com/gomlx/gomlx/pkg/core/shapes"
 )
 
 // On a CPU, XLA takes a matrix product in one of three ways, by its form:
@@ -59,9 +57,7 @@ func (b builder) turn(matrix node) node {
 	if turned := b.turned[matrix]; turned != nil {
 		return turned
 	}
-	square := shapes.Make(dtypes.Int32, matrix.Shape().Dim(0), matrix.Shape().Dim(0))
-	identity := graph.Equal(graph.Iota(b.g, square, 0), graph.Iota(b.g, square, 1))
-	return contract(matrix, 0, graph.ConvertDType(identity, b.dtype), 0)
+	return contract(matrix, 0, graph.ConvertDType(b.onDiagonal(matrix.Shape().Dim(0)), b.dtype), 0)
 }
 
 // padded fills the first axes of x up to the given dimensions with zeros.

@@ -33,6 +33,8 @@ type Engine struct {
 
 	xla       *nestingBackend
 	jacobians map[string]*graph.Graph
+	normals   map[string]*normalPrograms
+	matrices  *normalMatrices
 }
 
 // Close frees the graphs that the engine keeps for reuse.
@@ -40,7 +42,13 @@ func (e *Engine) Close() {
 	for _, g := range e.jacobians {
 		g.Finalize()
 	}
-	e.jacobians = nil
+	for _, programs := range e.normals {
+		programs.close()
+	}
+	if e.matrices != nil {
+		e.matrices.free()
+	}
+	e.jacobians, e.normals, e.matrices = nil, nil, nil
 }
 
 func (e *Engine) devices() int { return e.Backend.Devices }

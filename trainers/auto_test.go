@@ -9,7 +9,6 @@ import (
 	"testing"
 
 	"github.com/janpfeifer/must"
-	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
@@ -210,17 +209,6 @@ func TestLBFGS(t *testing.T) {
 	near(t, "the error", relativeError(train(t, "logistic", "optimizer=lbfgs", "steps=400", "layers=10", "points=100"), "N"), 0, 1e-4)
 }
 
-// The CPU plugin stands in for a TPU, which is all that can be tried without one.
-func TestDeviceWithoutFloat64FinishesOnTheHost(t *testing.T) {
-	backend := openCPU(t)
-	backend.Kind = "tpu"
-	o := must.M1(Train(context.Background(), read(t, "logistic", "steps=120"), Options{Backend: backend}))
-	near(t, "the error", relativeError(o, "N"), 0, 1e-6)
-	if halfway := o.History.Error[slices.Index(o.History.Steps, 60)]; halfway < 1 || o.Result.Steps > 120 {
-		t.Errorf("after Adam's 60 steps the error is %g, and the run took %d steps", halfway, o.Result.Steps)
-	}
-}
-
 func TestTrainingStopsAtTheAccuracyAskedFor(t *testing.T) {
 	for _, accuracy := range []float64{0.1, 1e-4, 1e-6} {
 		o := train(t, "heat", fmt.Sprint("accuracy=", accuracy), "steps=100")
@@ -228,17 +216,6 @@ func TestTrainingStopsAtTheAccuracyAskedFor(t *testing.T) {
 		near(t, "the estimate", float64(o.Result.EstimatedErrors["u"]), 0, accuracy)
 		near(t, "the error", relativeError(o, "u"), 0, accuracy)
 	}
-}
-
-// The CPU plugin stands in for a GPU.
-func TestADevicesJacobianTakesTheHostsSteps(t *testing.T) {
-	backend := openCPU(t)
-	backend.Kind = "cuda"
-	device, host := must.M1(Train(context.Background(), read(t, "heat", "steps=5"), Options{Backend: backend})), train(t, "heat", "steps=5")
-	if device.Result.Seconds.Compile == 0 || host.Result.Seconds.Compile != 0 {
-		t.Errorf("only the device should compile, but the seconds are %v and %v", device.Result.Seconds, host.Result.Seconds)
-	}
-	near(t, "the distance", floats.Distance(device.Model.Parameters, host.Model.Parameters, 2), 0, 1e-8)
 }
 
 func TestDefaultRunOnTheCPUOpensNoXLA(t *testing.T) {

@@ -85,12 +85,12 @@ func TestResumedRunEndsAsAnUnbrokenOne(t *testing.T) {
 	}
 }
 
-func TestRunThatBeganOnADeviceResumesOnTheHost(t *testing.T) {
+func TestRunOnADeviceResumes(t *testing.T) {
 	device := openCPU(t)
 	device.Kind = "tpu"
 	p, path := read(t, "logistic", "steps=16", "layers=[3]", "points=20"), filepath.Join(t.TempDir(), CheckpointFile)
 	want := trainOnUntil(device, p, "", math.MaxInt)
-	if steps := trainOnUntil(device, p, path, 10).Result.Steps; steps <= 8 || steps >= 16 {
+	if steps := trainOnUntil(device, p, path, 10).Result.Steps; steps >= 16 {
 		t.Fatalf("the run was broken at step %d", steps)
 	}
 	if got := trainOnUntil(device, p, path, math.MaxInt); !slices.Equal(got.Model.Parameters, want.Model.Parameters) {

@@ -128,6 +128,9 @@ func (t *training) setUp() (last solver.State, err error) {
 	}
 	t.task, t.watch, t.solver, t.stepper, t.statement = m.task, m.watch, m.solver, m.solver, m.statement
 	t.outcome.Result.Notes = append(t.outcome.Result.Notes, t.solver.Notes()...)
+	if !t.task.Engine.Backend.FastFloat64() && t.kind.Compiles && t.task.Engine.Float64 {
+		t.note("a TPU only emulates float64, many times slower than float32; leave precision on auto")
+	}
 	if from == nil {
 		last.Model = m.first
 		t.record(last)

@@ -29,9 +29,9 @@ func firstTurn(p *problems.Problem, options Options) (turn, error) {
 		if err != nil {
 			return own, err
 		}
-		own.kind = suitedTo(options.Backend, kind)
+		own.kind = kind
 	}
-	if rival, exists := rivalOf(own.kind, options.Backend, p); exists {
+	if rival, exists := rivalOf(own.kind, p); exists {
 		own.rival = &rival
 	}
 	return own, nil

@@ -17,7 +17,7 @@ import (
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
-// kinds lists the solvers. This file and warmup.go are the only ones that know any by name.
+// kinds lists the solvers. This file, agree.go and warmup.go are the only ones that know any by name.
 func kinds() []solver.Kind {
 	return []solver.Kind{adam.Kind, adam.LBFGSKind, newton.Kind, warmUpKind(), patches.Kind, dual.Kind}
 }
@@ -40,12 +40,12 @@ func chooseKind(p *problems.Problem) (solver.Kind, error) {
 }
 
 // rivalOf gives the solver of the other model, if that may be tried when one has failed.
-func rivalOf(kind solver.Kind, backend *backends.Backend, p *problems.Problem) (_ solver.Kind, exists bool) {
+func rivalOf(kind solver.Kind, p *problems.Problem) (_ solver.Kind, exists bool) {
 	if kind.Name != patches.Kind.Name {
 		return patches.Kind, p.Settings.Model == "auto" && patches.Check(p) == nil
 	}
 	rival, err := chooseForNetwork(p)
-	return suitedTo(backend, rival), p.Settings.Model == "auto" && err == nil
+	return rival, p.Settings.Model == "auto" && err == nil
 }
 
 // chooseForNetwork takes Gauss-Newton wherever it can serve.
@@ -68,14 +68,6 @@ func chooseForNetwork(p *problems.Problem) (solver.Kind, error) {
 			size, 3*newton.MostParameters)
 	}
 	return kind, nil
-}
-
-// suitedTo lets Adam take the first steps on a device that has no fast float64.
-func suitedTo(backend *backends.Backend, kind solver.Kind) solver.Kind {
-	if kind.Name == newton.Kind.Name && !backend.FastFloat64() {
-		return warmUpKind()
-	}
-	return kind
 }
 
 // stepLimit is 0 for a run that stops by itself.

@@ -12,7 +12,8 @@ import (
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
-// warmUp lets a device without fast float64 take the first steps by Adam, and the host the rest by Gauss-Newton.
+// warmUp takes the first steps by Adam, and the rest by Gauss-Newton. The first release did so on a TPU, and it is kept only
+// to resume those runs.
 type warmUp struct {
 	solver.Solver                 // Adam, and then Gauss-Newton
 	opening       *newton.Opening // nil once Gauss-Newton has taken over
@@ -22,7 +23,7 @@ const warmUpName = "warm-up"
 
 func warmUpKind() solver.Kind {
 	kind := newton.Kind
-	kind.Name, kind.Start, kind.Resume, kind.Compiles = warmUpName, startWarmUp, resumeWarmUp, true
+	kind.Name, kind.Start, kind.Resume, kind.Compiles = warmUpName, nil, resumeWarmUp, true
 	return kind
 }
 
@@ -30,15 +31,6 @@ func warmUpKind() solver.Kind {
 func warmUpSteps(p *problems.Problem) int {
 	const most = 2000
 	return min(most, max(cmp.Or(p.Settings.Steps, 2*most)/2, 1))
-}
-
-func startWarmUp(task solver.Task) (solver.Solver, *models.Model, error) {
-	opening, err := newton.Open(task)
-	if err != nil {
-		return nil, nil, err
-	}
-	first, err := adam.From(task, opening.Model, opening.Trained, warmUpSteps(task.Problem))
-	return &warmUp{first, opening}, opening.Model, err
 }
 
 // resumeWarmUp hands over at once if the run now has fewer steps, and is past its warm-up.

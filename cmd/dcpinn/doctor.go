@@ -16,7 +16,7 @@ func doctorCommand() *cli.Command {
 	return &cli.Command{
 		Name: "doctor", Usage: "say which devices and plugins are found, and how to get the missing ones",
 		Flags: []cli.Flag{
-			&cli.BoolFlag{Name: "check", Usage: "compare a device's loss and gradient with the CPU's", DisableDefaultText: true},
+			&cli.BoolFlag{Name: "check", Usage: "compare a device's losses and steps with the CPU's", DisableDefaultText: true},
 			&cli.StringFlag{Name: "backend", Usage: "the device to check: `KIND` is one of auto (default), cpu, cuda, tpu"}, pluginFlag(),
 			&cli.StringSliceFlag{Name: "fetch", Usage: "put the plugin of `KIND` into the cache, even if the device is absent"}, jsonFlag()},
 		Action: doctor,
@@ -43,8 +43,9 @@ func doctor(c *cli.Context) error {
 			return err
 		}
 		verdict := map[bool]string{true: "They agree.", false: "That is more than rounding: train with --backend cpu."}[agreement.Agrees]
-		found.Check, text = &agreement, fmt.Sprintf("\nOn the heat problem, the %s's loss differs from the CPU's in float64 by %.1e, and its gradient by %.1e. %s\n",
-			strings.ToUpper(agreement.Backend), agreement.Loss, agreement.Gradient, verdict)
+		found.Check, text = &agreement, fmt.Sprintf("\nOn the heat problem, the %s's loss differs from the CPU's in float64 by %.1e, its gradient by %.1e, "+
+			"Gauss-Newton's step by %.1e, and the dual step by %.1e. %s\n",
+			strings.ToUpper(agreement.Backend), agreement.Loss, agreement.Gradient, agreement.Step, agreement.DualStep, verdict)
 	}
 	found.Report = backends.Survey(c.Context)
 	if err := answer(c, found, strings.TrimSpace(found.String())+"\n"+text); err != nil || found.Check == nil || found.Check.Agrees {

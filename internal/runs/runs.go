@@ -17,8 +17,9 @@ type Host struct {
 
 // Open opens the devices that the problem's settings ask for. The CPU's plugin waits until something is compiled.
 func (h Host) Open(ctx context.Context, p *problems.Problem) (*backends.Backend, error) {
+	work, inFloat64 := trainers.Work(p)
 	return backends.Open(ctx, backends.Options{Kind: p.Settings.Backend, Devices: p.Settings.Devices, FastProducts: p.Settings.Products == "fast",
-		Plugin: h.Plugin, Notify: h.Notify, OnDemand: true})
+		Plugin: h.Plugin, Notify: h.Notify, OnDemand: true, Work: work, WorkInFloat64: inFloat64})
 }
 
 // Train is trainers.Train on devices that are opened for it, and freed after it.

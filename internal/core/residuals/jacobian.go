@@ -22,6 +22,8 @@ type Tiler interface {
 type Machine struct {
 	// Tiler prepares one for some outputs of an ansatz and their derivatives.
 	Tiler func(ansatz *networks.Ansatz, leaves []expr.Expr) (Tiler, error)
+	// Device, if there is one, takes the whole of each training step.
+	Device func(ansatz *networks.Ansatz, leaves []expr.Expr) (Device, error)
 	// Context makes the work fail soon after it has ended.
 	Context context.Context
 }
@@ -72,7 +74,7 @@ func (s *System) differentiate(parameters []float64, entries []Entry, only []int
 	for k := range s.Ansatz.UnknownScales {
 		leaves = append(leaves, expr.Unknown(k))
 	}
-	set, seeds := s.seeds(parameters, entries, leaves)
+	set, seeds := s.seeds(parameters, entries, leaves, func(k int, set points.Set) [][]float64 { return s.evaluators[k].slopes.Run(parameters, set) })
 	j := leastsquares.Jacobian{Columns: cmp.Or(len(only), len(parameters)), Blocks: make([]leastsquares.Block, (len(entries)+width-1)/width)}
 	copy(j.Blocks, spare.Blocks)
 	failures := make([]error, len(j.Blocks))
@@ -111,13 +113,13 @@ func pickColumns(tile []float64, only []int) []float64 {
 	return picked
 }
 
-// seeds gives each entry's point, and its derivative by each leaf.
-func (s *System) seeds(parameters []float64, entries []Entry, leaves []expr.Expr) (points.Set, [][]float64) {
+// seeds gives each entry's point, and its derivative by each leaf, from the slopes of each batch's rows.
+func (s *System) seeds(parameters []float64, entries []Entry, leaves []expr.Expr, slopesOf func(batch int, set points.Set) [][]float64) (points.Set, [][]float64) {
 	sets := make([]points.Set, len(s.Batches))
 	slopes, positions := make([][][][]float64, len(s.Batches)), make([][][]int, len(s.Batches))
 	for k, batch := range s.Batches {
 		sets[k] = batch.Points.Moved(batch.Moves, parameters[s.Ansatz.Weights():])
-		columns := s.evaluators[k].slopes.Run(parameters, sets[k])
+		columns := slopesOf(k, sets[k])
 		for _, ofRow := range s.evaluators[k].sensitivities {
 			var at []int
 			for _, each := range ofRow {

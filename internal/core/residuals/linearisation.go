@@ -12,22 +12,30 @@ import (
 // Linearisation is a system about some parameters, with a row for each active entry. It is a leastsquares.Local.
 type Linearisation struct {
 	*leastsquares.Dense
+	activeRows
+	only []int // the parameters that have a column, or nil for all
+}
+
+// activeRows are those of a linearisation, wherever its Jacobian is.
+type activeRows struct {
 	Entries []Entry // of each row
 
 	system     *System
 	parameters []float64
 	values     Values
-	only       []int // the parameters that have a column, or nil for all
 }
 
 // Linearise takes the memory of the system's last linearisation, which is not to be used afterwards.
 func (s *System) Linearise(parameters []float64, values Values) (leastsquares.Local[Values], error) {
+	if p := s.placed(); p != nil {
+		return p.linearise(activeRows{system: s, parameters: parameters, values: values})
+	}
 	return s.LineariseIn(nil, parameters, values)
 }
 
 // LineariseIn is Linearise with columns only for the listed parameters, or for all if there is no list.
 func (s *System) LineariseIn(only []int, parameters []float64, values Values) (*Linearisation, error) {
-	l := &Linearisation{Dense: s.latest, Entries: slices.Collect(s.Active(values)), system: s, parameters: parameters, values: values, only: only}
+	l := &Linearisation{s.latest, activeRows{slices.Collect(s.Active(values)), s, parameters, values}, only}
 	j, err := s.differentiate(parameters, l.Entries, only, s.latest.Jacobian)
 	if err != nil {
 		return nil, err
@@ -46,15 +54,20 @@ func (s *System) LineariseIn(only []int, parameters []float64, values Values) (*
 }
 
 // JacobianHeight counts the rows of the latest linearisation, as a measure of what a step costs.
-func (s *System) JacobianHeight() int { return s.latest.Height() }
+func (s *System) JacobianHeight() int {
+	if s.placement != nil {
+		return s.placement.height
+	}
+	return s.latest.Height()
+}
 
 // TermOf is the term that a row belongs to.
-func (l *Linearisation) TermOf(row int) *problems.Term {
+func (l *activeRows) TermOf(row int) *problems.Term {
 	return l.system.Terms[l.Entries[row].Term].Term
 }
 
 // ResidualsIn gives the rows' values in another evaluation.
-func (l *Linearisation) ResidualsIn(values Values) []float64 { return valuesOf(l.Entries, values) }
+func (l *activeRows) ResidualsIn(values Values) []float64 { return valuesOf(l.Entries, values) }
 
 func valuesOf(entries []Entry, values Values) []float64 {
 	each := make([]float64, len(entries))
@@ -64,8 +77,8 @@ func valuesOf(entries []Entry, values Values) []float64 {
 	return each
 }
 
-// Widen adds rows for the inequalities that held and that a trial breaks, if they add at least so much to its cost.
-func (l *Linearisation) Widen(trial Values, cost float64) (bool, error) {
+// brokenBy lists the inequalities that held and that a trial breaks, if they add at least so much to its cost.
+func (l *activeRows) brokenBy(trial Values, cost float64) []Entry {
 	listed := map[Entry]bool{}
 	for row, e := range l.Entries {
 		if l.TermOf(row).Inequality {
@@ -78,7 +91,16 @@ func (l *Linearisation) Widen(trial Values, cost float64) (bool, error) {
 			broken, cost = append(broken, e), cost-e.In(trial)*e.In(trial)
 		}
 	}
-	if len(broken) == 0 || !(cost <= 0) {
+	if !(cost <= 0) {
+		return nil
+	}
+	return broken
+}
+
+// Widen adds rows for the inequalities that held and that a trial breaks, if they add at least so much to its cost.
+func (l *Linearisation) Widen(trial Values, cost float64) (bool, error) {
+	broken := l.brokenBy(trial, cost)
+	if len(broken) == 0 {
 		return false, nil
 	}
 	j, err := l.system.differentiate(l.parameters, broken, l.only, leastsquares.Jacobian{})

@@ -24,7 +24,8 @@ type System struct {
 	Weights, Slacks []float64 // of each term
 
 	machine    Machine
-	evaluators []batchEvaluator    // one for each batch
+	evaluators []batchEvaluator // one for each batch
+	placement  *placement
 	latest     *leastsquares.Dense // whose memory the next linearisation takes
 }
 
@@ -71,7 +72,12 @@ func (s *System) At(drawn Sample) *System {
 func (s *System) Evaluate(parameters []float64) Values {
 	values := make(Values, len(s.Batches))
 	for k, batch := range s.Batches {
-		values[k] = s.evaluators[k].values.Run(parameters, batch.Points.Moved(batch.Moves, parameters[s.Ansatz.Weights():]))
+		set := batch.Points.Moved(batch.Moves, parameters[s.Ansatz.Weights():])
+		if p := s.placed(); p != nil && p.err == nil {
+			values[k] = p.evaluate(parameters, set, batch.Rows)
+		} else {
+			values[k] = s.evaluators[k].values.Run(parameters, set)
+		}
 	}
 	return values
 }

@@ -9,6 +9,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -55,4 +57,21 @@ func start(task solver.Task) (solver.Solver, *models.Model, error) {
 		return nil, nil, err
 	}
 	return r, r.model(first.Best.Parameters), nil
+}
+
+// FirstStep gives the change that a first step makes, on as many points whatever the device, so that two can be compared.
+func FirstStep(task solver.Task) ([]float64, error) {
+	d, err := newDesign(task)
+	if err != nil {
+		return nil, err
+	}
+	s, err := newSystem(task, d, rowsOnCPU)
+	if err != nil {
+		return nil, err
+	}
+	defer s.device.Close()
+	before := d.draw(task.Problem, 0, residuals.NewRandom(task.Problem, residuals.WeightStream))
+	own := newDescent(before, len(d.trained))
+	_, err = own.step(s, newSampler(s, modelStream).at(0))
+	return floats.SubTo(before, own.Parameters, before), err
 }

@@ -38,11 +38,14 @@ func (t Task) TermsToTrain(hard analysis.HardForms) ([]*problems.Term, error) {
 	return trained, nil
 }
 
-// Machine builds Jacobians on an accelerator that has fast float64, or else on the host, whose own loops outrun XLA's and
-// need no compiling.
+// Machine leaves Gauss-Newton's steps to an accelerator, and an estimate's Jacobian too if it has fast float64. On a CPU the
+// host does both, as its own loops outrun XLA's and need no compiling.
 func (t Task) Machine() residuals.Machine {
-	m := residuals.Machine{Context: t.Context}
-	if b := t.Engine.Backend; b.Kind != "cpu" && b.FastFloat64() {
+	m, b := residuals.Machine{Context: t.Context}, t.Engine.Backend
+	if b.Kind != "cpu" {
+		m.Device = t.Engine.NewNormal
+	}
+	if b.Kind != "cpu" && b.FastFloat64() {
 		m.Tiler = func(ansatz *networks.Ansatz, leaves []expr.Expr) (residuals.Tiler, error) {
 			return t.Engine.NewJacobian(ansatz, leaves)
 		}

@@ -1,0 +1,5 @@
+//go:build !linux
+
+package backends
+
+func keepSignals() (restore func()) { return func() {} }
