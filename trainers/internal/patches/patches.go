@@ -52,6 +52,8 @@ type run struct {
 	best          *models.Model
 
 	laidOut *elements.Discretisation // of the mesh, if it has been made
+	spent   time.Duration            // on a step that was paused
+	longest time.Duration            // of the latest steps
 }
 
 // progress is the plain part of a run's state. The tags are part of the checkpoint's format.
@@ -117,7 +119,14 @@ func (r *run) Advance(deadline time.Time) (solver.State, error) {
 	defer cancel()
 	pause, best, most := time.Now().Add(time.Second), r.best, r.task.Problem.Settings.Steps
 	for r.Stop == "" && r.best == best && (most == 0 || r.Steps < most) && time.Now().Before(pause) {
+		if r.wouldOverrun(deadline) {
+			return r.state(stops.RanOutOfTime, r.best != best), nil
+		}
+		began, steps := time.Now(), r.Steps
 		err := r.step(ctx, pause)
+		if r.spent += time.Since(began); r.Steps > steps {
+			r.longest, r.spent = max(r.spent, r.longest/2), 0
+		}
 		switch {
 		case ctx.Err() != nil:
 			return r.state(stops.RanOutOfTime, r.best != best), nil
@@ -129,6 +138,12 @@ func (r *run) Advance(deadline time.Time) (solver.State, error) {
 		return r.state(stops.TookAllSteps, true), nil
 	}
 	return r.state("", r.best != best), nil
+}
+
+// wouldOverrun spares a run that has something to show a step that may not end in time. Only parts of a step can be cut
+// short, and the time for judging the model would be lost.
+func (r *run) wouldOverrun(deadline time.Time) bool {
+	return r.Errors != nil && r.spent == 0 && time.Until(deadline) < 2*r.longest
 }
 
 func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {

@@ -40,6 +40,16 @@ func TestAPassedDeadlineChangesNothing(t *testing.T) {
 	}
 }
 
+func TestAStepThatCannotEndInTimeIsNotBegun(t *testing.T) {
+	r := begun(t, "cylinder")
+	untilPass(t, r, 1, 50)
+	steps := r.Steps
+	r.longest = time.Hour
+	if s := must.M1(r.Advance(time.Now().Add(time.Hour))); s.Stop != stops.RanOutOfTime || r.Steps > steps {
+		t.Errorf("it %s after %d more steps", s.Stop, r.Steps-steps)
+	}
+}
+
 func TestWindowsShrinkAndGrow(t *testing.T) {
 	r := begun(t, "domain.t = [0, 100]\nfields.u = {}\nequations.e = 'u_t = -1e4*(u - 1/(1 + t))'\nconditions.c = 'u = 0 at t = 0'")
 	boxes := toTheEnd(r).Model.Ansatz.Patches.Boxes
