@@ -33,6 +33,14 @@ type Triangle struct {
 // Row starts at the diagonal.
 func (t Triangle) Row(i int) []float64 { return t.data[i*t.n-i*(i-1)/2:][:t.n-i] }
 
+// Leading is a copy that has only the first rows.
+func (t Triangle) Leading(rows int, spare *Spare) Triangle {
+	size := rows*t.n - rows*(rows-1)/2
+	leading := Triangle{t.n, spare.take(size)}
+	copy(leading.data, t.data[:size])
+	return leading
+}
+
 // ErrSmallPivot says that a matrix is too near to singular for Cholesky's method.
 var ErrSmallPivot = errors.New("a pivot is too small")
 

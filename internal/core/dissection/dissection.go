@@ -54,7 +54,10 @@ type step struct {
 	own, columns int
 	runs         [][]run // for each child, or for the leaf, where the columns go that it does not eliminate
 	leaves       int     // under it
-	front        *front
+	// sheds tells a node whose Schur complement is not kept for later plans. Those of large nodes take most of the memory,
+	// so every other level does without, and makes it again from its children's if need be.
+	sheds bool
+	front *front
 }
 
 // run is some columns that stay together from a child to its parent.
@@ -134,6 +137,8 @@ func (p *Plan) add(n *Node, depth int, homes []int) *step {
 	for _, groups := range sources {
 		s.runs = append(s.runs, p.runsOf(groups, starts))
 	}
+	const large = 16 // leaves
+	s.sheds = !p.orthogonal && s.leaves > large && !slices.ContainsFunc(s.children, func(child *step) bool { return child.sheds })
 	s.number, s.key, p.steps = len(p.steps), s.identify(p.orthogonal), append(p.steps, s)
 	return s
 }

@@ -1,7 +1,9 @@
 package dissection
 
 import (
+	"crypto/sha256"
 	"errors"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -10,6 +12,7 @@ import (
 	"time"
 
 	"github.com/janpfeifer/must"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -110,4 +113,39 @@ func TestPausesChangeNothing(t *testing.T) {
 		return
 	}
 	t.Error("the factorisation never ended")
+}
+
+// chain is a balanced tree of leaves that are each tied to the next. The first has a matrix of its own for each version.
+func chain(count, version int) (*Plan, [][]float64) {
+	var nodes []*Node
+	var sides [][]float64
+	for k := range count {
+		entry := 2 + math.Sin(float64(k))
+		if k == 0 {
+			entry += float64(version)
+		}
+		column := []float64{entry, 1, 1}
+		nodes, sides = append(nodes, &Node{Leaf: &Leaf{Number: k, Key: sha256.Sum256(fmt.Append(nil, entry)), Rows: 3, Own: 1, Groups: []int{k, k + 1},
+			Dampings: []float64{0}, Fill: func(matrix []float64) { copy(matrix, column) },
+			Pull: func(out, vector []float64) { out[0] += floats.Dot(column, vector) }}}), append(sides, []float64{1, 0, 0})
+	}
+	for ; len(nodes) > 1; nodes = nodes[2:] {
+		nodes = append(nodes, &Node{Children: nodes[:2:2]})
+	}
+	return NewPlan(nodes[0], slices.Repeat([]int{1}, count+1), 0, false), sides
+}
+
+func TestWhatALargeNodeHasShedIsMadeAgain(t *testing.T) {
+	cache := new(Cache)
+	for version := range 3 {
+		plan, sides := chain(256, version)
+		got := flat(must.M1(plan.Factor(t.Context(), cache, never)).Solve(sides))
+		plan, _ = chain(256, version)
+		if want := flat(must.M1(plan.Factor(t.Context(), new(Cache), never)).Solve(sides)); !slices.Equal(got, want) {
+			t.Errorf("version %d differs with the cache", version)
+		}
+		if !slices.ContainsFunc(plan.steps, func(s *step) bool { return s.front.isShed }) {
+			t.Error("no node has shed anything")
+		}
+	}
 }

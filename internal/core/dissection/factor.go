@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"runtime"
+	"slices"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -17,6 +18,13 @@ type front struct {
 	qr     *linear.QR
 	rows   []int // where each row of the leaf, or of the children in turn, went in that; -1 for one of zeros
 	normal linear.Triangle
+	isShed bool // normal has only the rows that were eliminated
+}
+
+func (f *front) shed(own int, spare *linear.Spare) {
+	whole := f.normal
+	f.normal, f.isShed = whole.Leading(own, spare), true
+	spare.Add(nil, whole)
 }
 
 // Cache keeps the fronts of the latest plan for the next. It changes no result. Its zero value is empty.
@@ -37,13 +45,16 @@ func (p *Plan) Factor(ctx context.Context, cache *Cache, pause time.Time) (*Fact
 	spare := cache.keepFor(p)
 	var lock sync.Mutex
 	var begun atomic.Bool
-	made := map[Key]func() (*front, error){}
+	made, waiting := map[Key]func() (*front, error){}, map[Key]int{} // the parents that still need a node
 	for _, s := range p.steps {
 		if f := cache.fronts[s.key]; f != nil {
 			made[s.key] = func() (*front, error) { return f, nil }
 		}
 		if made[s.key] != nil {
 			continue
+		}
+		for _, child := range s.children {
+			waiting[child.key]++
 		}
 		made[s.key] = sync.OnceValues(func() (*front, error) {
 			failures := make([]error, len(s.children))
@@ -55,12 +66,19 @@ func (p *Plan) Factor(ctx context.Context, cache *Cache, pause time.Time) (*Fact
 				return nil, ErrPaused
 			}
 			f, err := p.factor(ctx, s, spare)
-			if err == nil {
-				lock.Lock()
-				defer lock.Unlock()
-				cache.fronts[s.key] = f
+			if err != nil {
+				return nil, err
 			}
-			return f, err
+			lock.Lock()
+			defer lock.Unlock()
+			cache.fronts[s.key] = f
+			for _, child := range s.children {
+				waiting[child.key]--
+				if child.sheds && waiting[child.key] == 0 {
+					child.front.shed(child.own, spare)
+				}
+			}
+			return f, nil
 		})
 	}
 	if _, err := made[p.root().key](); err != nil {
@@ -74,12 +92,19 @@ func (p *Plan) Factor(ctx context.Context, cache *Cache, pause time.Time) (*Fact
 
 func (p *Plan) root() *step { return p.steps[len(p.steps)-1] }
 
-// keepFor forgets the fronts that a plan does not have, and gives their memory.
+// keepFor forgets the fronts that a plan does not have or must make again, and gives their memory.
 func (c *Cache) keepFor(p *Plan) *linear.Spare {
 	kept, spare := map[Key]*front{}, new(linear.Spare)
 	for _, s := range p.steps {
 		if f := c.fronts[s.key]; f != nil {
 			kept[s.key] = f
+		}
+	}
+	for _, s := range slices.Backward(p.steps) {
+		for _, child := range s.children {
+			if f := kept[child.key]; kept[s.key] == nil && f != nil && f.isShed {
+				delete(kept, child.key)
+			}
 		}
 	}
 	for key, f := range c.fronts {
