@@ -43,7 +43,7 @@ func measureAll(seed string) (kept bool) {
 		path := filepath.Join(dir, l.name+".toml")
 		must.M(os.WriteFile(path, []byte(l.text()), 0o644))
 		train := func(flags ...string) *exec.Cmd {
-			return exec.Command(program, append([]string{"train", path, "--seed", seed, "--out", filepath.Join(dir, l.name), "--overwrite"}, flags...)...)
+			return exec.Command(program, append([]string{"train", path, "--set", "train.model=network", "--seed", seed, "--out", filepath.Join(dir, l.name), "--overwrite"}, flags...)...)
 		}
 		_, first := timed(train("--steps", "1"))
 		capped := train("--json", "--seconds", fmt.Sprint(seconds))

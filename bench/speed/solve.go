@@ -39,7 +39,7 @@ type solver struct {
 func (b *bench) solve(problem string) []row {
 	seeds := b.unlessQuick(5, 1)
 	ours := &solver{name: "dcpinn", solve: func(seed int) (float64, float64, int) {
-		u := watch(b.train(problem, "--seed", strconv.Itoa(seed), "--set", fmt.Sprint("train.accuracy=", goal))...)
+		u := watch(b.train(problem, "--seed", strconv.Itoa(seed), "--set", "train.model=network", "--set", fmt.Sprint("train.accuracy=", goal))...)
 		var result struct{ Steps int }
 		must.M(json.Unmarshal([]byte(u.Output), &result))
 		return u.Seconds, gridError(must.M1(models.Load(b.model()))), result.Steps

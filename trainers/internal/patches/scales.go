@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 )
 
@@ -55,7 +57,7 @@ func (r *run) rescale(s *solved) {
 	if len(r.windows) == 0 {
 		r.Least = slices.Clone(r.Floors)
 		if r.RoughStart && len(r.task.Problem.Coordinates) > 1 { // a layer in space is not chased for its own sake
-			r.Least = slices.Clone(r.Scales)
+			floats.ScaleTo(r.Least, 0.25, r.Scales)
 		}
 	}
 	for f, size := range r.sizes(s, s.coefficients) {
