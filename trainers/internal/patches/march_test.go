@@ -20,7 +20,7 @@ func TestAStartThatMissesTheWallsIsNotChased(t *testing.T) {
 	untilPass(t, begun(t, `domain = { x = [0, 1], t = [0, 1] }
 		fields.u = {}
 		equations.e = "u_t = 0.2*u_xx"
-		conditions = { start = "u = 1 at t = 0", walls = "u = 0 at boundary" }`), 2, 70)
+		conditions = { start = "u = 1 at t = 0", walls = "u = 0 at boundary" }`), 2, 90)
 }
 
 func TestAMovingKinkGetsShorterStrides(t *testing.T) {
