@@ -76,6 +76,7 @@ type Field struct {
 	Of       []string // the coordinates that it depends on; empty for all
 	Min, Max string   // bounds that hold by construction, as "0" or "1 + x"; empty for none
 	Complex  bool
+	Start    string // a first guess, as "2*x", which picks one of several solutions; empty for none
 }
 
 // Data is a table of observations, in Columns or in File. With neither, [Options] must give it.
@@ -155,7 +156,9 @@ func (s Spec) text() (string, error) {
 		return given(keys{"x": c.X, "y": c.Y, "smooth": c.Smooth, "nearest": c.Nearest, "of": c.Of, "file": c.File})
 	})
 	writeTable(&w, "unknowns", s.Unknowns, func(u Unknown) any { return given(keys{"start": &u.Start, "min": u.Min, "max": u.Max}) })
-	writeTable(&w, "fields", s.Fields, func(f Field) any { return given(keys{"of": f.Of, "min": f.Min, "max": f.Max, "complex": f.Complex}) })
+	writeTable(&w, "fields", s.Fields, func(f Field) any {
+		return given(keys{"of": f.Of, "min": f.Min, "max": f.Max, "complex": f.Complex, "start": f.Start})
+	})
 	writeTable(&w, "define", s.Define, asItIs)
 	writeTable(&w, "equations", s.Equations, asItIs)
 	writeTable(&w, "conditions", s.Conditions, asItIs)

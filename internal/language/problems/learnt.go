@@ -50,7 +50,7 @@ func (p *Problem) readFields(root *entry) error {
 		return p.Fault(0, "there is nothing to learn; add a [fields] table with a function, as in u = {}")
 	}
 	for _, e := range entries {
-		if err := e.table("{}", "of", "min", "max", "complex"); err != nil {
+		if err := e.table("{}", "of", "min", "max", "complex", "start"); err != nil {
 			return err
 		}
 		of, err := p.readArguments(e.get("of"))

@@ -99,7 +99,8 @@ type Field struct {
 	Name     string
 	Of       expr.Index
 	Min, Max expr.Expr
-	entry    *entry // which the two parts of a complex field share
+	Start    expr.Expr // a first guess, of the coordinates alone; it may not exist
+	entry    *entry    // which the two parts of a complex field share
 }
 
 func (f Field) bounds() []expr.Expr {

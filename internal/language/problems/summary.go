@@ -75,7 +75,7 @@ func (p *Problem) Summary() Summary {
 	}
 	for _, f := range p.Fields {
 		given := f.entry.value.(map[string]any)
-		add(&s.Fields, f.Name, "of %s%s%s", brief(p.namesOf(f.Of.Coordinates())),
+		add(&s.Fields, f.Name, "of %s%s%s%s", brief(p.namesOf(f.Of.Coordinates())), when(f.Start.Exists(), fmt.Sprint(", starts as ", given["start"])),
 			when(f.Min.Exists(), fmt.Sprint(", at least ", given["min"])), when(f.Max.Exists(), fmt.Sprint(", at most ", given["max"])))
 	}
 	for _, d := range p.Definitions {
