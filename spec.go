@@ -77,6 +77,8 @@ type Field struct {
 	Min, Max string   // bounds that hold by construction, as "0" or "1 + x"; empty for none
 	Complex  bool
 	Start    string // a first guess, as "2*x", which picks one of several solutions; empty for none
+	// These list the coordinates in which it has each shape by construction. Convex and Concave are joint in theirs.
+	Increasing, Decreasing, Convex, Concave []string
 }
 
 // Data is a table of observations, in Columns or in File. With neither, [Options] must give it.
@@ -157,7 +159,8 @@ func (s Spec) text() (string, error) {
 	})
 	writeTable(&w, "unknowns", s.Unknowns, func(u Unknown) any { return given(keys{"start": &u.Start, "min": u.Min, "max": u.Max}) })
 	writeTable(&w, "fields", s.Fields, func(f Field) any {
-		return given(keys{"of": f.Of, "min": f.Min, "max": f.Max, "complex": f.Complex, "start": f.Start})
+		return given(keys{"of": f.Of, "min": f.Min, "max": f.Max, "complex": f.Complex, "start": f.Start,
+			"increasing": f.Increasing, "decreasing": f.Decreasing, "convex": f.Convex, "concave": f.Concave})
 	})
 	writeTable(&w, "define", s.Define, asItIs)
 	writeTable(&w, "equations", s.Equations, asItIs)

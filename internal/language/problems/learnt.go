@@ -50,7 +50,7 @@ func (p *Problem) readFields(root *entry) error {
 		return p.Fault(0, "there is nothing to learn; add a [fields] table with a function, as in u = {}")
 	}
 	for _, e := range entries {
-		if err := e.table("{}", "of", "min", "max", "complex", "start"); err != nil {
+		if err := e.table("{}", append([]string{"of", "min", "max", "complex", "start"}, shapeKeys...)...); err != nil {
 			return err
 		}
 		of, err := p.readArguments(e.get("of"))
@@ -75,6 +75,9 @@ func (p *Problem) readFields(root *entry) error {
 	}
 	for k, f := range p.Fields {
 		if err := p.readBounds(&p.Fields[k], f.entry); err != nil {
+			return err
+		}
+		if err := p.readShapeOf(&p.Fields[k], f.entry, p.readArguments); err != nil {
 			return err
 		}
 	}

@@ -99,6 +99,7 @@ type Field struct {
 	Name     string
 	Of       expr.Index
 	Min, Max expr.Expr
+	Shape    Shape
 	Start    expr.Expr // a first guess, of the coordinates alone; it may not exist
 	entry    *entry    // which the two parts of a complex field share
 }

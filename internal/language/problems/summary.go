@@ -75,8 +75,8 @@ func (p *Problem) Summary() Summary {
 	}
 	for _, f := range p.Fields {
 		given := f.entry.value.(map[string]any)
-		add(&s.Fields, f.Name, "of %s%s%s%s", brief(p.namesOf(f.Of.Coordinates())), when(f.Start.Exists(), fmt.Sprint(", starts as ", given["start"])),
-			when(f.Min.Exists(), fmt.Sprint(", at least ", given["min"])), when(f.Max.Exists(), fmt.Sprint(", at most ", given["max"])))
+		add(&s.Fields, f.Name, "of %s%s%s%s%s", brief(p.namesOf(f.Of.Coordinates())), when(f.Start.Exists(), fmt.Sprint(", starts as ", given["start"])),
+			when(f.Min.Exists(), fmt.Sprint(", at least ", given["min"])), when(f.Max.Exists(), fmt.Sprint(", at most ", given["max"])), p.describeShapeOf(f))
 	}
 	for _, d := range p.Definitions {
 		add(&s.Definitions, d.Name, "%v", p.written[d.Name])
