@@ -18,7 +18,7 @@ import (
 )
 
 // Spec states a problem in Go. Each field is the problem file's table of the same name, and each string is an
-// expression as that file would hold it. A problem needs a domain, a field, and a term or data.
+// expression as that file would hold it. A problem needs a domain, a field, and a term, an objective or data.
 type Spec struct {
 	Domain      []Coordinate
 	Parameters  []Coordinate      // coordinates that are neither space nor time, so that one model serves all their values
@@ -33,6 +33,7 @@ type Spec struct {
 	Equations   map[string]string // as "u_t = k*u_xx"
 	Conditions  map[string]string // as "u = 0 at x = 0"
 	Constraints map[string]string // as "u_xx <= 0"
+	Minimize    map[string]string // numbers whose sum is to be made least, as "integral(u_x^2/2 - u)"
 	Data        map[string]Data
 	Exact       map[string]string // a known solution, for [Result.Errors] only
 }
@@ -166,6 +167,7 @@ func (s Spec) text() (string, error) {
 	writeTable(&w, "equations", s.Equations, asItIs)
 	writeTable(&w, "conditions", s.Conditions, asItIs)
 	writeTable(&w, "constraints", s.Constraints, asItIs)
+	writeTable(&w, "minimize", s.Minimize, asItIs)
 	writeTable(&w, "data", s.Data, func(d Data) any { return given(keys{"fit": d.Fit, "file": d.File, "weight": d.Weight}) })
 	writeTable(&w, "exact", s.Exact, asItIs)
 	return w.text.String(), w.err

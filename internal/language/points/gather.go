@@ -23,7 +23,9 @@ type Gatherer struct {
 	Degree int
 	// IsCoarse asks for fewer nodes and about five digits.
 	IsCoarse bool
-	variant  int // above 0 it takes other nodes, to compare with
+	// Nodes, if it is set, asks for a rule that heeds every cut, and has so many nodes from one to the next.
+	Nodes   int
+	variant int // above 0 it takes other nodes, to compare with
 }
 
 // Remembered gives Gatherer.Fields from a maker of evaluators, which it calls once for each leaf.

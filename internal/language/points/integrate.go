@@ -65,8 +65,12 @@ func (g *Gatherer) newIntegrator(leaf expr.Expr, set Set, isKnownOnly bool) *int
 	if g.IsCoarse {
 		in.nodes, in.tolerance, in.halvings = min(in.nodes, 8), max(in.tolerance, 1e-5), min(in.halvings, 10)
 	}
+	in.nodes = max(in.nodes, (g.Degree+4)/min(own.Count, 2))
+	if g.Nodes > 0 {
+		in.nodes, in.panels, in.cuts = g.Nodes, 1, math.MaxInt
+	}
 	in.panels += g.variant
-	in.gauss = legendre.Gauss(max(in.nodes, (g.Degree+4)/min(own.Count, 2)))
+	in.gauss = legendre.Gauss(in.nodes)
 	if in.count <= len(finenesses) {
 		in.levels = in.findLevels()
 	}

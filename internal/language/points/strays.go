@@ -76,5 +76,18 @@ func (s Sampler) CheckReach(unknowns []float64) error {
 				"as in \"u = 1 where t <= 0\" beside an equation that ends with \"where t > 0\"", term.Name, set.Describe(p, strays[0]))
 		}
 	}
+	for _, objective := range p.Objectives {
+		if len(Strays(p, Anywhere(p), unknowns, objective.Rows...)) > 0 {
+			return p.Fault(objective.Line, "%s: it takes a field from outside the domain; check its points and limits, or widen the domain", objective.Name)
+		}
+	}
 	return nil
+}
+
+// Anywhere is one point, at which to evaluate what depends on no coordinate.
+func Anywhere(p *problems.Problem) (set Set) {
+	for _, c := range p.Coordinates {
+		set.Coordinates = append(set.Coordinates, []float64{c.Min})
+	}
+	return set
 }

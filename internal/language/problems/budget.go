@@ -73,7 +73,7 @@ func (s *scope) checkTogether(values []expr.Expr) error {
 
 // checkSize refuses terms that are each small enough, but not together.
 func (p *Problem) checkSize(*entry) error {
-	var rows []expr.Expr
+	rows := p.ObjectiveRows()
 	for _, term := range p.Terms {
 		rows = append(rows, term.Rows...)
 	}

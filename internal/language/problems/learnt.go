@@ -137,7 +137,7 @@ func (p *Problem) readBounds(f *Field, e *entry) error {
 
 // checkUse refuses a problem in which nothing determines some field or unknown.
 func (p *Problem) checkUse(*entry) error {
-	var used []expr.Expr
+	used := p.ObjectiveRows()
 	for _, term := range p.Terms {
 		used = append(used, term.Rows...)
 		if term.Region != nil {
@@ -153,7 +153,7 @@ func (p *Problem) checkUse(*entry) error {
 	appears := func(kind expr.Op, id int) bool {
 		return slices.ContainsFunc(sloped, func(leaf expr.Expr) bool { return leaf.Op() == kind && leaf.ID() == id })
 	}
-	const unused = "%s appears in no equation, condition, constraint or data, other than after \"where\", so nothing determines it; use it or remove it"
+	const unused = "%s appears in no equation, condition, constraint, objective or data, other than after \"where\", so nothing determines it; use it or remove it"
 	for k, f := range p.Fields {
 		if !appears(expr.OpField, k) {
 			return p.Fault(f.entry.line, unused, "the field "+f.Name)

@@ -31,7 +31,7 @@ type Options struct {
 }
 
 var tableNames = []string{"domain", "parameters", "body", "holes", "constants", "curves", "unknowns", "fields", "define", "equations", "conditions",
-	"constraints", "data", "reference", "exact", "predict", "train", "presets"}
+	"constraints", "minimize", "data", "reference", "exact", "predict", "train", "presets"}
 
 // Load reads the problem file at path or, if there is none, the built-in example of that name.
 // It does not read the data files.
@@ -103,7 +103,7 @@ func Parse(file, text string, options Options) (*Problem, error) {
 	for _, read := range []func(*entry) error{
 		func(root *entry) error { return p.replaceConstants(root, preset, options.Set) },
 		p.declare, p.readCurves, p.readDomain, p.readShapes, p.readUnknowns, p.readFields, p.readNamed, p.readStarts, p.readTerms, p.readInterfaces, p.readData,
-		p.checkSize, p.readExact, p.checkUse, p.readView,
+		p.readObjectives, p.checkSize, p.readExact, p.checkUse, p.readView,
 		func(root *entry) error { return p.readSettings(root, preset, options.Set) },
 	} {
 		if err := read(root); err != nil {

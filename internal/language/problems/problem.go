@@ -30,6 +30,7 @@ type Problem struct {
 	Fields      []Field
 	Definitions []Named
 	Terms       []*Term
+	Objectives  []*Term // whose sum is to be made least
 	Data        []*Data
 	References  []*Data // like Data, but for error figures only
 	Exact       []Named
@@ -117,6 +118,7 @@ const (
 	Condition  Kind = "condition"
 	Constraint Kind = "constraint"
 	Observed   Kind = "data"
+	Objective  Kind = "objective"
 )
 
 // Term is a named demand on the solution: at each point of Region, or of Data, every row is zero, or for an

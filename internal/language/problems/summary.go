@@ -81,7 +81,7 @@ func (p *Problem) Summary() Summary {
 	for _, d := range p.Definitions {
 		add(&s.Definitions, d.Name, "%v", p.written[d.Name])
 	}
-	for _, t := range p.Terms {
+	for _, t := range slices.Concat(p.Terms, p.Objectives) {
 		uses := brief(namesOf(expr.Reached(expr.OpField, t.Rows...), p.LeafName))
 		s.Terms = append(s.Terms, SummaryLine{Name: t.Name, Kind: t.Kind, Meaning: t.Text + when(uses != "", "  [uses "+uses+"]")})
 	}

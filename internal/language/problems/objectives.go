@@ -1,0 +1,127 @@
+package problems
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+)
+
+// readObjectives makes each a term of one row, which depends on no coordinate. They are kept apart from the terms that must hold.
+func (p *Problem) readObjectives(root *entry) error {
+	for _, e := range root.get("minimize").list() {
+		text, err := e.text()
+		if err != nil {
+			return err
+		}
+		if k := slices.Index(p.TermNames(), e.key); k >= 0 {
+			return e.fault("the term on line %d is named %q too; rename one", p.Terms[k].Line, e.key)
+		}
+		value, err := p.objectiveOf(text)
+		if err != nil {
+			return e.blame(err)
+		}
+		p.work.isLater = true
+		p.Objectives = append(p.Objectives, &Term{Name: e.key, Kind: Objective, Text: text, Line: e.line, Rows: []expr.Expr{value}})
+	}
+	return nil
+}
+
+// objectiveOf takes the mean over the parameters, which is least when the value for each of them is.
+func (p *Problem) objectiveOf(text string) (expr.Expr, error) {
+	value, err := p.valueOf(text)
+	if err != nil {
+		return value, err
+	}
+	var spans []span
+	var loose []int
+	volume := 1.0
+	for _, c := range expr.CoordinatesOf(value).Coordinates() {
+		if own := p.Coordinates[c]; own.IsParameter {
+			spans, volume = append(spans, span{c, expr.Const(own.Min), expr.Const(own.Max)}), volume*own.Width()
+		} else {
+			loose = append(loose, c)
+		}
+	}
+	switch {
+	case holdsDelta(value):
+		return value, errMisplacedDelta
+	case expr.Uses(value, expr.OpColumn):
+		return value, errors.New("dn() needs a boundary; use d() with a coordinate")
+	case len(loose) > 0:
+		return value, fmt.Errorf("an objective is one number, and this changes with %s; put it inside integral(...), or take each field at a point, as in u(1)",
+			brief(p.namesOf(loose)))
+	case !expr.Uses(value, expr.OpField, expr.OpUnknown):
+		return value, errors.New("this holds no field or unknown, so training cannot change it; check its names and derivatives")
+	case len(spans) > 0:
+		value = expr.Scale(1/volume, p.newScope().integrate(value, spans, 0))
+	}
+	return value, nil
+}
+
+// ObjectiveRows lists the value of each objective.
+func (p *Problem) ObjectiveRows() (rows []expr.Expr) {
+	for _, objective := range p.Objectives {
+		rows = append(rows, objective.Rows...)
+	}
+	return rows
+}
+
+// SplitObjective writes the sum of the objectives as the mean of a density over the domain, plus a rest. The density is
+// local. It takes in each integral over the whole domain that is only multiplied by a number.
+func (p *Problem) SplitObjective() (density, rest expr.Expr) {
+	density, rest = expr.Const(0), expr.Fold(expr.OpAdd, p.ObjectiveRows()...)
+	for _, s := range expr.Sensitivities(rest, expr.OpIntegral) {
+		factor, isFixed := s.Slope.Number()
+		if body, isLocal := p.localBody(s.Leaf.Integral()); isFixed && isLocal {
+			density = expr.Add(density, expr.Scale(factor*p.shareOfBox(), body))
+			rest = expr.Replace(rest, func(leaf expr.Expr) expr.Expr {
+				if leaf == s.Leaf {
+					return expr.Const(0)
+				}
+				return leaf
+			})
+		}
+	}
+	return density, rest
+}
+
+// localBody has the coordinates in place of an integral's variables, if it runs over the whole domain and takes every field
+// at the point in hand.
+func (p *Problem) localBody(in expr.Integral) (body expr.Expr, isLocal bool) {
+	shares, isLocal := map[expr.Expr]expr.Expr{}, in.Mask.Is(1) == (len(p.Holes) == 0)
+	for _, leaf := range expr.Nonlocal(in.Body) {
+		field, point := leaf.At()
+		isLocal = isLocal && field.Op() == expr.OpField
+		for c, place := range point {
+			own, variables := p.Coordinates[c], expr.Leaves(expr.OpVariable, place)
+			if len(variables) != 1 || place != expr.Add(expr.Const(own.Min), expr.Mul(expr.Const(own.Width()), variables[0])) {
+				return body, false
+			}
+			share := expr.Affine(-own.Min/own.Width(), 1/own.Width(), expr.Coord(c))
+			isLocal = isLocal && (!shares[variables[0]].Exists() || shares[variables[0]] == share)
+			shares[variables[0]] = share
+		}
+	}
+	if !isLocal || len(shares) != in.Count {
+		return body, false
+	}
+	return expr.Replace(in.Body, func(leaf expr.Expr) expr.Expr {
+		if leaf.Op() == expr.OpVariable {
+			return shares[leaf]
+		}
+		field, _ := leaf.At()
+		return field
+	}), true
+}
+
+// shareOfBox is that which the holes leave.
+func (p *Problem) shareOfBox() float64 {
+	const count = 1 << 16
+	if len(p.Holes) == 0 {
+		return 1
+	}
+	domain := p.Domain()
+	return float64(len(slices.DeleteFunc(domain.Admits(domain.lattice(count), nil), func(admitted bool) bool { return !admitted }))) / count
+}
