@@ -55,7 +55,7 @@ func (m *Model) Domain() []Coordinate {
 	return domain
 }
 
-// Predict gives a column for each of values, which are expressions such as "u", "u_xx" or the name of an unknown. With
+// Predict gives a column for each of values, which are expressions such as "u", "u_xx", "stderr(u)" or the name of an unknown. With
 // none, it gives the fields and the definitions that use them. A complex value h comes as "re(h)" and "im(h)".
 //
 // The points need a column for each coordinate of [Model.Domain]; any others are ignored. Points outside the domain are

@@ -31,6 +31,10 @@ type Result struct {
 
 	Unknowns       map[string]float64
 	StandardErrors map[string]float64 // of the unknowns, where they can be estimated
+	// Indistinguishable has the groups of unknowns that the data cannot tell apart.
+	Indistinguishable [][]string
+	ReducedChiSquare  float64 // of the observations that have error bars; 0 if none has
+	FarRows           []FarRow
 	// EstimatedErrors are the fields' relative L2 errors, where they can be estimated without a known answer.
 	EstimatedErrors map[string]float64
 	Terms           map[string]TermFigures
@@ -48,6 +52,15 @@ type TermFigures struct {
 	RMSE, Max float64
 	// Of an inequality: the share of the points that break it, and the mean violation over all points.
 	ViolationRate, MeanViolation float64
+	ReducedChiSquare             float64 // of data with error bars
+}
+
+// FarRow is an observation that lies far from the model.
+type FarRow struct {
+	Term, File      string
+	Line            int // of the file, or the row's number in Columns; from 1
+	Observed, Model float64
+	LeftOut         bool // of the fit, as its table is robust
 }
 
 // ErrorFigures compare a quantity with its known values.
@@ -69,17 +82,28 @@ func (r *Result) Save(dir string) (err error) {
 func newResult(outcome *trainers.Outcome) *Result {
 	r, reads := outcome.Result, runs.Inputs(runs.FilesOf(outcome.Model.Problem)...)
 	return &Result{Model: &Model{outcome.Model, reads}, Verdict: Verdict(r.Verdict), Reason: r.Reason, AtFault: r.AtFault, Notes: r.Notes, Steps: r.Steps,
-		OnPatches: r.Model == "patches",
-		Unknowns:  mapValues(r.Unknowns, plain), StandardErrors: mapValues(r.StandardErrors, plain), EstimatedErrors: mapValues(r.EstimatedErrors, plain),
+		OnPatches: r.Model == "patches", Indistinguishable: r.Indistinguishable, ReducedChiSquare: orZero(r.ReducedChiSquare), FarRows: farRowsOf(r),
+		Unknowns: mapValues(r.Unknowns, plain), StandardErrors: mapValues(r.StandardErrors, plain), EstimatedErrors: mapValues(r.EstimatedErrors, plain),
 		Terms: mapValues(r.Terms, newTermFigures), Errors: mapValues(r.Errors, newErrorFigures), Proofs: proofsOf(r.Certificate), outcome: outcome, reads: reads}
 }
 
 func newTermFigures(f trainers.TermFigures) TermFigures {
-	figures := TermFigures{Kind: string(f.Kind), RMSE: plain(f.RMSE), Max: plain(f.Max)}
-	if f.ViolationRate != nil {
-		figures.ViolationRate, figures.MeanViolation = plain(*f.ViolationRate), plain(*f.MeanViolation)
+	return TermFigures{Kind: string(f.Kind), RMSE: plain(f.RMSE), Max: plain(f.Max), ViolationRate: orZero(f.ViolationRate),
+		MeanViolation: orZero(f.MeanViolation), ReducedChiSquare: orZero(f.ReducedChiSquare)}
+}
+
+func farRowsOf(r trainers.Result) (rows []FarRow) {
+	for _, f := range r.FarRows {
+		rows = append(rows, FarRow{f.Term, f.File, f.Line, plain(f.Observed), plain(f.Model), f.LeftOut})
 	}
-	return figures
+	return rows
+}
+
+func orZero(f *trainers.Figure) float64 {
+	if f == nil {
+		return 0
+	}
+	return plain(*f)
 }
 
 func newErrorFigures(f trainers.ErrorFigures) ErrorFigures {

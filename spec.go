@@ -68,9 +68,13 @@ type Curve struct {
 
 // Unknown is a number to learn.
 type Unknown struct {
-	Start    float64
+	Start    float64  // if it is 0 and there is a Prior, its mean
 	Min, Max *float64 // bounds that always hold, as new(0.0); nil for none
+	Prior    *Prior   // nil for none
 }
+
+// Prior is what is known of an unknown beforehand, as a Gaussian.
+type Prior struct{ Mean, Deviation float64 }
 
 // Field is a function to learn.
 type Field struct {
@@ -89,6 +93,10 @@ type Data struct {
 	Columns Columns
 	File    string // found from the working folder
 	Weight  string // the column that multiplies each row's residuals; empty for none
+	// Error is the standard error of every observation: a number, as "0.02", or a column. Errors gives it for each name in Fit.
+	Error  string
+	Errors map[string]string
+	Robust bool // rows that lie far out are left out of the fit
 }
 
 // New checks a Spec, and makes a problem that shares no memory with it.
@@ -158,7 +166,7 @@ func (s Spec) text() (string, error) {
 	writeTable(&w, "curves", s.Curves, func(c Curve) any {
 		return given(keys{"x": c.X, "y": c.Y, "smooth": c.Smooth, "nearest": c.Nearest, "of": c.Of, "file": c.File})
 	})
-	writeTable(&w, "unknowns", s.Unknowns, func(u Unknown) any { return given(keys{"start": &u.Start, "min": u.Min, "max": u.Max}) })
+	writeTable(&w, "unknowns", s.Unknowns, Unknown.written)
 	writeTable(&w, "fields", s.Fields, func(f Field) any {
 		return given(keys{"of": f.Of, "min": f.Min, "max": f.Max, "complex": f.Complex, "start": f.Start,
 			"increasing": f.Increasing, "decreasing": f.Decreasing, "convex": f.Convex, "concave": f.Concave})
@@ -168,7 +176,7 @@ func (s Spec) text() (string, error) {
 	writeTable(&w, "conditions", s.Conditions, asItIs)
 	writeTable(&w, "constraints", s.Constraints, asItIs)
 	writeTable(&w, "minimize", s.Minimize, asItIs)
-	writeTable(&w, "data", s.Data, func(d Data) any { return given(keys{"fit": d.Fit, "file": d.File, "weight": d.Weight}) })
+	writeTable(&w, "data", s.Data, Data.written)
 	writeTable(&w, "exact", s.Exact, asItIs)
 	return w.text.String(), w.err
 }
@@ -202,6 +210,31 @@ func (c Coordinate) written() any {
 		ends = []any{c.Epoch, c.Max}
 	}
 	return given(keys{"range": ends, "periodic": c.Periodic, "size": c.Size})
+}
+
+func (u Unknown) written() any {
+	all := keys{"start": &u.Start, "min": u.Min, "max": u.Max}
+	if u.Prior != nil {
+		all["prior"] = []float64{u.Prior.Mean, u.Prior.Deviation}
+	}
+	if u.Prior != nil && u.Start == 0 {
+		delete(all, "start")
+	}
+	return given(all)
+}
+
+func (d Data) written() any {
+	all := keys{"fit": d.Fit, "file": d.File, "weight": d.Weight, "error": d.Error, "robust": d.Robust}
+	if len(d.Errors) > 0 {
+		each := map[string]string{}
+		for _, name := range d.Fit {
+			each[name] = d.Error
+		}
+		maps.Copy(each, d.Errors)
+		maps.DeleteFunc(each, func(_, bar string) bool { return bar == "" })
+		all["error"] = each
+	}
+	return given(all)
 }
 
 func (s Shape) written() any {

@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 
 	"github.com/dcpinn/dcpinn/internal/base/files"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -27,11 +28,12 @@ type stored struct {
 	Ansatz      *networks.Ansatz               `json:"ansatz"`
 	Parameters  []float64                      `json:"parameters"`
 	Attachments map[string]problems.Attachment `json:"attachments,omitempty"`
+	Directions  [][]float64                    `json:"directions,omitempty"` // which the first release passes over
 }
 
 // Save writes the model as one file that needs no other.
 func (m *Model) Save(path string) error {
-	body, err := json.Marshal(stored{m.Problem.Name, m.Problem.Source, m.Problem.Set, m.Ansatz, m.Parameters, m.Problem.Attachments})
+	body, err := json.Marshal(stored{m.Problem.Name, m.Problem.Source, m.Problem.Set, m.Ansatz, m.Parameters, m.Problem.Attachments, m.Directions})
 	if err != nil {
 		return fmt.Errorf("cannot store the model: %w", err)
 	}
@@ -63,7 +65,7 @@ func decode(body []byte) (*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := &Model{p, s.Ansatz, s.Parameters}
+	m := &Model{p, s.Ansatz, s.Parameters, s.Directions}
 	if err := m.Check(); err != nil {
 		return nil, err
 	}
@@ -79,7 +81,7 @@ func (m *Model) Check() error {
 	if err := a.Check(len(p.Coordinates)); err != nil {
 		return err
 	}
-	if len(m.Parameters) != a.Size() || len(a.Fields) != len(p.Fields) || len(a.UnknownScales) != len(p.Unknowns) {
+	if len(m.Parameters) != a.Size() || !numbers.AllOfLength(a.Size(), m.Directions...) || len(a.Fields) != len(p.Fields) || len(a.UnknownScales) != len(p.Unknowns) {
 		return errors.New("its networks do not match its problem")
 	}
 	var held []*expr.Expr

@@ -20,6 +20,9 @@ type Model struct {
 	Problem    *problems.Problem
 	Ansatz     *networks.Ansatz
 	Parameters []float64
+	// Directions are changes of the parameters whose outer products add up to the covariance that noise in the data leaves them.
+	// They are nil if that is not known.
+	Directions [][]float64
 }
 
 // Unknowns gives the learnt numbers, in the problem's order.
@@ -41,6 +44,9 @@ func (m *Model) Evaluate(set points.Set, values ...expr.Expr) [][]float64 {
 
 // Evaluator prepares expressions that are to be evaluated again and again.
 func (m *Model) Evaluator(values ...expr.Expr) solutions.Evaluator {
+	if calls := problems.StandardErrors(values...); len(calls) > 0 {
+		return m.withBands(calls, values)
+	}
 	unknowns, known := expr.Constants(m.Unknowns()), make([]expr.Expr, len(values))
 	for k, value := range values {
 		known[k] = expr.Substitute(value, nil, unknowns)
@@ -97,6 +103,9 @@ func (m *Model) Predict(coordinates [][]float64, values ...string) ([][]float64,
 		return nil, faults.New("expected a column for each of %v, all of one length", asked.CoordinateNames())
 	}
 	parsed, err := parse(values)
+	if err == nil {
+		err = m.CheckBands(parsed...)
+	}
 	if err != nil {
 		return nil, err
 	}

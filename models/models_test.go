@@ -38,7 +38,7 @@ func wave() *Model {
 	p := must.M1(problems.Parse("wave.v2.toml", source, problems.Options{Preset: "fast", Set: map[string]string{"k": "1/2"}}))
 	network := networks.Network{Inputs: []expr.Expr{expr.Coord(0), expr.Coord(1)}, Hidden: []int{1}, Outputs: 1, Activation: "sin"}
 	return &Model{p, &networks.Ansatz{Networks: []networks.Network{network}, Fields: []expr.Expr{expr.Output(0, p.Fields[0].Of)},
-		UnknownScales: []float64{1}}, []float64{3, -1, 1.0 / 3, 2, 1, 0.7000001}}
+		UnknownScales: []float64{1}}, []float64{3, -1, 1.0 / 3, 2, 1, 0.7000001}, nil}
 }
 
 func saved(t *testing.T) string {

@@ -33,8 +33,9 @@ type savedRun struct {
 	Scales    stored.Scales        `cbor:"scales"`
 	Last      stored.State         `cbor:"last"`
 	History   map[string][]float64 `cbor:"history"`
-	Seconds   float64              `cbor:"seconds"`         // of training
-	Rival     *savedRun            `cbor:"rival,omitempty"` // the run of the other model, once that has had a turn
+	Seconds   float64              `cbor:"seconds"`            // of training
+	LeftOut   map[string][]int     `cbor:"left_out,omitempty"` // the rows of robust tables, counted from 0 among those that were loaded
+	Rival     *savedRun            `cbor:"rival,omitempty"`    // the run of the other model, once that has had a turn
 }
 
 // Checkpoint is the whole state of a run, as read from a file.
@@ -139,7 +140,7 @@ func (c *Checkpoint) blame(err error) error {
 // writeCheckpoint keeps the whole state of the run between two advances.
 func (t *training) writeCheckpoint(path string, last solver.State, statement map[string]string) error {
 	saved := savedRun{Statement: statement, Scales: stored.OfScales(t.task.Profile), Last: stored.OfState(last),
-		History: map[string][]float64{}, Seconds: t.outcome.Result.Seconds.Train}
+		History: map[string][]float64{}, Seconds: t.outcome.Result.Seconds.Train, LeftOut: t.leftOut}
 	header := t.outcome.History.header()
 	for k, column := range t.outcome.History.columns() {
 		saved.History[header[k]] = *column

@@ -13,12 +13,10 @@ func (t *training) conclude(last solver.State) error {
 	p, m, result := t.problem, last.Model, &t.outcome.Result
 	began := time.Now()
 	found, err := t.examine(last)
-	result.Seconds.Judge = time.Since(began).Seconds()
 	if err != nil {
 		return err
 	}
 	evidence := found.evidence
-	t.outcome.Model = m
 	judgement := verdicts.Judge(evidence)
 	t.isHopeless = judgement.OfProblem
 	*result = Result{Verdict: judgement.Verdict, Reason: judgement.Reason, AtFault: judgement.AtFault, Problem: p.Name, Model: modelName(m), Method: p.Settings.Method,
@@ -40,5 +38,7 @@ func (t *training) conclude(last solver.State) error {
 			result.StandardErrors[p.Unknowns[k].Name] = Figure(value)
 		}
 	}
+	t.addMeasurements(last, found)
+	result.Seconds.Judge = time.Since(began).Seconds()
 	return nil
 }

@@ -27,6 +27,7 @@ type findings struct {
 	sizes    analysis.Sizes
 	terms    map[string]TermFigures
 	errors   map[string]ErrorFigures
+	misfits  []estimates.Misfit // of the observations and priors
 }
 
 // examine gathers as much as the clock allows: the terms' misses, then the audit, then the solver's own estimate.
@@ -93,13 +94,19 @@ func (t *training) measure(e verdicts.Evidence, m *models.Model) (findings, erro
 	if err != nil {
 		return findings{}, err
 	}
+	var misfits []estimates.Misfit
 	sizes, figures := t.task.MeasureSizes(m), map[string]TermFigures{}
 	for k, rows := range fresh.Evaluate(m, func(term *problems.Term) []expr.Expr { return slices.Concat(term.Rows, t.task.RowsBesidePoles(term)) }) {
 		term, size := p.Terms[k], sizes.Terms[p.Terms[k]]
 		figures[term.Name] = measureTerm(p, term, residuals.MissesOf(term, slices.Concat(rows[:len(term.Rows)]...)), fresh[term].Len(), size)
+		if term.Kind == problems.Observed && term.Noise > 0 {
+			figures[term.Name] = unweighted(figures[term.Name], m, term, *fresh[term])
+		}
 		misses := residuals.MissesOf(term, slices.Concat(rows[len(term.Rows):]...))
-		e.Terms = append(e.Terms, verdicts.Term{Name: term.Name, Kind: term.Kind, Miss: floats.Norm(misses, 1) / float64(len(misses)) / size,
-			Noisy: isNoisy(m, term)})
+		e.Terms = append(e.Terms, verdicts.Term{Name: term.Name, Kind: term.Kind, Miss: floats.Norm(misses, 1) / float64(len(misses)) / size})
+		if term.Data != nil {
+			misfits = append(misfits, weighNoise(m, term, size, &e.Terms[k]))
+		}
 	}
 	e.OneAnswer = len(p.Data) > 0 || analysis.IsLinear(p)
 	e.Zero = zeroMeetsEveryTerm(m, t.task.Probe)
@@ -111,7 +118,7 @@ func (t *training) measure(e verdicts.Evidence, m *models.Model) (findings, erro
 		e.Flatness = max(e.Flatness, sizes.Spreads[k]/f.Spread)
 		e.Zero = e.Zero && numbers.RMS(m.Evaluate(residuals.InsidePoints(p), p.FieldValue(k))[0]) < verdicts.Flat*f.Spread
 	}
-	return findings{e, sizes, figures, measureErrors(m)}, nil
+	return findings{e, sizes, figures, measureErrors(m), misfits}, nil
 }
 
 // measureTerm takes a term's misses at so many points, and its size.
@@ -139,13 +146,4 @@ func zeroMeetsEveryTerm(m *models.Model, probe residuals.Sample) bool {
 			return numbers.RMS(residuals.MissesOf(term, probe[term].Evaluate(expr.Substitute(row, nothing, expr.Constants(m.Unknowns())))[0])) != 0
 		})
 	})
-}
-
-// isNoisy tells data whose misfit looks like noise.
-func isNoisy(m *models.Model, term *problems.Term) bool {
-	if term.Data == nil {
-		return false
-	}
-	all := residuals.Thinned(points.OfData(m.Problem, term.Data))
-	return analysis.FindNeighbours(m.Problem, all).LooksLikeNoise(m.Residuals(term, all)[0])
 }

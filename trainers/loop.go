@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/outliers"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -19,7 +20,8 @@ import (
 // training is a run in progress: its solver, its clock and what it has to show.
 type training struct {
 	turn
-	problem   *problems.Problem
+	whole     *problems.Problem
+	problem   *problems.Problem // the whole, less the rows that are left out
 	options   Options
 	clock     *clock
 	task      solver.Task // has no profile until the solver is set up
@@ -33,7 +35,9 @@ type training struct {
 	end         time.Time // what it plans for
 	advanceTime solver.MeanTime
 	outcome     *Outcome
-	isHopeless  bool // the verdict blames the problem
+	isHopeless  bool           // the verdict blames the problem
+	far         []outliers.Far // from its model
+	hasSought   bool           // there was time to look for those
 	cleanUps    []func()
 }
 
@@ -44,7 +48,7 @@ func newTraining(ctx context.Context, p *problems.Problem, options Options, own 
 	if options.Progress == nil {
 		options.Progress = func(Progress) {}
 	}
-	t := &training{turn: own, problem: p, options: options, outcome: &Outcome{History: newHistory(p), Result: Result{Notes: p.DataNotes()}}}
+	t := &training{turn: own, whole: p, problem: p.Without(own.leftOut), options: options, outcome: &Outcome{History: newHistory(p), Result: Result{Notes: p.DataNotes()}}}
 	if err := checkFor(p, t.kind); err != nil {
 		return nil, err
 	}
@@ -55,7 +59,7 @@ func newTraining(ctx context.Context, p *problems.Problem, options Options, own 
 		}
 	}
 	t.clock = newClock(ctx, options.Started, p.Settings.Seconds)
-	t.task, t.end = newTask(t.clock.work, p, options.Backend), options.Started.Add(t.clock.budget)
+	t.task, t.end = newTask(t.clock.work, t.problem, options.Backend), options.Started.Add(t.clock.budget)
 	t.cleanUps = []func(){options.Backend.Hold(), t.task.Engine.Close}
 	return t, nil
 }
@@ -111,7 +115,7 @@ func (t *training) setUp() (last solver.State, err error) {
 			return m, err
 		}
 		if t.options.Checkpoint != "" {
-			m.statement = t.problem.Statement()
+			m.statement = t.whole.Statement()
 		}
 		if from != nil {
 			m.solver, err = from.resume(m.task)
@@ -160,6 +164,7 @@ func (t *training) loop(last solver.State, keep func(at solver.State, final bool
 	if t.problem.Settings.Certify {
 		share = trainingShare
 	}
+	hasWrongRows := t.lookAtRows(opened)
 	for last.Stop == "" {
 		deadline := opened.Add(time.Duration(min(share, t.share(last)) * float64(t.deadline(last.Model).Sub(opened))))
 		next, err := t.advance(deadline)
@@ -173,6 +178,9 @@ func (t *training) loop(last solver.State, keep func(at solver.State, final bool
 		last = next
 		t.report(last)
 		recorded, stop := last.Record || last.Stop != "", cmp.Or(last.Stop, t.clock.cutShort(deadline))
+		if stop == "" && hasWrongRows(last) {
+			stop = stops.RanOutOfTime
+		}
 		if recorded {
 			t.record(last)
 		}

@@ -49,6 +49,11 @@ type Result struct {
 	Unknowns    map[string]Figure `json:"unknowns"`
 	// StandardErrors are those of the unknowns.
 	StandardErrors map[string]Figure `json:"standard_errors,omitempty"`
+	// Indistinguishable has the groups of unknowns that the data cannot tell apart.
+	Indistinguishable [][]string `json:"indistinguishable,omitempty"`
+	// ReducedChiSquare is of all the observations that have error bars.
+	ReducedChiSquare *Figure  `json:"reduced_chi_square,omitempty"`
+	FarRows          []FarRow `json:"far_rows,omitempty"`
 	// EstimatedErrors are relative L2 errors of the fields, estimated without any exact solution.
 	EstimatedErrors map[string]Figure       `json:"estimated_errors,omitempty"`
 	AtFault         []string                `json:"at_fault,omitempty"` // the terms behind a verdict other than solved
@@ -74,15 +79,26 @@ type Seconds struct {
 
 // TermFigures are unweighted and in the user's units. For an inequality they are of its violation.
 type TermFigures struct {
-	Kind          problems.Kind `json:"kind"`
-	RMSE          Figure        `json:"rmse"`
-	Max           Figure        `json:"max"`
-	Relative      Figure        `json:"relative"` // RMSE over the size of the term's parts
-	ViolationRate *Figure       `json:"violation_rate,omitempty"`
-	MeanViolation *Figure       `json:"mean_violation,omitempty"`
-	Points        int           `json:"points"`
+	Kind             problems.Kind `json:"kind"`
+	RMSE             Figure        `json:"rmse"`
+	Max              Figure        `json:"max"`
+	Relative         Figure        `json:"relative"` // RMSE over the size of the term's parts
+	ViolationRate    *Figure       `json:"violation_rate,omitempty"`
+	MeanViolation    *Figure       `json:"mean_violation,omitempty"`
+	ReducedChiSquare *Figure       `json:"reduced_chi_square,omitempty"` // of data with error bars
+	Points           int           `json:"points"`
 	// OnTrainingPoints marks data of which no share was set aside.
 	OnTrainingPoints bool `json:"on_training_points,omitempty"`
+}
+
+// FarRow is an observation that lies far from the model.
+type FarRow struct {
+	Term     string `json:"term"`
+	File     string `json:"file"`
+	Line     int    `json:"line"` // of the file, or the row's number among columns in memory; from 1
+	Observed Figure `json:"observed"`
+	Model    Figure `json:"model"`
+	LeftOut  bool   `json:"left_out"` // of the fit, as its table is robust
 }
 
 // ErrorFigures compare a quantity with its exact value or its reference.

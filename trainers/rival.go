@@ -6,6 +6,7 @@ import (
 	"math"
 	"time"
 
+	"github.com/dcpinn/dcpinn/internal/core/outliers"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
@@ -18,6 +19,7 @@ type turn struct {
 	// other is what the checkpoint holds of the other turn, which this one must keep there.
 	other    *savedRun
 	isSecond bool
+	leftOut  outliers.Rows // of the robust tables
 }
 
 func firstTurn(p *problems.Problem, options Options) (turn, error) {
@@ -64,7 +66,7 @@ func (t *training) withRival(ctx context.Context) *Outcome {
 		next.other = &t.resume.savedRun
 	}
 	kept, first, note := t.outcome, t.outcome.Result, ""
-	second, err := take(ctx, t.problem, t.options, next)
+	second, err := take(ctx, t.whole, t.options, next)
 	switch {
 	case err != nil:
 		note = fmt.Sprintf("the other model could not be tried: %v", err)

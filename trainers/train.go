@@ -56,8 +56,8 @@ func Train(ctx context.Context, p *problems.Problem, options Options) (*Outcome,
 	return outcome, nil
 }
 
-// take trains one model, proves it if that is asked for, and judges it.
-func take(ctx context.Context, p *problems.Problem, options Options, own turn) (*training, error) {
+// fitOnce trains one model, proves it if that is asked for, and judges it.
+func fitOnce(ctx context.Context, p *problems.Problem, options Options, own turn) (*training, error) {
 	t, err := newTraining(ctx, p, options, own)
 	if err != nil {
 		return nil, err

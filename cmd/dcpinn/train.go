@@ -109,6 +109,9 @@ func summary(outcome *trainers.Outcome) string {
 		}
 		fmt.Fprintf(table, "%s\t%.8g\t%s\n", u.Name, result.Unknowns[u.Name], standard)
 	}
+	if result.ReducedChiSquare != nil {
+		fmt.Fprintf(table, "\nreduced χ²: %.3g\n", *result.ReducedChiSquare)
+	}
 	if len(result.EstimatedErrors) > 0 {
 		fmt.Fprint(table, "\nfield\testimated relative error\n")
 		for _, name := range p.FieldNames() {

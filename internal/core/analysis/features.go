@@ -115,7 +115,7 @@ func (profile *Profile) findPhases() []expr.Expr {
 	}
 	phases = append(phases, writtenPhases(profile.Problem)...)
 	for _, term := range profile.Problem.Terms {
-		if term.Data != nil && len(profile.Problem.Coordinates) <= 3 {
+		if term.Kind == problems.Observed && len(profile.Problem.Coordinates) <= 3 {
 			observed := profile.Probe[term].Leaf(expr.Leaves(expr.OpColumn, term.Rows...)[0])
 			for c, turns := range strongestWave(profile.Problem, *profile.Probe[term], observed) {
 				phases = append(phases, expr.Scale(2*math.Pi*turns/profile.Problem.Coordinates[c].Width(), expr.Coord(c)))

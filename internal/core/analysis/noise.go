@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -42,4 +43,14 @@ func (pairs Neighbours) LooksLikeNoise(residuals []float64) bool {
 	const alike = 0.15
 	allowed := min(alike+2/math.Sqrt(float64(len(pairs))), 0.5)
 	return products < allowed*squares
+}
+
+// LooksUneven tells whether large residuals have large neighbours more often than chance would give.
+func (pairs Neighbours) LooksUneven(residuals []float64) bool {
+	const sigmas = 3 // of which a pair that is listed both ways takes some
+	var own, beside []float64
+	for _, pair := range pairs {
+		own, beside = append(own, math.Abs(residuals[pair[0]])), append(beside, math.Abs(residuals[pair[1]]))
+	}
+	return len(pairs) > 0 && stat.Correlation(own, beside, nil) > sigmas/math.Sqrt(float64(len(pairs)))
 }

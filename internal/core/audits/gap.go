@@ -31,7 +31,7 @@ func (a *auditor) gapInData(terms []sampledTerm) (gap Gap) {
 	beyond := slices.Repeat([]float64{math.Inf(1)}, inside.Len())
 	enclosed := make([]bool, inside.Len())
 	for _, t := range terms {
-		if t.Data == nil {
+		if t.Data == nil || t.IsPrior() {
 			continue
 		}
 		spacing := a.spacingOf(t.Coordinates)

@@ -1,8 +1,9 @@
 package elements
 
 import (
+	"slices"
+
 	"github.com/dcpinn/dcpinn/internal/base/linear"
-	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -39,38 +40,19 @@ func (l *Linearisation) Sensitivity(unknown int, before *Mesh) []float64 {
 	return l.solve(sides)
 }
 
-// Observed gives for each table of data, in the user's units, the change in its misfits with each of some steps, and then
-// the misfits themselves.
-func (l *Linearisation) Observed(residuals Residuals, steps ...[]float64) map[*problems.Term][][]float64 {
-	all := map[*problems.Term][][]float64{}
+// WithNoise has in place of each observation's misfit the noise of its term, weighted as its row is.
+func (l *Linearisation) WithNoise(residuals Residuals, noise func(*problems.Term) float64) Residuals {
+	noisy := slices.Clone(residuals)
 	for k, e := range l.elements {
-		own, w := residuals[k], l.weights[k]
-		for j, b := range e.blocks {
-			if b.table == nil {
-				break
-			}
-			for r, each := range b.rows {
-				n, fixed := b.set.Len(), w.rows[j][r]
-				columns := numbers.Zeros(len(steps)+1, n)
-				for i, step := range steps {
-					for _, s := range fixed.slopes {
-						linear.Accumulate(columns[i], s.values, b.site.Sum(l.seriesOf(step, e, s.field), s.orders, 1/w.scales[s.field]/fixed.sides[0]))
-					}
-					for _, s := range fixed.ofUnknowns {
-						linear.AddScaled(columns[i], l.Unknowns(step)[s.field]/l.system.unknownScales[s.field]/fixed.sides[0], s.values)
-					}
-				}
-				linear.AddScaled(columns[len(steps)], 1/fixed.sides[0], own)
-				if own = own[n:]; all[each.term] == nil {
-					all[each.term] = make([][]float64, len(columns))
-				}
-				for i, column := range columns {
-					all[each.term][i] = append(all[each.term][i], column...)
-				}
+		noisy[k] = nil
+		for _, b := range e.blocks {
+			for r := 0; b.table != nil && r < len(b.rows); r++ {
+				noisy[k] = append(noisy[k], slices.Repeat([]float64{l.Data[b.rows[r].term] * noise(b.rows[r].term)}, b.set.Len())...)
 			}
 		}
+		noisy[k] = append(noisy[k], residuals[k][e.observed:]...)
 	}
-	return all
+	return noisy
 }
 
 // Products gives each field's mean of the product of two steps.

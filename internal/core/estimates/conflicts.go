@@ -51,7 +51,7 @@ func (p *Posterior) telling(freed int, farBroken bool) float64 {
 	const ofLaws, ofData, fewestRows, fewestFreed, least = 10, 2, 30, 5, 0.05
 	observed := 0
 	for row := range p.Residuals() {
-		if p.TermOf(row).Data != nil {
+		if p.TermOf(row).Kind == problems.Observed {
 			observed++
 		}
 	}

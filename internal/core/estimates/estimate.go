@@ -8,6 +8,10 @@ package estimates
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
 )
 
 // Estimate is what the linearised problem says of a model.
@@ -17,35 +21,82 @@ type Estimate struct {
 	Unsettled      []string  // the unknowns that the terms all but leave free
 	// Fights names the constraints without which the other terms could be met much better.
 	Fights []string
+	// Of a problem with data or priors: the model's Directions, and by a term's name the effective number of parameters that it has settled.
+	Directions [][]float64
+	Fitted     map[string]float64
 }
 
-// Estimate draws the doubts from random, and uses the posterior up. An unknown's error is no less than the step that the
-// data alone would have it take. If it was fitted by such steps, their standard error counts too.
+// Estimate draws the doubts from random, and uses the posterior up. An unknown's error includes the step that the data alone
+// would have it take. If it was fitted by such steps, their standard error counts too.
 func (p *Posterior) Estimate(reduced bool, random *rand.Rand) (_ *Estimate, err error) {
-	e, doubts, corrections := &Estimate{StandardErrors: p.standardErrors()}, p.Doubts(nil, random), [][]float64{p.Correction()}
+	e := &Estimate{Fitted: p.measureNoise(random), StandardErrors: p.standardErrors()}
+	doubts, correction := p.Doubts(nil, random), p.Correction()
 	if e.Fights, err = p.fights(); err != nil {
 		return nil, err
 	}
-	if r := Reduce(p, p.dampings, len(e.StandardErrors)); r != nil {
-		bounds := p.model.Problem.Unknowns
-		for k, value := range p.model.Unknowns() {
-			scale, change := p.model.Ansatz.UnknownScales[k], make([]float64, len(r.Step))
-			r.Step[k] = (min(max(value+scale*r.Step[k], bounds[k].Min), bounds[k].Max) - value) / scale
-			if reduced {
-				change[k] = r.StandardErrors[k]
-				corrections = append(corrections, r.Move(change))
-			}
-			e.StandardErrors[k] = max(e.StandardErrors[k], scale*math.Hypot(r.Step[k], change[k]))
-		}
-		corrections = append(corrections, r.Move(r.Step))
-	}
-	if e.Fields, err = p.FieldErrors(doubts, corrections...); err != nil {
+	moves := p.pending(reduced, e.StandardErrors)
+	var gradients [][]float64
+	if e.Fields, gradients, err = p.surveyFields(doubts, append(moves, correction)); err != nil {
 		return nil, err
 	}
-	for k, value := range p.model.Unknowns() {
-		if !(e.StandardErrors[k] < max(math.Abs(value)/3, p.model.Ansatz.UnknownScales[k])) {
-			e.Unsettled = append(e.Unsettled, p.model.Problem.Unknowns[k].Name)
+	scales := p.model.Ansatz.UnknownScales
+	for _, move := range moves {
+		for k, change := range move[len(move)-len(scales):] {
+			e.StandardErrors[k] = math.Hypot(e.StandardErrors[k], scales[k]*change)
 		}
 	}
+	e.Unsettled = Unsettled(p.model, e.StandardErrors, scales)
+	if !p.model.Problem.IsMeasured() {
+		return e, nil
+	}
+	free, err := p.unconstrained()
+	if err != nil {
+		return nil, err
+	}
+	e.Directions = append(free.directions(gradients, random), moves...)
 	return e, nil
+}
+
+// pending gives the move of all the parameters that the data alone would still make. For unknowns that were fitted by such moves,
+// it adds one each for what their standard errors have beyond those given.
+func (p *Posterior) pending(reduced bool, standardErrors []float64) (moves [][]float64) {
+	r := Reduce(p, p.dampings, len(standardErrors))
+	if len(standardErrors) > 0 {
+		p.factored = p.factor(p, p.noise) // which that has spoilt
+	}
+	if r == nil {
+		return nil
+	}
+	bounds := p.model.Problem.Unknowns
+	for k, value := range p.model.Unknowns() {
+		scale, change := p.model.Ansatz.UnknownScales[k], make([]float64, len(r.Step))
+		r.Step[k] = (min(max(value+scale*r.Step[k], bounds[k].Min), bounds[k].Max) - value) / scale
+		if excess := numbers.Square(r.standardError(k, p.deviations)) - numbers.Square(standardErrors[k]/scale); reduced && excess > 0 {
+			change[k] = math.Sqrt(excess)
+			moves = append(moves, r.Move(change))
+		}
+	}
+	return append(moves, r.Move(r.Step))
+}
+
+// unconstrained leaves out the inequalities of a problem that has only data to fit. Where the model rests on one, it may still
+// move away, so the band must not close there.
+func (p *Posterior) unconstrained() (*Posterior, error) {
+	var pressing []int
+	free := *p
+	free.deviations = slices.Clone(p.deviations)
+	for row := range p.deviations {
+		if p.TermOf(row).Inequality {
+			pressing, free.deviations[row] = append(pressing, row), 0
+		}
+	}
+	if len(pressing) == 0 || slices.ContainsFunc(p.model.Problem.Terms, analysis.IsLaw) {
+		return p, nil
+	}
+	rest, err := p.Without(pressing)
+	if err != nil {
+		return nil, err
+	}
+	free.factored = p.factor(rest, p.noise)
+	return &free, nil
 }

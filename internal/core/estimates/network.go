@@ -68,7 +68,11 @@ func (t Training) Estimate(m *models.Model) (*Estimate, error) {
 	if posterior == nil {
 		return nil, nil
 	}
-	return posterior.Estimate(t.Reduced, random)
+	e, err := posterior.Estimate(t.Reduced, random)
+	for d := 0; err == nil && d < len(e.Directions); d++ {
+		e.Directions[d] = l.InAllParameters(e.Directions[d])
+	}
+	return e, err
 }
 
 // Linearise takes the terms about a model on fresh points.
@@ -103,10 +107,11 @@ func (t Training) weigh(s *residuals.System, values residuals.Values) {
 		s.Weights[k] = 1 / t.Sizes.Terms[term.Term]
 		if emphasis := t.Emphasis[term.Term]; emphasis > 0 {
 			s.Weights[k] *= emphasis
-		} else if term.Data != nil && hasLaws && analysis.FindNeighbours(s.Problem, s.Batches[term.Batch].Points).LooksLikeNoise(own) {
+		} else if term.Kind == problems.Observed && hasLaws && analysis.FindNeighbours(s.Problem, s.Batches[term.Batch].Points).LooksLikeNoise(own) {
 			s.Weights[k] *= NoisyEmphasis
 		}
 	}
+	s.Balance(values)
 }
 
 // someColumns picks n parameters: every unknown, much of each last layer, and others at random.

@@ -21,6 +21,10 @@ type Linearisation interface {
 	leastsquares.Linearisation
 	// TermOf is the term that a row belongs to.
 	TermOf(row int) *problems.Term
+	// WeightOf is the factor from that term's residual to the row.
+	WeightOf(row int) float64
+	// PointsOf are those of that term.
+	PointsOf(row int) points.Set
 	// Sensitivity is the Jacobian of quantities at points, one quantity after another.
 	Sensitivity(quantities []expr.Expr, set points.Set) (leastsquares.Operator, error)
 	// Without gives the linearisation that no longer tries to cancel some rows.
@@ -35,9 +39,10 @@ type Linearisation interface {
 // parameter is free to change by about its freedom.
 type Posterior struct {
 	Linearisation
-	model    *models.Model
-	scales   analysis.Scales
-	freedoms []float64
+	model      *models.Model
+	scales     analysis.Scales
+	freedoms   []float64
+	deviations []float64 // the noise of each row, with either sign
 	factored
 }
 
@@ -60,7 +65,13 @@ func NewPosterior(l Linearisation, m *models.Model, scales analysis.Scales) *Pos
 	for back := 1; back <= len(m.Problem.Unknowns); back++ {
 		p.freedoms[len(gradient)-back] = 10 * max(1, math.Abs(m.Parameters[len(m.Parameters)-back]))
 	}
-	p.factored = p.factor(l, max(floats.Dot(values, values)/float64(len(values)), 1e-16*leastsquares.Largest(l), math.SmallestNonzeroFloat32))
+	p.deviations = slices.Clone(values)
+	for row := range values {
+		if noise := l.TermOf(row).Noise; noise > 0 {
+			p.deviations[row] = noise * l.WeightOf(row)
+		}
+	}
+	p.factored = p.factor(l, max(floats.Dot(p.deviations, p.deviations)/float64(len(values)), 1e-16*leastsquares.Largest(l), math.SmallestNonzeroFloat32))
 	return p
 }
 
@@ -87,15 +98,13 @@ func (p *Posterior) Correction() []float64 { return p.descent(p.TransposedTimes(
 // DoubtDraws is the number of doubts.
 const DoubtDraws = 24
 
-// Doubts gives the residuals random signs, so that each keeps its own size. If there are pushes, each draw also has its
+// Doubts gives the rows' noise random signs, so that each keeps its own size. If there are pushes, each draw also has its
 // rows pushed by one of them.
 func (p *Posterior) Doubts(pushes [][]float64, random *rand.Rand) [][]float64 {
 	draws := make([][]float64, DoubtDraws)
 	for d := range draws {
-		noise := slices.Clone(p.Residuals())
-		for i := range noise {
-			noise[i] *= float64(2*random.IntN(2) - 1)
-		}
+		noise := signs(len(p.deviations), random)
+		floats.Mul(noise, p.deviations)
 		if pushes != nil {
 			floats.Add(noise, pushes[d])
 		}

@@ -1,13 +1,11 @@
 package estimates
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/leastsquares"
 )
 
@@ -17,9 +15,9 @@ import (
 // Least squares over all terms at once also moves an unknown toward where the network finds the laws easiest, as a large
 // diffusivity smooths a corner away. This step has no such pull.
 type Reduced struct {
-	Step           []float64   // of each unknown's parameter
-	StandardErrors []float64   // likewise
-	Directions     [][]float64 // how all the parameters move with each unknown
+	Step       []float64   // of each unknown's parameter
+	Directions [][]float64 // how all the parameters move with each unknown
+	influences [][]float64 // of the rows on each step
 }
 
 // Reduce takes the weights' dampings. It returns nil if there is no unknown, or if the data does not settle them.
@@ -57,7 +55,8 @@ func Reduce(l Linearisation, dampings []float64, unknowns int) *Reduced {
 		return nil
 	}
 	for k := range unknowns {
-		r.add(influence(l, descent, gains.RawRowView(k)), values)
+		r.influences = append(r.influences, influence(l, descent, gains.RawRowView(k)))
+		r.Step = append(r.Step, -floats.Dot(r.influences[k], values))
 	}
 	return r
 }
@@ -67,9 +66,9 @@ func influence(l leastsquares.Linearisation, descent leastsquares.Descent, combi
 	return floats.AddTo(make([]float64, len(combination)), combination, l.Times(descent(l.TransposedTimes(combination))))
 }
 
-func (r *Reduced) add(influences, values []float64) {
-	floats.Mul(influences, values)
-	r.Step, r.StandardErrors = append(r.Step, -floats.Sum(influences)), append(r.StandardErrors, math.Sqrt(float64(len(values)))*numbers.RMS(influences))
+// standardError is that of an unknown's step, given the noise of each row.
+func (r *Reduced) standardError(k int, deviations []float64) float64 {
+	return floats.Norm(floats.MulTo(make([]float64, len(deviations)), r.influences[k], deviations), 2)
 }
 
 // Move is the change in all the parameters for some changes in the unknowns'.

@@ -137,6 +137,8 @@ func (s *System) MeanMisses(values Values) []float64 {
 	for k, own := range s.ByTerm(values) {
 		if s.Terms[k].Data == nil {
 			each[k] = floats.Norm(MissesOf(s.Terms[k].Term, own), 1) / float64(len(own))
+		} else if s.Terms[k].IsPrior() {
+			each[k] = 0 // a model is no worse for having learnt from the data
 		}
 	}
 	return each

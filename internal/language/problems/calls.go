@@ -32,7 +32,7 @@ func init() { // they refer to themselves through their arguments
 		"pow":   ofTwo(func(a, b value) (value, error) { return combine(expr.OpPow, a, b) }), "atan2": ofTwo(angle), "dot": ofTwo(dot),
 		"re": ofNumbers(complexParts["re"]), "im": ofNumbers(complexParts["im"]), "conj": ofNumbers(conjugate),
 		"grad": ofOne((*scope).gradient), "div": ofOne((*scope).divergence), "laplacian": ofOne((*scope).laplacian),
-		"if": (*scope).choice, "integral": (*scope).integral, "delta": (*scope).delta}
+		"if": (*scope).choice, "integral": (*scope).integral, "delta": (*scope).delta, "stderr": ofOne((*scope).standardError)}
 }
 
 var complexParts = map[string]func(value) value{

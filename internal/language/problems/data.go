@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
-	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
 )
 
@@ -21,12 +20,15 @@ type Data struct {
 	Fit      []Named
 	Floating []string // of a reference: the quantities that are known only up to a constant
 	Weight   string   // the column that multiplies each row's residuals, if any
+	Robust   bool     // rows that lie far out are left out of the fit
 
-	// LoadData fills these, a slice a column. Any weights are the last column of Observed.
+	// LoadData fills these, a slice a column. Any weights, or reciprocals of error bars, are the last columns of Observed.
 	Coordinates, Observed  [][]float64
 	Gaps, Outside, Repeats int // rows left out
 
-	loadedRows []int32 // where repeats were left out, the kept row that equals each row as it was loaded
+	loadedRows []int32    // where repeats were left out, the kept row that equals each row as it was loaded
+	lines      []int32    // of the rows, in the file
+	bars       []errorBar // of each of Fit
 	headers    headers
 	entry      *entry
 }
@@ -53,19 +55,20 @@ var Simulations = []string{"wake/samples", "wake/snapshot", "volatility/prices",
 
 func (p *Problem) readData(root *entry) error {
 	for _, e := range root.get("data").list() {
-		d, err := p.readTable(e, "weight")
+		d, err := p.readTable(e, "weight", "error", "robust")
 		if err != nil {
 			return err
 		}
 		p.Data = append(p.Data, d)
-		for k, fit := range d.Fit {
-			term := &Term{Name: d.Name + "." + fit.Name, Kind: Observed, Text: fit.Name + " = observed", Line: e.line, Data: d,
-				Rows: []expr.Expr{expr.Sub(fit.Value, expr.Column(p.ObservedColumn(k)))}}
-			if d.Weight != "" {
-				term.Text += ", weighted"
-				term.Rows[0] = expr.Mul(term.Rows[0], expr.Column(p.ObservedColumn(len(d.Fit))))
-			}
-			if err := p.addTerm(term, e); err != nil {
+		if d.Robust, err = e.get("robust").flag(); err != nil {
+			return err
+		}
+		p.work.isLater = p.work.isLater || e.get("robust") != nil
+		if err := p.readErrorBars(d); err != nil {
+			return err
+		}
+		for k := range d.Fit {
+			if err := p.addTerm(p.observedTerm(d, k), e); err != nil {
 				return err
 			}
 		}

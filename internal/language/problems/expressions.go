@@ -90,11 +90,14 @@ func (p *Problem) Expression(text string) (expr.Expr, error) {
 // Expressions reads texts that are to be evaluated together.
 func (p *Problem) Expressions(texts []string) ([]expr.Expr, error) {
 	own, values := *p, make([]expr.Expr, len(texts))
-	own.work = cmp.Or(p.work, new(budget))
+	own.work, own.isPredicting = cmp.Or(p.work, new(budget)), true
 	for i, text := range texts {
 		var err error
 		if values[i], err = own.valueOf(text); err == nil && expr.Uses(values[i], expr.OpColumn) {
 			err = errors.New("dn() needs a boundary; use d() with a coordinate")
+		}
+		if err == nil {
+			err = checkStandardErrors(values[i])
 		}
 		if err != nil {
 			return nil, faults.New("in %.200q: %v", text, err)
@@ -109,7 +112,7 @@ func (p *Problem) Expressions(texts []string) ([]expr.Expr, error) {
 // RealNames puts re(h) and im(h) for a text that is complex, and likewise the parts of a vector.
 func (p *Problem) RealNames(texts []string) (names []string) {
 	own := *p
-	own.work = cmp.Or(p.work, new(budget))
+	own.work, own.isPredicting = cmp.Or(p.work, new(budget)), true
 	for _, text := range texts {
 		v, err := own.typedOf(text)
 		if err != nil { // which reading it will report

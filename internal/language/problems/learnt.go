@@ -10,11 +10,18 @@ import (
 
 func (p *Problem) readUnknowns(root *entry) error {
 	for _, e := range root.get("unknowns").list() {
-		if err := e.table("{ start = 1 }", "start", "min", "max"); err != nil {
+		if err := e.table("{ start = 1 }", "start", "min", "max", "prior"); err != nil {
 			return err
 		}
 		u := Unknown{Name: e.key, Min: math.Inf(-1), Max: math.Inf(1), line: e.line}
 		for _, part := range e.children {
+			if part.key == "prior" {
+				var err error
+				if u.prior, err = p.readPrior(part); err != nil {
+					return err
+				}
+				continue
+			}
 			number, err := p.numberOf(part.value)
 			if err != nil {
 				return part.blame(err)
@@ -23,6 +30,9 @@ func (p *Problem) readUnknowns(root *entry) error {
 		}
 		if e.get("start") == nil {
 			u.Start = startWithin(u.Min, u.Max)
+			if u.prior != nil && u.Min < u.prior.mean && u.prior.mean < u.Max {
+				u.Start = u.prior.mean
+			}
 		}
 		if u.Min >= u.Max || u.Start < u.Min || u.Start > u.Max {
 			return e.fault("start is %g, min %g and max %g; put start between them, and min below max", u.Start, u.Min, u.Max)

@@ -103,7 +103,7 @@ func Parse(file, text string, options Options) (*Problem, error) {
 	for _, read := range []func(*entry) error{
 		func(root *entry) error { return p.replaceConstants(root, preset, options.Set) },
 		p.declare, p.readCurves, p.readDomain, p.readShapes, p.readUnknowns, p.readFields, p.readNamed, p.readStarts, p.readTerms, p.readInterfaces, p.readData,
-		p.readObjectives, p.checkSize, p.readExact, p.checkUse, p.readView,
+		p.readObjectives, p.checkSize, p.readExact, p.checkUse, p.addPriors, p.readView,
 		func(root *entry) error { return p.readSettings(root, preset, options.Set) },
 	} {
 		if err := read(root); err != nil {

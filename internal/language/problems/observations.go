@@ -85,9 +85,7 @@ func (d *Data) readNumbers(sources Sources, headers []string, dated Coordinate) 
 func (p *Problem) loadTable(d *Data, sources Sources) error {
 	column := d.headers.of
 	headers := namesOf(d.Fit, func(fit Named) string { return column(fit.Name) })
-	if d.Weight != "" {
-		headers = append(headers, d.Weight)
-	}
+	headers = append(headers, d.weightHeaders()...)
 	var read []int
 	for c, coordinate := range p.Coordinates {
 		if slices.ContainsFunc(d.Fit, func(fit Named) bool { return expr.DependsOn(fit.Value, c) }) {
@@ -101,10 +99,8 @@ func (p *Problem) loadTable(d *Data, sources Sources) error {
 	if most := tables.MaxNumbers / (len(p.Coordinates) + len(d.Fit)); len(numbers.Lines) > most {
 		return faults.At(d.File, 0, "it has %d rows, and with so many coordinates the limit is %d; keep fewer", len(numbers.Lines), most)
 	}
-	if d.Weight != "" {
-		if row := slices.IndexFunc(numbers.Columns[len(d.Fit)], func(weight float64) bool { return weight <= 0 }); row >= 0 {
-			return faults.At(d.File, numbers.Lines[row], "the weight in column %q is not positive; mend it, or empty the cell to leave the row out", d.Weight)
-		}
+	if err := d.takeWeights(numbers); err != nil {
+		return err
 	}
 	if err := p.keepInside(sources.Context, d, numbers, read); err != nil {
 		return err
@@ -115,7 +111,7 @@ func (p *Problem) loadTable(d *Data, sources Sources) error {
 // keepInside stores the rows that lie in the domain. Numbers holds the observations, then the coordinates in read.
 func (p *Problem) keepInside(ctx context.Context, d *Data, numbers *tables.Numbers, read []int) error {
 	d.Coordinates, d.Observed = make([][]float64, len(p.Coordinates)), make([][]float64, len(numbers.Columns)-len(read))
-	d.Gaps, d.Outside = len(numbers.Skipped), 0
+	d.Gaps, d.Outside, d.lines = len(numbers.Skipped), 0, nil
 	point := make([]float64, len(p.Coordinates))
 	for c, coordinate := range p.Coordinates {
 		point[c] = coordinate.Min + coordinate.Width()/2
@@ -136,6 +132,7 @@ func (p *Problem) keepInside(ctx context.Context, d *Data, numbers *tables.Numbe
 			d.Outside++
 			continue
 		}
+		d.lines = append(d.lines, int32(line))
 		for c, value := range point {
 			d.Coordinates[c] = append(d.Coordinates[c], value)
 		}

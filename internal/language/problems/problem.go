@@ -42,18 +42,19 @@ type Problem struct {
 	// IsOfFirstRelease tells that the first release can read the text.
 	IsOfFirstRelease bool
 
-	folder      string
-	given       Options
-	functions   map[string]expr.Function // the tables and shapes
-	dated       Coordinate               // the name and epoch of the one that counts days
-	hasComplex  bool
-	notes       []string
-	written     map[string]any // the TOML value of each constant and definition, by the names of its real parts
-	spikes      *spikes        // while the terms are read
-	symbols     map[string]*symbol
-	work        *budget      // of the whole file, while it is read
-	derivations []Derivation // likewise
-	through     []expr.Expr  // within a view: each of the domain's coordinates in terms of the view's
+	folder       string
+	given        Options
+	functions    map[string]expr.Function // the tables and shapes
+	dated        Coordinate               // the name and epoch of the one that counts days
+	hasComplex   bool
+	isPredicting bool // so stderr() may be asked for
+	notes        []string
+	written      map[string]any // the TOML value of each constant and definition, by the names of its real parts
+	spikes       *spikes        // while the terms are read
+	symbols      map[string]*symbol
+	work         *budget      // of the whole file, while it is read
+	derivations  []Derivation // likewise
+	through      []expr.Expr  // within a view: each of the domain's coordinates in terms of the view's
 }
 
 // Coordinate is one axis of the domain's box. Each part of a vector is a Coordinate.
@@ -92,6 +93,7 @@ type Hole struct {
 type Unknown struct {
 	Name            string
 	Start, Min, Max float64
+	prior           *prior
 	line            int
 }
 
@@ -119,6 +121,7 @@ const (
 	Constraint Kind = "constraint"
 	Observed   Kind = "data"
 	Objective  Kind = "objective"
+	Prior      Kind = "prior"
 )
 
 // Term is a named demand on the solution: at each point of Region, or of Data, every row is zero, or for an
@@ -132,6 +135,8 @@ type Term struct {
 	Rows       []expr.Expr
 	Region     *Region // terms over the same points share one
 	Data       *Data
+	Quantity   int          // which of its Data's Fit it is of
+	Noise      float64      // the standard error of its rows, where error bars or a prior give it; else 0
 	Branched   []Derivation // the derivatives in it that may pass over a jump
 	Joins      bool         // it was derived from an equation, and ties together the two sides of an interface
 }

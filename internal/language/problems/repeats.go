@@ -77,6 +77,9 @@ func (d *Data) takeRows(rows []int32) {
 		}
 		return taken
 	}
+	if len(d.lines) == d.Rows() {
+		d.lines = atRows(d.lines, rows)
+	}
 	d.Coordinates, d.Observed = take(d.Coordinates), take(d.Observed)
 }
 
@@ -87,8 +90,8 @@ func (d *Data) withRepeats(column []float64) []float64 {
 	return atRows(column, d.loadedRows)
 }
 
-func atRows(column []float64, rows []int32) []float64 {
-	values := make([]float64, len(rows))
+func atRows[T any](column []T, rows []int32) []T {
+	values := make([]T, len(rows))
 	for k, row := range rows {
 		values[k] = column[row]
 	}

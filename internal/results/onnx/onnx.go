@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/results/predictions"
 )
 
@@ -19,6 +20,9 @@ const inputName = "points"
 // Encode gives the content of a file with an output for each value. Version is that of this program.
 func Encode(r predictions.Request, version string) ([]byte, error) {
 	for k, name := range r.Names {
+		if len(problems.StandardErrors(r.Values[k])) > 0 {
+			return nil, faults.New("cannot export %q, as only predict gives stderr(); leave it out of --values, or tabulate it with dcpinn predict", name)
+		}
 		if name == inputName {
 			return nil, faults.New("cannot export a value named %q, as the input is; ask for (%[1]s) in brackets", name)
 		} else if slices.Contains(r.Names[:k], name) {

@@ -38,8 +38,10 @@ func Read(model *models.Model, view *problems.View, lists []string) (r Request, 
 	if r.Names == nil {
 		r.Names = usual
 	}
-	r.Values, err = parse(r.Names)
-	return r, err
+	if r.Values, err = parse(r.Names); err != nil {
+		return r, err
+	}
+	return r, model.CheckBands(r.Values...)
 }
 
 // InEitherView tries the model's view, and then its domain's own coordinates, in which certify names points. If both fail,

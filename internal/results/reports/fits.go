@@ -12,12 +12,11 @@ import (
 // planFits plans the observations against the model.
 func (s *survey) planFits() {
 	p := s.problem
-	observed := slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool { return term.Data == nil || term.Data.Rows() == 0 })
+	observed := slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool { return term.Kind != problems.Observed || term.Data.Rows() == 0 })
 	terms, remark := atMost(observed, mostTerms, "observed quantities")
 	s.remark(fits, remark)
 	for _, term := range terms {
-		d := term.Data
-		k := slices.IndexFunc(d.Fit, func(fit problems.Named) bool { return term.Name == d.Name+"."+fit.Name })
+		d, k := term.Data, term.Quantity
 		pl := plot{topic: fits, name: term.Name, value: d.Fit[k].Value, truthName: "observed"}
 		set, coordinates := sampleOf(p, d), s.coordinatesOf(pl.value)
 		free := boxRound(set).free(p, coordinates)

@@ -65,6 +65,9 @@ func (a *Adam) iterate(steps int) (graphs.Stretch, error) {
 	}
 	residuals := a.objective.ByTerm(stretch.Residuals)
 	changed, err := a.update(a.step, residuals, func() ([]float64, error) { return a.alphas(stretch.Before, residuals) })
+	if err == nil && a.hasTies() && (changed || a.step%tieEvery == 0) {
+		changed = a.tie(residuals) || changed
+	}
 	if err != nil || !changed {
 		return stretch, err
 	}
@@ -83,7 +86,8 @@ func (b *balancer) untilUpdate(step, limit int) int {
 	for _, schedule := range []struct {
 		on    bool
 		every int
-	}{{b.method.adaptsM, b.settings.MEvery}, {b.method.adaptsLambda, b.settings.LambdaEvery}, {b.method.penalises, b.outerEvery()}} {
+	}{{b.method.adaptsM, b.settings.MEvery}, {b.method.adaptsLambda, b.settings.LambdaEvery}, {b.method.penalises, b.outerEvery()},
+		{b.hasTies(), tieEvery}} {
 		if schedule.on {
 			limit = min(limit, schedule.every-step%schedule.every)
 		}
@@ -105,7 +109,9 @@ func (b *balancer) update(step int, residuals [][]float64, measureAlphas func() 
 	}
 	if mDue {
 		for k, w := range b.weights {
-			w.ascendM(b.settings.MRate, residuals[k])
+			if w.term.Noise == 0 {
+				w.ascendM(b.settings.MRate, residuals[k])
+			}
 		}
 	}
 	if lambdaDue {

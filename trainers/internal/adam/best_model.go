@@ -55,7 +55,7 @@ func (b *bestModel) scoreOf(l loss, m *models.Model) (score float64, err error) 
 		b.unseen = drawn.Thinned()
 	}
 	for k, misses := range b.unseen.Misses(m) {
-		if term := p.Terms[k]; slices.Contains(l.trained, term) {
+		if term := p.Terms[k]; slices.Contains(l.trained, term) && !term.IsPrior() {
 			score = math.Hypot(score, numbers.RMS(misses)/l.task.Scales.Terms[term])
 		}
 	}

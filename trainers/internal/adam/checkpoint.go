@@ -45,6 +45,7 @@ type savedLBFGS struct {
 	Steps      int         `cbor:"steps"`
 	Parameters [][]float64 `cbor:"parameters"`
 	Gradients  [][]float64 `cbor:"gradients"`
+	Lambdas    []float64   `cbor:"lambdas,omitempty"` // if some are tied
 }
 
 func (l loss) save(m *models.Model) savedLoss {
@@ -112,6 +113,9 @@ func (l *lbfgs) Save() (kind string, state any, err error) {
 	for _, at := range l.trail {
 		s.Parameters, s.Gradients = append(s.Parameters, at.X), append(s.Gradients, at.Gradient)
 	}
+	for k := 0; l.hasTies() && k < len(l.weights); k++ {
+		s.Lambdas = append(s.Lambdas, l.weights[k].lambda)
+	}
 	return lbfgsName, s, nil
 }
 
@@ -121,6 +125,7 @@ func resumeLBFGS(task solver.Task, state []byte) (solver.Solver, error) {
 	loss, m := s.Loss.read(task, r)
 	r.Require(r.Err == nil && len(s.Parameters) > 0 && len(s.Gradients) == len(s.Parameters) && s.Steps >= 0 && s.Steps <= stepLimit(task.Problem) &&
 		numbers.AllOfLength(len(m.Parameters), slices.Concat(s.Parameters, s.Gradients)...), "state of L-BFGS")
+	r.Require(s.Lambdas == nil || len(s.Lambdas) == len(loss.trained), "weighting")
 	if r.Err != nil {
 		return nil, r.Err
 	}
@@ -128,6 +133,10 @@ func resumeLBFGS(task solver.Task, state []byte) (solver.Solver, error) {
 	if err != nil {
 		return nil, err
 	}
+	for k, lambda := range s.Lambdas {
+		l.weights[k].lambda = lambda
+	}
+	l.fixed = l.coefficients(wholeLoss)
 	for k, x := range s.Parameters {
 		l.at = optimize.Location{X: x, Gradient: s.Gradients[k]}
 		if k == 0 {

@@ -28,7 +28,7 @@ func lbfgsFootprint(p *problems.Problem) solver.Footprint {
 }
 
 // lbfgs is gonum's L-BFGS on Adam's compiled loss. Its memory of the curvature would not survive a change of the
-// weights, so the terms keep those of their scales.
+// weights, so the terms keep those of their scales, unless they are tied.
 type lbfgs struct {
 	*Adam
 	fixed     graphs.Weights
@@ -146,6 +146,15 @@ func (l *lbfgs) Advance(time.Time) (solver.State, error) {
 	if moved {
 		l.step++
 		l.learn()
+	}
+	if !moved || l.step%tieEvery == 0 {
+		changed, err := l.retie()
+		if err != nil {
+			return solver.State{}, err
+		}
+		moved = moved || changed
+	}
+	if moved {
 		return l.stateAt(l.at.X, l.residuals), nil
 	}
 	s := l.stateAt(l.at.X, l.residuals)

@@ -30,7 +30,7 @@ func Suits(p *problems.Problem) bool {
 	const mostParameters = 200_000
 	return analysis.PlainAnsatz(p, layersOf(p)).Size()*len(p.Fields) <= mostParameters && len(p.Interfaces) == 0 &&
 		!slices.ContainsFunc(p.Terms, func(term *problems.Term) bool {
-			return term.IsNonlocal() || term.Region != nil && len(term.Region.Moves) > 0
+			return term.IsNonlocal() || term.IsPrior() || term.Region != nil && len(term.Region.Moves) > 0
 		})
 }
 

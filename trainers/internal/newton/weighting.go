@@ -50,6 +50,7 @@ func (n *network) weigh(seen, unseen []float64) {
 			n.Ridge = max(n.Ridge, prior*numbers.Square(n.emphasis[k]*max(seen[k], unseen[k]))/float64(len(values)))
 		}
 	}
+	n.system.Balance(n.Current)
 }
 
 // isNoise tells a misfit that is unlike its neighbours, and stays as it was whatever the training or the weight. Sparse

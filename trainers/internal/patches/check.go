@@ -25,6 +25,8 @@ func obstacle(p *problems.Problem) string {
 	switch {
 	case len(p.Coordinates) > legendre.MostAxes:
 		return fmt.Sprintf("more than %d coordinates", legendre.MostAxes)
+	case p.IsMeasured() && len(p.Data) == 0:
+		return "a prior with no data"
 	case p.Settings.Estimate == "data":
 		return "an estimate at the data alone"
 	case slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Region != nil && len(term.Region.Moves) > 0 }):

@@ -16,7 +16,7 @@ type saved struct {
 	Mesh          *elements.SavedMesh   `cbor:"mesh"`
 	Anchor        *elements.SavedMesh   `cbor:"anchor"`
 	Windows       []*elements.SavedMesh `cbor:"windows"`
-	Sensitivities []*elements.SavedMesh `cbor:"sensitivities"`
+	Sensitivities [][]float64           `cbor:"sensitivities"`
 	Previous      *stored.Model         `cbor:"previous"`
 	Best          *stored.Model         `cbor:"best"` // nil if it is the previous
 }
@@ -29,8 +29,8 @@ func (r *run) Save() (string, any, error) {
 	for _, window := range r.windows {
 		s.Windows = append(s.Windows, window.Save())
 	}
-	for _, each := range r.sensitivities {
-		s.Sensitivities = append(s.Sensitivities, each.Save())
+	if len(r.windows) > 0 {
+		s.Sensitivities = r.sensitivities
 	}
 	return name, s, nil
 }
@@ -67,10 +67,11 @@ func resume(task solver.Task, state []byte) (solver.Solver, error) {
 		r.windows = append(r.windows, restore(window))
 		reader.Require(reader.Err == nil && slices.Equal(window.Degrees, s.Mesh.Degrees), "list of windows")
 	}
-	for _, each := range s.Sensitivities {
-		r.sensitivities = append(r.sensitivities, restore(each))
+	if r.sensitivities = s.Sensitivities; reader.Err == nil && len(r.windows) > 0 && fits(task.Problem) {
+		size := len(r.system.Model(r.windows...).Parameters)
+		reader.Require(len(r.sensitivities) == len(task.Problem.Unknowns) && numbers.AllOfLength(size, r.sensitivities...), "list of sensitivities")
 	}
-	reader.Require(len(r.windows) == 0 || !fits(task.Problem) || len(r.sensitivities) == len(task.Problem.Unknowns), "list of sensitivities")
+	reader.Require(reader.Err == nil && numbers.AllOfLength(len(r.best.Parameters), r.Directions...), "list of directions")
 	return r, reader.Err
 }
 

@@ -4,6 +4,8 @@ import (
 	"math"
 	"math/rand/v2"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
@@ -80,15 +82,19 @@ func (r *run) count(into tally, s *solved, share float64) {
 	add(into.Errors, tails, 1)
 	addStep(s.correction, 1)
 	random := rand.New(rand.NewPCG(uint64(r.Steps), uint64(residuals.EstimateStream)))
-	doubt, draws := s.Doubt(s.residuals, random), 1
+	noisy := s.WithNoise(s.residuals, r.noiseOf)
+	doubt, draws := s.Doubt(noisy, random), 1
 	if len(r.task.Problem.Data) > 0 && s.Length(doubt) > r.tolerance() { // its noise is then much of the error
 		draws = 64
 	}
 	for k := range draws {
 		if k > 0 {
-			doubt = s.Doubt(s.residuals, random)
+			doubt = s.Doubt(noisy, random)
 		}
 		addStep(doubt, 1/float64(draws))
+		if draws > 1 && r.time < 0 {
+			r.Directions = append(r.Directions, floats.ScaleTo(doubt, 1/math.Sqrt(float64(draws)), doubt))
+		}
 	}
 }
 
@@ -99,6 +105,7 @@ func (r *run) estimateMidway(s *solved) {
 	r.count(sofar, s, 1)
 	if fits(r.task.Problem) {
 		r.sense(sofar, s, 1)
+		r.observe(sofar, r.best)
 		r.addNoise(sofar, make([]float64, len(sofar.Unknowns)))
 	}
 	ofFields, ofUnknowns := r.errors(sofar, nil)

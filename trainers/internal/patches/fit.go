@@ -8,7 +8,10 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/elements"
+	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
 )
 
 // Unknowns are fitted to data by variable projection: they are held while the fields are solved for, and then moved by
@@ -40,46 +43,92 @@ func (g gram) square(step []float64) (sum float64) {
 // fits tells a problem whose unknowns are found from data.
 func fits(p *problems.Problem) bool { return len(p.Unknowns) > 0 && len(p.Data) > 0 }
 
-// sense adds a solution's sensitivities to a tally, and gives them.
-func (r *run) sense(into tally, s *solved, share float64) (steps [][]float64) {
-	for k := range r.task.Problem.Unknowns {
-		if len(r.windows) > 0 {
-			steps = append(steps, s.Sensitivity(k, &r.sensitivities[k]))
-		} else {
-			steps = append(steps, s.Sensitivity(k, nil))
-		}
+// sense adds a solution's sensitivities to a tally, and to those of the windows before it.
+func (r *run) sense(into tally, s *solved, share float64) {
+	unknowns := len(r.task.Problem.Unknowns)
+	if len(r.windows) == 0 {
+		r.sensitivities = make([][]float64, unknowns)
 	}
-	for term, columns := range s.Observed(s.residuals, steps...) {
-		for i, a := range columns {
-			for j, b := range columns {
-				into.OfData[term.Name][i][j] += floats.Dot(a, b)
-			}
+	steps := make([][]float64, unknowns)
+	for k, sofar := range r.sensitivities {
+		var before *elements.Mesh
+		if len(r.windows) > 0 {
+			last := r.windows[len(r.windows)-1]
+			before, sofar = new(last.With(sofar[len(sofar)-len(last.Coefficients()):])), sofar[:len(sofar)-unknowns]
 		}
+		steps[k] = s.Sensitivity(k, before)
+		r.sensitivities[k] = append(sofar, steps[k]...)
 	}
 	for i, a := range steps {
-		for j, b := range steps {
+		for j, b := range steps[:i+1] {
 			for f, product := range s.Products(a, b) {
 				into.OfFields[f][i][j] += share * product
+				into.OfFields[f][j][i] = into.OfFields[f][i][j]
 			}
 		}
 	}
-	return steps
 }
 
-// likelihood gives the normal equations of all the data, with each table in units of its own noise, and the negative
-// logarithm of the likelihood.
-func (r *run) likelihood(t tally) (normal gram, misfit float64) {
-	const lastDigits = 1e-14
-	n := len(r.task.Problem.Unknowns)
-	normal = newGram(n)
-	for _, term := range r.task.Problem.Terms {
-		if own := t.OfData[term.Name]; term.Data != nil {
-			rows := float64(r.task.Probe[term].Len() * len(term.Rows))
-			variance := own[n][n]/max(rows-float64(n), 1) + numbers.Square(lastDigits*r.task.Scales.Terms[term])
-			for i := range normal {
-				floats.AddScaled(normal[i], 1/variance, own[i])
+// observe puts into a tally the misfits of the observations and priors, and their sensitivities. It takes the model of the
+// whole domain, as an observation may be of an integral.
+func (r *run) observe(into tally, whole *models.Model) {
+	const probe = 1e-5 // of an unknown
+	values, unclamped := whole.Unknowns(), *whole.Ansatz
+	unclamped.Clamps = nil
+	whole = &models.Model{Problem: whole.Problem, Ansatz: &unclamped, Parameters: whole.Parameters}
+	for _, term := range r.measured() {
+		set, columns := *r.task.Probe[term], [][]float64{}
+		for k, sensitivity := range r.sensitivities {
+			share := probe * max(math.Abs(values[k])/r.task.Scales.Unknowns[k], leastSize)
+			columns = append(columns, slices.Concat(whole.Slopes(sensitivity, share, term.Rows...)(set)...))
+		}
+		columns = append(columns, slices.Concat(whole.Residuals(term, set)...))
+		for i, a := range columns {
+			for j, b := range columns {
+				into.OfData[term.Name][i][j] = floats.Dot(a, b)
 			}
-			misfit += rows / 2 * math.Log(variance)
+		}
+	}
+}
+
+// measured lists the terms that are observations or priors.
+func (r *run) measured() []*problems.Term {
+	return slices.DeleteFunc(slices.Clone(r.task.Problem.Terms), func(term *problems.Term) bool { return term.Data == nil })
+}
+
+// misfitOf takes the number of parameters that a term has settled.
+func (r *run) misfitOf(t tally, term *problems.Term, fitted float64) estimates.Misfit {
+	const lastDigits = 1e-14
+	n, rows := len(t.Unknowns), r.task.Probe[term].Len()*len(term.Rows)
+	rounding := float64(rows) * numbers.Square(lastDigits*r.task.Scales.Terms[term])
+	return estimates.Misfit{Term: term, Squares: t.OfData[term.Name][n][n] + rounding, Rows: rows, Fitted: fitted}
+}
+
+// add takes in a term's products, in units of its noise.
+func (g gram) add(own gram, variance float64) {
+	for i := range g {
+		floats.AddScaled(g[i], 1/variance, own[i])
+	}
+}
+
+// likelihood gives the normal equations of the data and the priors, each in units of its own noise, and the negative logarithm
+// of the posterior.
+func (r *run) likelihood(t tally) (normal gram, misfit float64) {
+	free := len(t.Unknowns) // of any prior
+	for _, term := range r.measured() {
+		if term.IsPrior() {
+			free -= len(term.Rows)
+		}
+	}
+	normal = newGram(len(t.Unknowns))
+	for _, term := range r.measured() {
+		own := r.misfitOf(t, term, float64(max(free, 0)))
+		if variance := numbers.Square(term.Noise); variance > 0 {
+			normal.add(t.OfData[term.Name], variance)
+			misfit += own.Squares / variance / 2
+		} else {
+			normal.add(t.OfData[term.Name], own.Variance())
+			misfit += own.Freedom() / 2 * math.Log(own.Variance())
 		}
 	}
 	return normal, misfit
@@ -117,9 +166,12 @@ func (r *run) isWithinTolerance(t tally, step []float64) bool {
 	return true
 }
 
+// leastSize is the share of its scale that an unknown near 0 counts as.
+const leastSize = 1.0 / 20
+
 // sizeOf is what a change in an unknown is measured by, which lets it pass through 0.
 func (r *run) sizeOf(k int) float64 {
-	return max(math.Abs(r.Fit.Best[k]), r.task.Scales.Unknowns[k]/20)
+	return max(math.Abs(r.Fit.Best[k]), leastSize*r.task.Scales.Unknowns[k])
 }
 
 func (r *run) stride(changes []float64) (longest float64) {
@@ -174,53 +226,18 @@ func (r *run) stepFrom(from []float64, normal gram, radius float64) (next, step 
 	return slices.Clone(from), make([]float64, n)
 }
 
-// addNoise adds to a tally's errors what the data's noise leaves open, and the step that is still to be taken.
-func (r *run) addNoise(t tally, pending []float64) {
-	const free, farOff = 1e-12, 100 // a share of the information; scales
-	normal, _ := r.likelihood(t)
-	n := len(t.Unknowns)
-	units, correlations := make([]float64, n), mat.NewSymDense(n, nil)
-	for i := range n {
-		units[i] = 1 / math.Sqrt(numbers.PositiveOr(normal[i][i], 1))
-		for j := range i + 1 {
-			correlations.SetSym(i, j, normal[i][j]*units[i]*units[j])
-		}
-	}
-	var eigen mat.EigenSym
-	var vectors mat.Dense
-	if !numbers.IsFinite(mat.Sum(correlations)) || !eigen.Factorize(correlations, true) {
-		floats.AddConst(math.Inf(1), t.Unknowns)
-		return
-	}
-	eigen.VectorsTo(&vectors)
-	doubts := [][]float64{floats.DivTo(make([]float64, n), pending, r.task.Scales.Unknowns)}
-	for k, value := range eigen.Values(nil) {
-		doubt := floats.MulTo(make([]float64, n), mat.Col(nil, k, &vectors), units)
-		if value > free {
-			floats.Scale(1/math.Sqrt(value), doubt)
-		} else {
-			floats.Scale(farOff/floats.Norm(doubt, 2), doubt)
-		}
-		doubts = append(doubts, doubt)
-	}
-	for _, doubt := range doubts {
-		for k, change := range doubt {
-			t.Unknowns[k] += numbers.Square(change * r.task.Scales.Unknowns[k])
-		}
-		for f, own := range t.OfFields {
-			t.Errors[f] += max(own.square(doubt), 0)
-		}
-	}
-}
-
 // fitAgain comes at the end of a pass. It gives unknowns with which to do that again, or else adds their noise to the tally.
-func (r *run) fitAgain() (unknowns []float64) {
+func (r *run) fitAgain(whole *models.Model) (unknowns []float64) {
 	if !fits(r.task.Problem) {
 		return nil
 	}
+	r.observe(r.Tally, whole)
 	tried := r.mesh.Unknowns()
 	next, isNear := r.refit(tried, &r.Tally)
 	if !isNear {
+		if r.time < 0 { // where each trial is the model to show, if the run ends now
+			r.addNoise(r.Tally, floats.SubTo(make([]float64, len(next)), next, tried))
+		}
 		r.Tally = r.newTally()
 		return next
 	}

@@ -56,11 +56,7 @@ func (r *run) keepWindow(s *solved) {
 	clock := r.task.Problem.Coordinates[r.time]
 	r.count(r.Tally, s, (end-start)/clock.Width())
 	if fits(r.task.Problem) {
-		steps := r.sense(r.Tally, s, (end-start)/clock.Width())
-		r.sensitivities = nil
-		for _, step := range steps {
-			r.sensitivities = append(r.sensitivities, r.mesh.With(step))
-		}
+		r.sense(r.Tally, s, (end-start)/clock.Width())
 	}
 	if len(r.windows) == 0 {
 		r.anchor = r.mesh
@@ -77,7 +73,7 @@ func (r *run) keepWindow(s *solved) {
 		return
 	}
 	whole := r.system.Model(r.windows...)
-	unknowns := r.fitAgain()
+	unknowns := r.fitAgain(whole)
 	if unknowns == nil || r.previous == nil && slices.Equal(r.mesh.Unknowns(), r.Fit.Best) {
 		r.best = whole
 	}

@@ -81,6 +81,9 @@ func (r *run) step(ctx context.Context, pause time.Time) error {
 		Orthogonal: r.Orthogonal, Held: slices.Repeat([]bool{r.Strength == 0 || fits(r.task.Problem)}, len(r.task.Problem.Unknowns))}
 	l := r.laidOut.Linearise(coefficients, posing)
 	cost, kept := l.Cost(), float64(len(coefficients)+r.Kept)
+	if fits(r.task.Problem) { // each has a sensitivity to every unknown
+		kept *= float64(2 + len(r.task.Problem.Unknowns))
+	}
 	switch {
 	case cost.Bytes+bytesOfCoefficient*kept > r.allowed || kept > mostCoefficients:
 		r.Stop = outOfMemory

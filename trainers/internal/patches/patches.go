@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/dcpinn/dcpinn/internal/base/memory"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/dissection"
 	"github.com/dcpinn/dcpinn/internal/core/elements"
@@ -47,7 +48,7 @@ type run struct {
 	mesh          elements.Mesh   // being solved on
 	anchor        elements.Mesh   // what continuation goes back to, or the first window of the latest march
 	windows       []elements.Mesh // that this pass has finished
-	sensitivities []elements.Mesh // of the last of those to each unknown, if they are fitted
+	sensitivities [][]float64     // of their coefficients, or the mesh's, to each unknown that is fitted
 	previous      *models.Model   // of the last whole pass
 	best          *models.Model
 
@@ -86,7 +87,9 @@ type progress struct {
 	Errors         []float64          `cbor:"errors"`  // of the best model; nil until there is an estimate
 	Changes        []float64          `cbor:"changes"` // of the fields in the last whole pass, as mean squares
 	StandardErrors []float64          `cbor:"standard_errors"`
-	Misses         map[string]float64 `cbor:"misses"` // of the terms, on the latest mesh that was solved
+	Misses         map[string]float64 `cbor:"misses"`               // of the terms, on the latest mesh that was solved
+	Directions     [][]float64        `cbor:"directions,omitempty"` // of the best model's error bands
+	Fitted         map[string]float64 `cbor:"fitted,omitempty"`     // the parameters that each term has settled
 }
 
 func newRun(task solver.Task) (*run, error) {
@@ -100,7 +103,7 @@ func newRun(task solver.Task) (*run, error) {
 		r.time = p.Time()
 	}
 	r.schedule = scheduleFor(p, r.time >= 0)
-	r.system = elements.NewSystem(task.Profile, terms, r.time)
+	r.system = elements.NewSystem(task.Profile, slices.DeleteFunc(terms, (*problems.Term).IsPrior), r.time) // those only move the unknowns
 	return r, nil
 }
 
@@ -170,10 +173,9 @@ func (r *run) estimate() *estimates.Estimate {
 		e.Fields, e.StandardErrors = slices.Repeat([]float64{1}, len(p.Fields)), slices.Repeat([]float64{math.Inf(1)}, len(p.Unknowns))
 		return e
 	}
-	for k, value := range r.best.Unknowns() {
-		if !(e.StandardErrors[k] < max(math.Abs(value)/3, r.task.Scales.Unknowns[k])) {
-			e.Unsettled = append(e.Unsettled, p.Unknowns[k].Name)
-		}
+	e.Unsettled, e.Directions, e.Fitted = estimates.Unsettled(r.best, e.StandardErrors, r.task.Scales.Unknowns), r.Directions, r.Fitted
+	if len(p.Data) > 0 && !fits(p) && e.Directions == nil { // the laws leave the data nothing to settle
+		e.Directions = numbers.Zeros(1, len(r.best.Parameters))
 	}
 	return e
 }

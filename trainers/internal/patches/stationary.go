@@ -19,7 +19,7 @@ func (r *run) judgeMesh(s *solved) {
 		r.Scales[f] = powerOfTwo(size)
 	}
 	if r.Strength == 1 {
-		r.best, r.Misses = r.system.Model(r.mesh), stored.ByName(s.Misses(s.coefficients))
+		r.best, r.Misses, r.Directions = r.system.Model(r.mesh), stored.ByName(s.Misses(s.coefficients)), nil
 	}
 	switch {
 	case worst > r.tolerance():
@@ -39,14 +39,15 @@ func (r *run) judgeMesh(s *solved) {
 func (r *run) keepMesh(s *solved) {
 	r.count(r.Tally, s, 1)
 	if fits(r.task.Problem) {
-		sensitivities, tried := r.sense(r.Tally, s, 1), r.mesh.Unknowns()
-		if next := r.fitAgain(); next != nil {
+		r.sense(r.Tally, s, 1)
+		tried := r.mesh.Unknowns()
+		if next := r.fitAgain(r.best); next != nil {
 			if !slices.Equal(tried, r.Fit.Best) {
 				r.moveTo(r.anchor.WithUnknowns(next))
 				return
 			}
 			guess := r.mesh.Coefficients()
-			for k, sensitivity := range sensitivities {
+			for k, sensitivity := range r.sensitivities {
 				floats.AddScaled(guess, (next[k]-tried[k])/r.task.Scales.Unknowns[k], sensitivity)
 			}
 			r.anchor = r.mesh

@@ -83,6 +83,7 @@ func (r *Reader) State(s State) solver.State {
 	}
 	if e := s.Estimate; e != nil {
 		r.Require(len(e.Fields) == len(r.Problem.Fields) && len(e.StandardErrors) == len(r.Problem.Unknowns), "estimate")
+		r.Require(state.Model == nil || numbers.AllOfLength(len(state.Model.Parameters), e.Directions...), "estimate")
 	}
 	return state
 }

@@ -45,10 +45,12 @@ type State struct {
 
 // Estimate is an estimates.Estimate.
 type Estimate struct {
-	Fields         []float64 `cbor:"fields"`
-	StandardErrors []float64 `cbor:"standard_errors"`
-	Unsettled      []string  `cbor:"unsettled"`
-	Fights         []string  `cbor:"fights"`
+	Fields         []float64          `cbor:"fields"`
+	StandardErrors []float64          `cbor:"standard_errors"`
+	Unsettled      []string           `cbor:"unsettled"`
+	Fights         []string           `cbor:"fights"`
+	Directions     [][]float64        `cbor:"directions,omitempty"`
+	Fitted         map[string]float64 `cbor:"fitted,omitempty"`
 }
 
 // stopCodes keeps the wording of a reason out of the format. Any other is stored as its text.

@@ -1,0 +1,90 @@
+package estimates
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/base/linear"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/leastsquares"
+)
+
+// The parameters' error is a linear response to independent sources of unit size: the noise of each row, and then the freedom
+// of each parameter. A vector over those is called a cause here.
+
+// causeOf gives how much each source moves a quantity that has this gradient. Its norm is the quantity's standard error.
+func (p *Posterior) causeOf(gradient []float64) []float64 {
+	inverse := p.descent(gradient)
+	ofRows := p.Times(inverse)
+	floats.Mul(ofRows, p.deviations)
+	floats.Mul(inverse, p.dampings)
+	floats.Mul(inverse, p.freedoms)
+	return slices.Concat(ofRows, inverse)
+}
+
+// effectOf is the change in the parameters that a cause makes.
+func (p *Posterior) effectOf(cause []float64) []float64 {
+	rows := len(p.deviations)
+	pull := p.TransposedTimes(floats.MulTo(make([]float64, rows), cause[:rows], p.deviations))
+	for i, source := range cause[rows:] {
+		pull[i] += p.dampings[i] * p.freedoms[i] * source
+	}
+	return p.descent(pull)
+}
+
+// ofUnknown is the gradient of an unknown's parameter.
+func (p *Posterior) ofUnknown(k int) []float64 {
+	unit := make([]float64, len(p.freedoms))
+	unit[len(unit)-len(p.model.Problem.Unknowns)+k] = 1
+	return unit
+}
+
+// directions gives changes of the parameters whose outer products add up to their covariance. The first are the effects of
+// orthogonal causes, which hold all that moves the unknowns or quantities with these gradients. A few random ones stand for the
+// rest, so that no variance is biased, as in Hutch++ (Meyer et al., 2021).
+func (p *Posterior) directions(gradients [][]float64, random *rand.Rand) (directions [][]float64) {
+	const forTheRest, nothingNew = 16, 1e-10
+	var basis [][]float64
+	remainder := func(cause []float64) []float64 {
+		for range 2 { // once leaves rounding
+			for _, known := range basis {
+				floats.AddScaled(cause, -floats.Dot(cause, known), known)
+			}
+		}
+		return cause
+	}
+	for k := range p.model.Problem.Unknowns {
+		gradients = append(gradients, p.ofUnknown(k))
+	}
+	for _, gradient := range slices.Backward(gradients) {
+		cause := p.causeOf(gradient)
+		if whole, left := floats.Norm(cause, 2), floats.Norm(remainder(cause), 2); left > nothingNew*whole {
+			floats.Scale(1/left, cause)
+			basis, directions = append(basis, cause), append(directions, p.effectOf(cause))
+		}
+	}
+	for range forTheRest {
+		cause := remainder(signs(len(p.deviations)+len(p.freedoms), random))
+		floats.Scale(1/math.Sqrt(forTheRest), cause)
+		directions = append(directions, p.effectOf(cause))
+	}
+	return directions
+}
+
+// mostInDoubt adds to each gradient that of a sum over a field's points, which follows the shape of one doubt. Each point counts
+// by its own uncertainty, so that those in a gap of the data do not hide the others.
+func mostInDoubt(gradients [][]float64, field leastsquares.Operator, changes [][]float64) {
+	variances := make([]float64, len(changes[0]))
+	for _, change := range changes {
+		linear.Accumulate(variances, change, change)
+	}
+	for d, change := range changes {
+		for i, variance := range variances {
+			change[i] /= numbers.PositiveOr(variance, 1)
+		}
+		floats.Add(gradients[d], field.TransposedTimes(change))
+	}
+}

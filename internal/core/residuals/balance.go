@@ -1,0 +1,69 @@
+package residuals
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// Weighed is a term's part in a sum of squares: (Weight·RMSE)², from so many rows.
+type Weighed struct {
+	Term         *problems.Term
+	Weight, RMSE float64
+	Rows         int
+}
+
+// Balance gives the terms whose noise is known, from error bars or a prior, the weights that the likelihood asks: the noise of
+// each of their weighted rows becomes that of the data's rows on average. So the data as a whole keeps its weight beside the laws.
+func Balance(terms []Weighed) {
+	var ofData, ofLaws, rows float64
+	for _, t := range terms {
+		switch {
+		case t.Term.Kind == problems.Observed:
+			ofData, rows = ofData+numbers.Square(t.Weight*cmp.Or(t.Term.Noise, t.RMSE)), rows+float64(t.Rows)
+		case t.Term.Data == nil:
+			ofLaws += numbers.Square(t.Weight * t.RMSE)
+		}
+	}
+	variance := numbers.PositiveOr(ofData/rows, ofLaws) // with no data, a prior counts as much as the laws' misses
+	for k, t := range terms {
+		if t.Term.Noise > 0 {
+			terms[k].Weight = numbers.PositiveOr(math.Sqrt(variance*float64(t.Rows))/t.Term.Noise, t.Weight)
+		}
+	}
+}
+
+// Balance does that to the system's weights.
+func (s *System) Balance(values Values) {
+	var terms []Weighed
+	for k, own := range s.ByTerm(values) {
+		terms = append(terms, Weighed{s.Terms[k].Term, s.Weights[k], numbers.RMS(MissesOf(s.Terms[k].Term, own)), len(own)})
+	}
+	Balance(terms)
+	for k, t := range terms {
+		s.Weights[k] = t.Weight
+	}
+}
+
+// WeightOf is the factor from a term's residual to a row.
+func (l *activeRows) WeightOf(row int) float64 { return l.Entries[row].Weight }
+
+// PointsOf are those of a row's term.
+func (l *activeRows) PointsOf(row int) points.Set {
+	return l.system.Batches[l.Entries[row].Batch].Points
+}
+
+// InAllParameters is a step with 0 for each parameter that has no column.
+func (l *Linearisation) InAllParameters(step []float64) []float64 {
+	if l.only == nil {
+		return step
+	}
+	all := make([]float64, len(l.parameters))
+	for column, parameter := range l.only {
+		all[parameter] = step[column]
+	}
+	return all
+}

@@ -1,0 +1,49 @@
+package adam
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
+)
+
+// A method weighs the data beside the laws. But error bars and priors say how much their terms count beside the other data, so
+// their λ follows from that, and their m stays at 1.
+
+// tieEvery is the number of steps after which that is worked out again, since it may depend on the data's misfit.
+const tieEvery = 100
+
+// hasTies tells whether any term's noise is known.
+func (b *balancer) hasTies() bool {
+	return slices.ContainsFunc(b.weights, func(w *termWeights) bool { return w.term.Noise > 0 })
+}
+
+// tie takes each term's residuals, in units of its scale. It tells whether some λ has changed by enough to matter.
+func (a *Adam) tie(scaled [][]float64) (changed bool) {
+	const matters = 0.05
+	terms := make([]residuals.Weighed, len(a.weights))
+	for k, w := range a.weights {
+		scale := a.task.Scales.Terms[w.term]
+		terms[k] = residuals.Weighed{Term: w.term, Weight: math.Sqrt(w.lambda) / scale, RMSE: scale * numbers.RMS(scaled[k]), Rows: len(scaled[k])}
+	}
+	residuals.Balance(terms)
+	for k, w := range a.weights {
+		if lambda := min(numbers.Square(terms[k].Weight*a.task.Scales.Terms[w.term]), maxLambda); math.Abs(math.Log(lambda/w.lambda)) > matters {
+			w.lambda, changed = lambda, true
+		}
+	}
+	return changed
+}
+
+// retie changes the loss if the ties ask for that, and then starts the method afresh.
+func (l *lbfgs) retie() (changed bool, err error) {
+	if !l.hasTies() || !l.tie(l.objective.ByTerm(l.residuals)) {
+		return false, nil
+	}
+	l.fixed = l.coefficients(wholeLoss)
+	if l.at, l.residuals, err = l.evaluate(l.at.X); err == nil {
+		l.restart()
+	}
+	return true, err
+}
