@@ -10,6 +10,8 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 )
@@ -34,9 +36,13 @@ func (p *Posterior) Estimate(reduced bool, random *rand.Rand) (_ *Estimate, err 
 	if e.Fights, err = p.fights(); err != nil {
 		return nil, err
 	}
-	moves := p.pending(reduced, e.StandardErrors)
+	moves := p.pending(correction, reduced, e.StandardErrors)
+	corrections := moves
+	if !reduced || moves == nil { // or else the unknowns were meant not to follow it
+		corrections = append(corrections, correction)
+	}
 	var gradients [][]float64
-	if e.Fields, gradients, err = p.surveyFields(doubts, append(moves, correction)); err != nil {
+	if e.Fields, gradients, err = p.surveyFields(doubts, corrections); err != nil {
 		return nil, err
 	}
 	scales := p.model.Ansatz.UnknownScales
@@ -57,9 +63,9 @@ func (p *Posterior) Estimate(reduced bool, random *rand.Rand) (_ *Estimate, err 
 	return e, nil
 }
 
-// pending gives the move of all the parameters that the data alone would still make. For unknowns that were fitted by such moves,
-// it adds one each for what their standard errors have beyond those given.
-func (p *Posterior) pending(reduced bool, standardErrors []float64) (moves [][]float64) {
+// pending gives the correction, but with the unknowns moved as the data alone would have them. If they were fitted by such moves,
+// it adds one each for what their standard errors have beyond those given. It gives nil if the data does not settle them.
+func (p *Posterior) pending(correction []float64, reduced bool, standardErrors []float64) (moves [][]float64) {
 	r := Reduce(p, p.dampings, len(standardErrors))
 	if len(standardErrors) > 0 {
 		p.factored = p.factor(p, p.noise) // which that has spoilt
@@ -76,7 +82,8 @@ func (p *Posterior) pending(reduced bool, standardErrors []float64) (moves [][]f
 			moves = append(moves, r.Move(change))
 		}
 	}
-	return append(moves, r.Move(r.Step))
+	instead := r.Move(floats.SubTo(r.Step, r.Step, correction[len(correction)-len(r.Step):]))
+	return append(moves, floats.AddTo(instead, instead, correction))
 }
 
 // unconstrained leaves out the inequalities of a problem that has only data to fit. Where the model rests on one, it may still
