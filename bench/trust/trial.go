@@ -26,6 +26,10 @@ type trial struct {
 	unknowns map[string]float64
 	columns  map[string][]float64 // of the table named seen
 	settings map[string]string
+
+	values    []value // whose intervals are tried
+	spoilt    []int   // the rows that are outliers, counted from 1
+	onNetwork bool
 }
 
 // newTrial also chooses the training. Many limits are too short, since a verdict must be right on a poor model too.
@@ -125,22 +129,27 @@ type outcome struct {
 
 const tolerance, allowedFactor = 0.01, 5
 
-func (t *trial) run(ctx context.Context) (o outcome, err error) {
+func (t *trial) train(ctx context.Context) (*trainers.Outcome, error) {
 	p, err := problems.Parse("trial", t.text, problems.Options{Set: t.settings})
 	if err != nil {
-		return o, err
+		return nil, err
 	}
 	sources := problems.Sources{}
 	if t.columns != nil {
 		sources.Columns = map[string]map[string][]float64{"seen": t.columns}
 	}
 	if err := p.LoadData(sources); err != nil {
-		return o, err
+		return nil, err
 	}
-	trained, err := runs.Host{}.Train(ctx, p, trainers.Options{})
+	return runs.Host{}.Train(ctx, p, trainers.Options{})
+}
+
+func (t *trial) run(ctx context.Context) (o outcome, err error) {
+	trained, err := t.train(ctx)
 	if err != nil {
 		return o, err
 	}
+	p := trained.Model.Problem
 	o = outcome{Result: trained.Result, illPosed: t.illPosed, falselySolved: t.illPosed}
 	compare := func(miss, estimate float64) {
 		o.error, o.estimate, o.understated = max(o.error, miss), max(o.estimate, estimate), max(o.understated, miss/estimate)

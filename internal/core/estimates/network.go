@@ -47,6 +47,8 @@ type Training struct {
 	Sizes   analysis.Sizes
 	// Emphasis multiplies the weights of the data terms that training has weighed.
 	Emphasis map[*problems.Term]float64
+	// Ridges has for each parameter the factor of its square in the cost, if training chose them. It needs EveryParameter.
+	Ridges []float64
 	// EveryParameter asks for a column for each, however many they are.
 	EveryParameter bool
 	// Reduced tells that the unknowns were fitted by [Reduce], and not with the weights.
@@ -67,6 +69,9 @@ func (t Training) Estimate(m *models.Model) (*Estimate, error) {
 	posterior := NewPosterior(l, m, t.Profile.Scales)
 	if posterior == nil {
 		return nil, nil
+	}
+	if t.Ridges != nil {
+		posterior.takeRidges(t.Ridges)
 	}
 	e, err := posterior.Estimate(t.Reduced, random)
 	for d := 0; err == nil && d < len(e.Directions); d++ {

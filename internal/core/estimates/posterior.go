@@ -41,6 +41,7 @@ type Posterior struct {
 	Linearisation
 	model      *models.Model
 	scales     analysis.Scales
+	ridgePull  []float64 // the gradient of any ridges that training had
 	freedoms   []float64
 	deviations []float64 // the noise of each row, with either sign
 	factored
@@ -79,11 +80,11 @@ func NewPosterior(l Linearisation, m *models.Model, scales analysis.Scales) *Pos
 func (p *Posterior) factor(l leastsquares.Linearisation, noise float64) factored {
 	diagonal := l.Diagonal()
 	for ; ; noise *= 4 {
-		dampings := slices.Repeat([]float64{noise}, len(diagonal))
+		dampings := make([]float64, len(diagonal))
 		for i, freedom := range p.freedoms {
-			if freedom > 1 {
-				// It stays above rounding, which would else settle an unknown that the terms leave free.
-				dampings[i] = max(noise/numbers.Square(freedom), 1e-13*diagonal[i])
+			// A wide one stays above rounding, which would else settle what the terms leave free.
+			if dampings[i] = noise / numbers.Square(freedom); freedom > 1 {
+				dampings[i] = max(dampings[i], 1e-13*diagonal[i])
 			}
 		}
 		if descent, ok := l.Damped(dampings); ok || !numbers.IsFinite(noise) {
@@ -92,8 +93,25 @@ func (p *Posterior) factor(l leastsquares.Linearisation, noise float64) factored
 	}
 }
 
+// takeRidges gives each weight the freedom that its ridge implies.
+func (p *Posterior) takeRidges(ridges []float64) {
+	variance, rows := 0.0, 0.0
+	for _, s := range measured(p) {
+		variance, rows = variance+floats.Dot(s.of(p.deviations), s.of(p.deviations)), rows+float64(s.to-s.from)
+	}
+	variance = numbers.PositiveOr(variance/rows, p.noise)
+	for i, ridge := range ridges[:p.model.Ansatz.Weights()] {
+		p.freedoms[i] = numbers.PositiveOr(math.Sqrt(variance/ridge), 1)
+	}
+	p.ridgePull, p.factored = floats.MulTo(make([]float64, len(ridges)), ridges, p.model.Parameters), p.factor(p, variance)
+}
+
 // Correction is the step that would cancel the residual.
-func (p *Posterior) Correction() []float64 { return p.descent(p.TransposedTimes(p.Residuals())) }
+func (p *Posterior) Correction() []float64 {
+	gradient := p.TransposedTimes(p.Residuals())
+	floats.Add(gradient[:len(p.ridgePull)], p.ridgePull)
+	return p.descent(gradient)
+}
 
 // DoubtDraws is the number of doubts.
 const DoubtDraws = 24
