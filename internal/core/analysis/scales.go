@@ -59,7 +59,7 @@ func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 		s.Fields[k] = FieldScale{Offset: s.offset(k)}
 	}
 	for k, u := range p.Unknowns {
-		s.Unknowns[k] = math.Abs(u.Start)
+		s.Unknowns[k] = numbers.PositiveOr(u.Scale, math.Abs(u.Start))
 	}
 	givesValue := func(t *problems.Term) bool { _, _, ok := givenValue(t); return ok && t.Kind != problems.Equation }
 	notEquation := func(t *problems.Term) bool { return !t.Inequality && t.Kind != problems.Equation }

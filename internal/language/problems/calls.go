@@ -53,6 +53,9 @@ func (s *scope) call(n *syntax.Node) (value, error) {
 			return part(z), nil
 		}
 	}
+	if law, index := s.lawNamed(n.Text); law != nil {
+		return s.callLaw(law, index, n.Args)
+	}
 	symbol := s.lookUp(n.Text)
 	switch read := laterFunctions[n.Text]; {
 	case symbol != nil && symbol.table == "curves":

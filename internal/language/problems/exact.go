@@ -9,6 +9,14 @@ import (
 
 func (p *Problem) readExact(root *entry) error {
 	for _, e := range root.get("exact").list() {
+		if l, index := p.lawNamed(e.key); l != nil && index == "" {
+			known, err := l.readFormula(e)
+			if err != nil {
+				return err
+			}
+			l.Space.Exact = []Named{{l.Name, known}}
+			continue
+		}
 		quantities, err := p.quantity(e.key)
 		if err != nil {
 			return e.blame(err)

@@ -35,7 +35,7 @@ func (p *Problem) unknownFunction(name string) error {
 	}
 	known := functionNames()
 	for _, other := range slices.Sorted(maps.Keys(p.symbols)) {
-		if s := p.symbols[other]; s.isFunction() || s.table == "curves" {
+		if s := p.symbols[other]; s.isFunction() || s.table == "curves" || s.law != nil {
 			known = append(known, other)
 		}
 	}

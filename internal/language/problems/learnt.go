@@ -149,6 +149,10 @@ func (p *Problem) readBounds(f *Field, e *entry) error {
 func (p *Problem) checkUse(*entry) error {
 	used := p.ObjectiveRows()
 	for _, term := range p.Terms {
+		if term.OfLaw != nil {
+			used = append(used, slices.DeleteFunc(expr.Sloped(term.Rows...), func(leaf expr.Expr) bool { return leaf.ID() >= len(p.NamedUnknowns()) })...)
+			continue
+		}
 		used = append(used, term.Rows...)
 		if term.Region != nil {
 			for _, move := range term.Region.Moves {
@@ -169,9 +173,15 @@ func (p *Problem) checkUse(*entry) error {
 			return p.Fault(f.entry.line, unused, "the field "+f.Name)
 		}
 	}
-	for k, u := range p.Unknowns {
+	for k, u := range p.NamedUnknowns() {
 		if !appears(expr.OpUnknown, k) {
 			return p.Fault(u.line, unused, "the unknown "+u.Name)
+		}
+	}
+	for _, l := range p.Laws {
+		if !appears(expr.OpUnknown, l.First+len(l.Modes)-1) {
+			return p.Fault(l.entry.line, "the law %s appears in no term or data but those of its own, so nothing determines it; use it, as in %[1]s(%s), or remove it",
+				l.Name, p.exampleArgument())
 		}
 	}
 	return nil

@@ -30,7 +30,7 @@ type Options struct {
 	NoFiles     bool // any other such file is missing
 }
 
-var tableNames = []string{"domain", "parameters", "body", "holes", "constants", "curves", "unknowns", "fields", "define", "equations", "conditions",
+var tableNames = []string{"domain", "parameters", "body", "holes", "constants", "curves", "unknowns", "functions", "fields", "define", "equations", "conditions",
 	"constraints", "minimize", "data", "reference", "exact", "predict", "train", "presets"}
 
 // Load reads the problem file at path or, if there is none, the built-in example of that name.
@@ -91,7 +91,7 @@ func Parse(file, text string, options Options) (*Problem, error) {
 	}
 	base := filepath.Base(file)
 	p := &Problem{Name: strings.TrimSuffix(base, filepath.Ext(base)), File: file, Source: text, Set: map[string]string{},
-		folder: filepath.Dir(file), symbols: map[string]*symbol{}, work: new(budget), given: options, Attachments: map[string]Attachment{},
+		folder: filepath.Dir(file), symbols: map[string]*symbol{}, work: &budget{isOfFile: true}, given: options, Attachments: map[string]Attachment{},
 		written: map[string]any{}, functions: map[string]expr.Function{}, spikes: newSpikes()}
 	p.findDated(root)
 	var preset *entry
@@ -102,9 +102,9 @@ func Parse(file, text string, options Options) (*Problem, error) {
 	}
 	for _, read := range []func(*entry) error{
 		func(root *entry) error { return p.replaceConstants(root, preset, options.Set) },
-		p.declare, p.readCurves, p.readDomain, p.readShapes, p.readUnknowns, p.readFields, p.readNamed, p.readStarts, p.readTerms, p.readInterfaces, p.readData,
+		p.declare, p.readCurves, p.readDomain, p.readShapes, p.readUnknowns, p.readLaws, p.readFields, p.readNamed, p.readStarts, p.readTerms, p.readInterfaces, p.addLawShapes, p.readData,
 		p.readObjectives, p.checkSize, p.readExact, p.checkUse, p.addPriors, p.readView,
-		func(root *entry) error { return p.readSettings(root, preset, options.Set) },
+		func(root *entry) error { return p.readSettings(root, preset, options.Set) }, p.finishLaws,
 	} {
 		if err := read(root); err != nil {
 			return nil, err

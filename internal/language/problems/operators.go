@@ -103,6 +103,9 @@ func dot(a, b value) (value, error) {
 // notation reads a derivative that is written with ∇, with primes or as a quotient.
 func (s *scope) notation(n *syntax.Node) (v value, err error) {
 	s.isLater = true
+	if v, err = s.lawNotation(n); err != nil || v.exists() {
+		return v, err
+	}
 	if n.Kind == syntax.Prime && n.Args[0].Kind == syntax.Call && s.lookUp(n.Args[0].Text) != nil && s.lookUp(n.Args[0].Text).isFunction() {
 		return v, fmt.Errorf("the primes go before the point, as in %s'(0)", n.Args[0].Text)
 	}

@@ -26,7 +26,8 @@ type Problem struct {
 	Edges       []Edge
 	Interfaces  []Interface // across which a field or its derivatives may jump
 	Constants   []Named
-	Unknowns    []Unknown
+	Unknowns    []Unknown // those of the file, and then the coefficients of the Laws
+	Laws        []*Law
 	Fields      []Field
 	Definitions []Named
 	Terms       []*Term
@@ -46,6 +47,7 @@ type Problem struct {
 	given        Options
 	functions    map[string]expr.Function // the tables and shapes
 	dated        Coordinate               // the name and epoch of the one that counts days
+	isOfLaw      bool                     // it is the Space of one
 	hasComplex   bool
 	isPredicting bool // so stderr() may be asked for
 	notes        []string
@@ -94,6 +96,7 @@ type Unknown struct {
 	Name            string
 	Start, Min, Max float64
 	prior           *prior
+	Scale           float64 // of a law's coefficient, whose start says nothing of its size; else 0
 	line            int
 }
 
@@ -137,6 +140,7 @@ type Term struct {
 	Data       *Data
 	Quantity   int          // which of its Data's Fit it is of
 	Noise      float64      // the standard error of its rows, where error bars or a prior give it; else 0
+	OfLaw      *LawTerm     // if it stands for a term in the arguments of a law
 	Branched   []Derivation // the derivatives in it that may pass over a jump
 	Joins      bool         // it was derived from an equation, and ties together the two sides of an interface
 }

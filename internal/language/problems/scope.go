@@ -136,7 +136,8 @@ func checkShape(v value) error {
 // isKnown tells a name that is declared, or is a derivative of one.
 func (p *Problem) isKnown(name string) bool {
 	_, _, isDerivative := p.splitDerivative(name)
-	return isDerivative || p.lookUp(name) != nil
+	law, _ := p.lawNamed(name)
+	return isDerivative || law != nil || p.lookUp(name) != nil
 }
 
 func (s *scope) name(name string) (value, error) {
@@ -148,6 +149,9 @@ func (s *scope) name(name string) (value, error) {
 	}
 	if name == "pi" {
 		return realValue(expr.Const(math.Pi)), nil
+	}
+	if law, index := s.lawNamed(name); law != nil {
+		return s.callLaw(law, index, nil)
 	}
 	if symbol := s.lookUp(name); symbol != nil {
 		return s.symbolValue(name, symbol)

@@ -22,6 +22,7 @@ type Summary struct {
 	Curves      []SummaryLine `json:"curves,omitempty"` // that were read from files
 	Constants   []SummaryLine `json:"constants,omitempty"`
 	Unknowns    []SummaryLine `json:"unknowns,omitempty"`
+	Laws        []SummaryLine `json:"functions,omitempty"`
 	Fields      []SummaryLine `json:"fields"`
 	Definitions []SummaryLine `json:"definitions,omitempty"`
 	Terms       []SummaryLine `json:"terms"`
@@ -69,9 +70,12 @@ func (p *Problem) Summary() Summary {
 			add(&s.Constants, constant.Name, "%v", p.written[constant.Name])
 		}
 	}
-	for _, u := range p.Unknowns {
+	for _, u := range p.NamedUnknowns() {
 		add(&s.Unknowns, u.Name, "starts at %g%s%s", u.Start,
 			when(!math.IsInf(u.Min, 0), fmt.Sprint(", at least ", u.Min)), when(!math.IsInf(u.Max, 0), fmt.Sprint(", at most ", u.Max)))
+	}
+	for _, l := range p.Laws {
+		add(&s.Laws, l.Name, "%s", l.describe())
 	}
 	for _, f := range p.Fields {
 		given := f.entry.value.(map[string]any)
@@ -147,8 +151,8 @@ func brief(names []string) string {
 func (s Summary) String() string {
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	kinds := []Kind{"coordinate", "hole", "body", "curve", "constant", "unknown", "field", "definition", "", "table", "predict"}
-	for i, lines := range [][]SummaryLine{s.Coordinates, s.Holes, s.Bodies, s.Curves, s.Constants, s.Unknowns, s.Fields, s.Definitions, s.Terms, s.Data, s.Predict} {
+	kinds := []Kind{"coordinate", "hole", "body", "curve", "constant", "unknown", "law", "field", "definition", "", "table", "predict"}
+	for i, lines := range [][]SummaryLine{s.Coordinates, s.Holes, s.Bodies, s.Curves, s.Constants, s.Unknowns, s.Laws, s.Fields, s.Definitions, s.Terms, s.Data, s.Predict} {
 		for _, line := range lines {
 			fmt.Fprintf(table, "%s\t%s\t%s\n", cmp.Or(line.Kind, kinds[i]), line.Name, line.Meaning)
 		}

@@ -18,6 +18,7 @@ type symbol struct {
 	value   value
 	parts   []int // the coordinates of a vector
 	curve   *callable
+	law     *Law
 	pending bool // being worked out: meeting it again means a circle
 }
 
@@ -29,7 +30,7 @@ func (p *Problem) lookUp(name string) *symbol { return p.symbols[syntax.Fold(nam
 
 // declare gives every name its table, before any expression is read.
 func (p *Problem) declare(root *entry) error {
-	for _, table := range []string{"domain", "parameters", "body", "holes", "constants", "curves", "unknowns", "fields", "define"} {
+	for _, table := range []string{"domain", "parameters", "body", "holes", "constants", "curves", "unknowns", "functions", "fields", "define"} {
 		for i, e := range root.get(table).list() {
 			s := &symbol{table: table, entry: e}
 			switch table {
@@ -41,7 +42,7 @@ func (p *Problem) declare(root *entry) error {
 				isComplex, _ := e.get("complex").flag() // a mistake in it is reported with the field
 				p.hasComplex = p.hasComplex || isComplex
 			}
-			p.work.isLater = p.work.isLater || table == "parameters" || table == "body" || e.get("complex") != nil || e.get("nearest") != nil
+			p.work.isLater = p.work.isLater || table == "parameters" || table == "body" || table == "functions" || e.get("complex") != nil || e.get("nearest") != nil
 			if err := p.addSymbol(e.key, s); err != nil {
 				return err
 			}

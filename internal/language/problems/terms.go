@@ -16,6 +16,12 @@ func (p *Problem) readTerms(root *entry) error {
 				return err
 			}
 			term := &Term{Name: e.key, Kind: kind, Text: text, Line: e.line}
+			if l := p.lawOf(kind, text); l != nil {
+				if err := p.readLawTerm(l, term, e); err != nil {
+					return err
+				}
+				continue
+			}
 			earlier := len(p.derivations)
 			if err := p.readTerm(term); err != nil {
 				return e.blame(err)

@@ -1,0 +1,135 @@
+package laws
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// term is a term in a law's own arguments, at many values of them.
+type term struct {
+	*problems.LawTerm
+	nodes  points.Set
+	slopes [][]expr.Sensitivity // of each row
+	// margins has the share of an inequality's size by which it is to be met at each node, so that it holds between them too.
+	margins []float64
+}
+
+func newTerm(p *problems.Problem, of *problems.LawTerm) term {
+	count, margin := 1<<12, 1e-5
+	switch arguments := len(of.Law.Ranges); {
+	case !of.Term.Inequality:
+		count = 2 * len(of.Law.Modes)
+	case arguments > 1:
+		count, margin = 1<<14, 1e-3
+	}
+	t := term{LawTerm: of, nodes: points.Set{Coordinates: of.Nodes(count)}}
+	for _, row := range of.Term.Rows {
+		t.slopes = append(t.slopes, expr.Sensitivities(row, expr.OpUnknown))
+	}
+	t.margins = slices.Repeat([]float64{margin}, t.nodes.Len())
+	// An equality may put the law right on a bound at an end of its range, as r = 0 at c = 0 does.
+	if slices.ContainsFunc(p.Terms, func(other *problems.Term) bool { return other.OfLaw != nil && other.OfLaw.Law == of.Law && !other.Inequality }) {
+		const atEnd = 1e-5
+		for c, r := range of.Law.Ranges {
+			for i, at := range t.nodes.Coordinates[c] {
+				t.margins[i] = min(t.margins[i], margin*(atEnd+2*math.Sqrt(max((at-r.Min)*(r.Max-at), 0))/r.Width()))
+			}
+		}
+	}
+	return t
+}
+
+// row is linear in a step, and in units of its term's size.
+type row struct {
+	value  float64
+	slopes []float64
+	margin float64
+}
+
+func (r row) after(step []float64) float64 { return r.value + floats.Dot(r.slopes, step) }
+
+// linearise sizes a term by its largest value, or failing that by a small share of what the law's lowest mode in it could give.
+func (f *Fitter) linearise(t term, unknowns []float64) (rows []row) {
+	for r, slopes := range t.slopes {
+		values := []expr.Expr{t.Term.Rows[r]}
+		for _, each := range slopes {
+			values = append(values, each.Slope)
+		}
+		columns := ModelOf(t.Law, unknowns).Evaluate(t.nodes, values...)
+		size, lowest := 0.0, len(unknowns)
+		for k, each := range slopes {
+			if id, most := each.Leaf.ID(), floats.Norm(columns[1+k], math.Inf(1)); id >= t.Law.First && id < lowest && most > 0 {
+				size, lowest = most*f.size(slices.Index(f.problem.Laws, t.Law), unknowns), id
+			}
+		}
+		if t.Term.Inequality {
+			size = max(size/100, floats.Norm(columns[0], math.Inf(1)))
+		}
+		size = numbers.PositiveOr(size, 1)
+		for i, own := range numbers.Zeros(t.nodes.Len(), len(unknowns)) {
+			for k, each := range slopes {
+				own[each.Leaf.ID()] = columns[1+k][i] * f.scales[each.Leaf.ID()] / size
+			}
+			if value := columns[0][i] / size; numbers.IsFinite(value + floats.Sum(own)) {
+				rows = append(rows, row{value, own, t.margins[i]})
+			}
+		}
+	}
+	return rows
+}
+
+// addEqualities adds the laws' equalities to normal equations, as measurements that are all but exact.
+func (f *Fitter) addEqualities(normal [][]float64, unknowns []float64) {
+	const noise = 1e-5
+	for _, t := range f.terms {
+		if t.Term.Inequality {
+			continue
+		}
+		rows := f.linearise(t, unknowns)
+		for _, r := range rows {
+			whole := append(slices.Clone(r.slopes), r.value)
+			for i, part := range whole {
+				floats.AddScaled(normal[i], part/(noise*noise*float64(len(rows))), whole)
+			}
+		}
+	}
+}
+
+// limits gives rows that a step must leave at 0 or below: the laws' inequalities, and the unknowns' bounds. A wary step goes
+// only most of the way to a law's bound, at which an equation may well be singular.
+func (f *Fitter) limits(unknowns []float64, isWary bool) (limits []row) {
+	const kept, near = 0.1, 0.02
+	for _, t := range f.terms {
+		if !t.Term.Inequality {
+			continue
+		}
+		for _, r := range f.linearise(t, unknowns) {
+			switch room := -r.value; {
+			case isWary && t.IsBound && room > near:
+				r.value += kept * room
+			case room > r.margin/4: // so that no step is forced by a margin that has grown a little
+				r.value += min(r.margin, room)
+			default:
+				r.value += r.margin
+			}
+			limits = append(limits, r)
+		}
+	}
+	for k, u := range f.problem.NamedUnknowns() {
+		for sign, bound := range []float64{u.Min, u.Max} {
+			if outward := float64(2*sign - 1); numbers.IsFinite(bound) {
+				r := row{outward * (unknowns[k] - bound) / f.scales[k], make([]float64, len(unknowns)), 1e-9}
+				r.slopes[k] = outward
+				limits = append(limits, r)
+			}
+		}
+	}
+	return limits
+}
