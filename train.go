@@ -35,6 +35,9 @@ type Options struct {
 	DataFiles map[string]string
 	Data      map[string]Columns
 
+	// From is an earlier model to start from, of the same fields and coordinates. Its data and constants may differ.
+	From *Model
+
 	// Progress and Notify may be nil. They are called on the goroutine that called Train, which waits for them.
 	Progress func(Progress)
 	Notify   func(message string) // is told of anything slow or surprising, such as a download
@@ -66,6 +69,12 @@ func Train(ctx context.Context, p *Problem, o Options) (_ *Result, err error) {
 		return nil, p.blame(err)
 	}
 	options := trainers.Options{Started: started}
+	if o.From != nil {
+		if o.From.isEmpty() {
+			return nil, errNoModel
+		}
+		options.From = o.From.trained
+	}
 	if o.Progress != nil {
 		options.Progress = func(at trainers.Progress) { o.Progress(Progress{at.Step, at.Done, at.Residual, at.Proving}) }
 	}

@@ -60,6 +60,7 @@ func newTraining(ctx context.Context, p *problems.Problem, options Options, own 
 	}
 	t.clock = newClock(ctx, options.Started, p.Settings.Seconds)
 	t.task, t.end = newTask(t.clock.work, t.problem, options.Backend), options.Started.Add(t.clock.budget)
+	t.task.From = options.From
 	t.cleanUps = []func(){options.Backend.Hold(), t.task.Engine.Close}
 	return t, nil
 }

@@ -14,6 +14,8 @@ import (
 	"github.com/dcpinn/dcpinn/backends"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
 // Options say where a run takes place and who hears of it. The rest is in the problem's settings.
@@ -24,6 +26,7 @@ type Options struct {
 	Checkpoint string         // the file that keeps the run's state, every few seconds; optional
 	NoEstimate bool           // judge by the terms alone, which saves seconds
 	Resume     *Checkpoint    // to go on from; optional
+	From       *models.Model  // an earlier model to start from, of the same fields and coordinates; optional
 }
 
 // Progress tells how a run is going.
@@ -40,6 +43,9 @@ func Train(ctx context.Context, p *problems.Problem, options Options) (*Outcome,
 	if options.Started.IsZero() {
 		options.Started = time.Now()
 	}
+	if err := CheckFrom(p, options.From); err != nil {
+		return nil, err
+	}
 	own, err := firstTurn(p, options)
 	if err != nil {
 		return nil, err
@@ -54,6 +60,14 @@ func Train(ctx context.Context, p *problems.Problem, options Options) (*Outcome,
 	}
 	outcome.Result.Seconds.Total = time.Since(options.Started).Seconds()
 	return outcome, nil
+}
+
+// CheckFrom refuses a model that a problem cannot start from, as [Train] would. It passes nil.
+func CheckFrom(p *problems.Problem, earlier *models.Model) error {
+	if earlier == nil {
+		return nil
+	}
+	return solver.CheckEarlier(p, earlier)
 }
 
 // fitOnce trains one model, proves it if that is asked for, and judges it.

@@ -16,6 +16,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/folders"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
+	"github.com/dcpinn/dcpinn/trainers"
 )
 
 // calibrateSeconds caps a calibration for which no --seconds or --steps is given.
@@ -173,7 +174,7 @@ func fitSurface(c *cli.Context, in surfaceInput, folder *folders.Folder, started
 	if err != nil {
 		return err
 	}
-	outcome, err := trainWithMeter(c, in.problem, run, started)
+	outcome, err := trainWithMeter(c, in.problem, run, trainers.Options{Started: started})
 	if err != nil {
 		return err
 	}

@@ -23,11 +23,11 @@ func beginRun(c *cli.Context, folder *folders.Folder, p *problems.Problem, start
 }
 
 // trainWithMeter trains, and keeps the run's checkpoint.
-func trainWithMeter(c *cli.Context, p *problems.Problem, run runs.Run, started time.Time) (*trainers.Outcome, error) {
+func trainWithMeter(c *cli.Context, p *problems.Problem, run runs.Run, options trainers.Options) (*trainers.Outcome, error) {
 	if err := c.Err(); err != nil {
 		return nil, err // else a run that never began would replace a finished one
 	}
-	options := trainers.Options{Started: started, Checkpoint: run.CheckpointPath(), Resume: run.Resumed}
+	options.Checkpoint, options.Resume = run.CheckpointPath(), run.Resumed
 	meter := newMeter()
 	defer meter.close()
 	options.Progress = func(at trainers.Progress) {

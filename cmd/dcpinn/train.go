@@ -15,6 +15,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/runs"
+	"github.com/dcpinn/dcpinn/models"
 	"github.com/dcpinn/dcpinn/trainers"
 )
 
@@ -24,6 +25,7 @@ func trainCommand(started time.Time) *cli.Command {
 		Flags: append(problemFlags(), pluginFlag(),
 			&cli.BoolFlag{Name: "certify", Usage: "prove the constraints, and train on the points that break them", DisableDefaultText: true},
 			&cli.StringFlag{Name: "slack", Usage: "let --certify allow a violation of `S` (default 0)"},
+			&cli.StringFlag{Name: "from", Usage: "start from an earlier `MODEL`, whose data and constants may differ"},
 			&cli.StringFlag{Name: "out", Usage: "write into `DIR` (default runs/NAME, or runs/NAME-2 and so on if that is taken)"},
 			resumeFlag(), overwriteFlag()),
 		Action: func(c *cli.Context) error { return train(c, started) },
@@ -42,6 +44,10 @@ func train(c *cli.Context, started time.Time) error {
 	if c.IsSet("slack") && !p.Settings.Certify {
 		return faults.New("--slack is what a proof allows; add --certify")
 	}
+	from, err := earlierModel(c, p, started)
+	if err != nil {
+		return err
+	}
 	folder, err := output{usual: filepath.Join("runs", p.Name), names: runs.Files, reads: inputs(c, runs.FilesOf(p)...)}.claim(c)
 	if err != nil {
 		return err
@@ -51,7 +57,7 @@ func train(c *cli.Context, started time.Time) error {
 	if err != nil {
 		return err
 	}
-	outcome, err := trainWithMeter(c, p, run, started)
+	outcome, err := trainWithMeter(c, p, run, trainers.Options{Started: started, From: from})
 	if err != nil {
 		return err
 	}
@@ -63,6 +69,19 @@ func train(c *cli.Context, started time.Time) error {
 		return err
 	}
 	return errNotSolved
+}
+
+// earlierModel reads the one that --from names, if any.
+func earlierModel(c *cli.Context, p *problems.Problem, started time.Time) (*models.Model, error) {
+	if !c.IsSet("from") {
+		return nil, nil
+	}
+	path := c.String("from")
+	earlier, err := readInTime(c.Context, clock{started, p.Settings.Seconds}, path, func() (*models.Model, error) { return models.Load(path) })
+	if err != nil {
+		return nil, err
+	}
+	return earlier, trainers.CheckFrom(p, earlier)
 }
 
 // readToTrain reads and checks a problem and its data, within the problem's cap on the seconds.

@@ -8,6 +8,7 @@ from typing import Any
 
 from ._command import Command, PathLike, expect, new_command
 from ._errors import InputError
+from ._model import Model
 from ._result import Result, read_result
 from ._tables import Table, as_file
 from ._toml import problem_text
@@ -21,6 +22,7 @@ def train(
     data: Mapping[str, Table] | None = None,
     constants: Mapping[str, float | str] | None = None,
     preset: str | None = None,
+    start_from: Model | PathLike | None = None,
     out: PathLike | None = None,
     resume: bool = False,
     overwrite: bool = False,
@@ -32,6 +34,7 @@ def train(
     `problem` is a path, an example's name, TOML text, or a dict of the same shape.
     `data` gives a path, a DataFrame or a dict of arrays for each data table that it
     names. `settings` are the keys of the train table, as `seconds=20, seed=0`.
+    `start_from` is an earlier model, or its path, whose data and constants may differ.
     Files are kept only if `out` names a folder. On Ctrl-C, the KeyboardInterrupt
     has the result so far as its `result`, or None if training had not begun.
     """
@@ -42,7 +45,7 @@ def train(
             command.problem, problem = problem_text(problem), "problem"
         elif _is_text(problem):
             command.problem, problem = str(problem), "problem"
-        command.flags(preset=preset)
+        command.flags(preset=preset, **{"from": _model_file(start_from, command)})
         command.pairs("set", constants.items())
         for name, table in tables.items():
             command.pairs("data", [(name, as_file(table, command, f"data[{name!r}]"))])
@@ -112,6 +115,15 @@ def _fit(
         vars(interrupt)["result"] = read_result(folder) if _saved(command) else None
         raise
     return read_result(folder)
+
+
+def _model_file(model: Model | PathLike | None, command: Command) -> PathLike | None:
+    expect(model, Model | str | os.PathLike | None, "start_from", "a model or a path")
+    if not isinstance(model, Model):
+        return model
+    path = command.stand_in("start_from", "earlier.dcpinn")
+    model.save(path)
+    return path
 
 
 def _saved(command: Command) -> bool:

@@ -72,6 +72,7 @@ func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 		}
 	}
 	s.overruleRounding()
+	s.widenToStarts()
 	for k := range p.Fields {
 		s.Fields[k].Spread = s.withinBounds(k)
 	}

@@ -11,16 +11,19 @@ import (
 	"github.com/dcpinn/dcpinn/models"
 )
 
-// Rest is one patch over each sheet, on which each field is constant.
+// Rest is one patch over each sheet, on which each field is at rest.
 func (s *System) Rest(degrees legendre.Orders) Mesh {
 	return s.AtRest(Mesh{root: s.forked(s.domain), basis: legendre.NewBasis(s.axes, degrees), unknowns: s.problem.Starts()})
 }
 
-// AtRest has a mesh's patches, and its unknowns, with each field constant.
+// AtRest has a mesh's patches, and its unknowns, with each field at its start, or else constant.
 func (s *System) AtRest(m Mesh) Mesh {
+	if start := s.Start(); start != nil {
+		return s.Guessed(m, start)
+	}
 	series := make([]float64, s.fields*m.basis.Size())
 	for f, value := range s.rest {
-		series[f*m.basis.Size()] = value
+		series[f*m.basis.Size()], _ = value.Number()
 	}
 	return Mesh{m.root.replace(func(p *patch) *patch { return &patch{box: p.box, series: series} }), m.basis, m.unknowns}
 }

@@ -95,7 +95,7 @@ func (d *Discretisation) gather(coefficients []float64, withSlopes bool) {
 
 // tangent is an expression's linearisation in the fields, about their values at rest.
 func (s *System) tangent(e expr.Expr) expr.Expr {
-	atRest := func(e expr.Expr) expr.Expr { return expr.Substitute(e, expr.Constants(s.rest), nil) }
+	atRest := func(e expr.Expr) expr.Expr { return expr.Substitute(e, s.rest, nil) }
 	sum := atRest(e)
 	for _, each := range expr.Sensitivities(e, expr.OpField, expr.OpAt, expr.OpIntegral) {
 		own := each.Leaf

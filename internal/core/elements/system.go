@@ -17,8 +17,8 @@ type System struct {
 	problem       *problems.Problem
 	axes, fields  int
 	domain        box
-	rest          []float64 // each field's value before training
-	guesses       []float64 // of the fields' scales
+	rest          []expr.Expr // each field before training
+	guesses       []float64   // of the fields' scales
 	unknownScales []float64
 	time          int // the coordinate that is marched along, or -1
 
@@ -88,8 +88,9 @@ func NewSystem(profile *analysis.Profile, terms []*problems.Term, time int) *Sys
 	}
 	terms = slices.Concat(terms, s.findSheets())
 	s.whole = s.newPlace(problems.Piece{}, 0)
+	s.rest = profile.Rest()
 	for _, f := range profile.Scales.Fields {
-		s.rest, s.guesses = append(s.rest, f.Offset), append(s.guesses, f.Spread)
+		s.guesses = append(s.guesses, f.Spread)
 	}
 	for _, term := range terms {
 		s.noteDerivatives(term)

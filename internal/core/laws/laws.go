@@ -90,4 +90,3 @@ func (f *Fitter) Stride(from, to []float64) (longest float64) {
 	}
 	return longest
 }
-

@@ -35,7 +35,9 @@ func newTerm(p *problems.Problem, of *problems.LawTerm) term {
 	}
 	t.margins = slices.Repeat([]float64{margin}, t.nodes.Len())
 	// An equality may put the law right on a bound at an end of its range, as r = 0 at c = 0 does.
-	if slices.ContainsFunc(p.Terms, func(other *problems.Term) bool { return other.OfLaw != nil && other.OfLaw.Law == of.Law && !other.Inequality }) {
+	if slices.ContainsFunc(p.Terms, func(other *problems.Term) bool {
+		return other.OfLaw != nil && other.OfLaw.Law == of.Law && !other.Inequality
+	}) {
 		const atEnd = 1e-5
 		for c, r := range of.Law.Ranges {
 			for i, at := range t.nodes.Coordinates[c] {

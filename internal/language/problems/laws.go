@@ -41,6 +41,9 @@ func (l *Law) Coefficients(unknowns []float64) []float64 { return unknowns[l.Fir
 // Value is the law within its range, in the coordinates of its Space.
 func (l *Law) Value() expr.Expr { return l.formula(false) }
 
+// Anywhere is the law for any values of its arguments.
+func (l *Law) Anywhere() expr.Expr { return l.formula(true) }
+
 // NamedUnknowns lists the unknowns that the file names. They come before the coefficients of its laws.
 func (p *Problem) NamedUnknowns() []Unknown {
 	if len(p.Laws) == 0 {

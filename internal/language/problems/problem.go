@@ -158,6 +158,21 @@ func (p *Problem) FieldNames() []string {
 	return namesOf(p.Fields, func(f Field) string { return f.Name })
 }
 
+// DeclaredFields lists the fields as the file has them: once for all experiments, and with their arguments if those are not
+// all the coordinates.
+func (p *Problem) DeclaredFields() (names []string) {
+	for _, f := range p.Fields {
+		name := f.Name
+		if f.Of.Order() < len(p.Coordinates) {
+			name += "(" + strings.Join(p.namesOf(f.Of.Coordinates()), ", ") + ")"
+		}
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
 // TermNames lists the terms.
 func (p *Problem) TermNames() []string {
 	return namesOf(p.Terms, func(t *Term) string { return t.Name })

@@ -1,6 +1,7 @@
 package adam
 
 import (
+	"math"
 	"slices"
 
 	"github.com/dcpinn/dcpinn/graphs"
@@ -32,7 +33,7 @@ func hiddenLayers(p *problems.Problem) []int {
 	return []int{40, 40, 40}
 }
 
-// newLoss also gives the first model, by Glorot's rule.
+// newLoss also gives the first model, by Glorot's rule or from a first guess.
 func newLoss(task solver.Task) (loss, *models.Model, error) {
 	p := task.Problem
 	var hard analysis.HardForms
@@ -44,9 +45,13 @@ func newLoss(task solver.Task) (loss, *models.Model, error) {
 		return loss{}, nil, err
 	}
 	l, err := lossOf(task, trained)
+	if err != nil {
+		return l, nil, err
+	}
 	l.notes = hard.Notes
 	ansatz := analysis.NewAnsatz(p, hiddenLayers(p), task.Scales, hard)
-	return l, &models.Model{Problem: p, Ansatz: ansatz, Parameters: ansatz.Glorot(residuals.NewRandom(p, residuals.WeightStream), p.Starts())}, err
+	first, err := task.Guessed(&models.Model{Problem: p, Ansatz: ansatz, Parameters: ansatz.Glorot(residuals.NewRandom(p, residuals.WeightStream), p.Starts())}, math.MaxInt)
+	return l, first, err
 }
 
 func lossOf(task solver.Task, trained []*problems.Term) (loss, error) {

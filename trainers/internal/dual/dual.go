@@ -49,8 +49,15 @@ func start(task solver.Task) (solver.Solver, *models.Model, error) {
 		return nil, nil, err
 	}
 	random := residuals.NewRandom(task.Problem, residuals.WeightStream)
-	first := progress{Rows: rowsOfStep(task), Model: newDescent(d.draw(task.Problem, 0, random), len(d.trained)),
-		Twin: newDescent(d.draw(task.Problem, 1, random), len(d.trained))}
+	first := progress{Rows: rowsOfStep(task)}
+	for k, own := range []**descent{&first.Model, &first.Twin} {
+		guessed, err := task.Guessed(&models.Model{Problem: task.Problem, Ansatz: d.ansatz, Parameters: d.draw(task.Problem, float64(k), random)}, 0)
+		if err != nil {
+			return nil, nil, err
+		}
+		// The twin must owe nothing to the model, so it does not start from an earlier one.
+		*own, task.From = newDescent(guessed.Parameters, len(d.trained)), nil
+	}
 	first.Best.Parameters, first.Earlier = first.Model.Parameters, [2][]float64{first.Model.Parameters, first.Model.Parameters}
 	r, err := newRun(task, d, first)
 	if err != nil {

@@ -48,7 +48,12 @@ func startNetwork(task solver.Task, shared *shared, hard analysis.HardForms, d d
 	if err != nil {
 		return nil, err
 	}
-	return newNetwork(task, shared, newModel(task.Profile, hard, d, shared.random), trained, d)
+	task.From = nil // that has been tried, and a resumed run would not have it
+	first, err := task.Guessed(newModel(task.Profile, hard, d, shared.random), 0)
+	if err != nil {
+		return nil, err
+	}
+	return newNetwork(task, shared, first, trained, d)
 }
 
 func newNetwork(task solver.Task, shared *shared, first *models.Model, trained []*problems.Term, d design) (_ *network, err error) {

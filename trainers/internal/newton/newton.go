@@ -34,7 +34,11 @@ func footprint(p *problems.Problem) solver.Footprint {
 func StartingSize(p *problems.Problem) int { return analysis.PlainAnsatz(p, startingLayers(p)).Size() }
 
 func start(task solver.Task) (solver.Solver, *models.Model, error) {
+	const mostTakenOver = 3000 // parameters: as many as a network grows to, and fewer than Adam's
 	o, err := Open(task)
+	if err == nil {
+		o.Model, err = task.Guessed(o.Model, mostTakenOver)
+	}
 	if err != nil {
 		return nil, nil, err
 	}

@@ -16,6 +16,7 @@ type saved struct {
 	Mesh          *elements.SavedMesh   `cbor:"mesh"`
 	Anchor        *elements.SavedMesh   `cbor:"anchor"`
 	Windows       []*elements.SavedMesh `cbor:"windows"`
+	Guide         []*elements.SavedMesh `cbor:"guide,omitempty"`
 	Sensitivities [][]float64           `cbor:"sensitivities"`
 	Previous      *stored.Model         `cbor:"previous"`
 	Best          *stored.Model         `cbor:"best"` // nil if it is the previous
@@ -28,6 +29,9 @@ func (r *run) Save() (string, any, error) {
 	}
 	for _, window := range r.windows {
 		s.Windows = append(s.Windows, window.Save())
+	}
+	for _, window := range r.guide {
+		s.Guide = append(s.Guide, window.Save())
 	}
 	if len(r.windows) > 0 {
 		s.Sensitivities = r.sensitivities
@@ -61,11 +65,14 @@ func resume(task solver.Task, state []byte) (solver.Solver, error) {
 		return mesh
 	}
 	r.mesh, r.anchor = restore(s.Mesh), restore(s.Anchor)
-	reader.Require(r.time >= 0 || len(s.Windows) == 0, "list of windows")
+	reader.Require(r.time >= 0 || len(s.Windows)+len(s.Guide) == 0, "list of windows")
 	reader.Require(len(s.Windows) == 0 || len(r.Least) == len(r.Scales), "list of scales")
 	for _, window := range s.Windows {
 		r.windows = append(r.windows, restore(window))
 		reader.Require(reader.Err == nil && slices.Equal(window.Degrees, s.Mesh.Degrees), "list of windows")
+	}
+	for _, window := range s.Guide {
+		r.guide = append(r.guide, restore(window))
 	}
 	if r.sensitivities = s.Sensitivities; reader.Err == nil && len(r.windows) > 0 && fits(task.Problem) {
 		size := len(r.system.Model(r.windows...).Parameters)

@@ -40,13 +40,15 @@ func (r *run) reopen(patches elements.Mesh) {
 		r.follow(r.windows[len(r.windows)-1])
 		return
 	}
-	start, _ := patches.Range(r.time)
-	r.moveTo(r.system.Prepare(r.system.AtRest(patches.Shortened(r.time, r.windowEnd(patches, start)))))
+	if start, _ := patches.Range(r.time); !r.followGuide(start, patches.Unknowns()) {
+		r.moveTo(r.system.Prepare(r.system.AtRest(patches.Shortened(r.time, r.windowEnd(patches, start)))))
+	}
 }
 
 func (r *run) follow(last elements.Mesh) {
-	_, start := last.Range(r.time)
-	r.moveTo(r.system.Prepare(last.Next(r.time, r.windowEnd(last, start))))
+	if _, start := last.Range(r.time); !r.followGuide(start, last.Unknowns()) {
+		r.moveTo(r.system.Prepare(last.Next(r.time, r.windowEnd(last, start))))
+	}
 }
 
 // keepWindow goes on to the next window, or the next pass.
@@ -71,6 +73,9 @@ func (r *run) keepWindow(s *solved) {
 	if end < clock.Max {
 		r.follow(s.Coarsened(s.coefficients, smoothShare*r.toleranceUntil(end)))
 		return
+	}
+	if r.IsGuided {
+		r.guide = r.windows
 	}
 	whole := r.system.Model(r.windows...)
 	unknowns := r.fitAgain(whole)

@@ -36,14 +36,18 @@ func (r *run) begin() {
 	for _, f := range r.task.Scales.Fields {
 		r.Scales, r.Floors = append(r.Scales, powerOfTwo(f.Spread)), append(r.Floors, floor*f.Spread)
 	}
-	rest := r.system.Rest(r.degrees())
-	r.best = r.system.Model(rest)
+	rest := r.firstMesh()
+	if r.best = r.system.Model(rest); r.guide != nil {
+		r.best = r.system.Model(r.guide...)
+	}
 	if r.time >= 0 {
 		r.marchOn(rest)
 		return
 	}
 	r.moveTo(r.system.Prepare(rest))
-	r.anchor = r.mesh
+	if r.anchor = r.mesh; r.task.From != nil { // continuation starts from rest
+		r.anchor = r.system.AtRest(r.mesh)
+	}
 }
 
 // endPass takes the best model to be that of a whole pass, and stops the run or counts the next.

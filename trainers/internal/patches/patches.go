@@ -48,6 +48,7 @@ type run struct {
 	mesh          elements.Mesh   // being solved on
 	anchor        elements.Mesh   // what continuation goes back to, or the first window of the latest march
 	windows       []elements.Mesh // that this pass has finished
+	guide         []elements.Mesh // the windows of an earlier march, which this one takes for its guesses
 	sensitivities [][]float64     // of their coefficients, or the mesh's, to each unknown that is fitted
 	previous      *models.Model   // of the last whole pass
 	best          *models.Model
@@ -73,14 +74,15 @@ type progress struct {
 	Least      []float64    `cbor:"least"`      // that they may fall to in the rest of this march
 	Floors     []float64    `cbor:"floors"`     // of those scales
 
-	Strength   float64 `cbor:"strength"`    // of the nonlinear terms
-	Reached    float64 `cbor:"reached"`     // the strength at the anchor; negative if that is no solution
-	Span       float64 `cbor:"span"`        // that windows should have
-	RoughStart bool    `cbor:"rough_start"` // the first window of this march did not get smoother as it shrank
-	Kept       int     `cbor:"kept"`        // the coefficients of the windows that are finished
-	Lead       float64 `cbor:"lead"`        // how many times as long as the last the first window of a march may be
-	Hardest    int     `cbor:"hardest"`     // the most iterations that this window has taken on one mesh
-	Shortened  float64 `cbor:"shortened"`   // the roughness in time for which this window was last shortened, if it just was
+	Strength   float64 `cbor:"strength"`         // of the nonlinear terms
+	Reached    float64 `cbor:"reached"`          // the strength at the anchor; negative if that is no solution
+	Span       float64 `cbor:"span"`             // that windows should have
+	RoughStart bool    `cbor:"rough_start"`      // the first window of this march did not get smoother as it shrank
+	IsGuided   bool    `cbor:"guided,omitempty"` // each march is a guide to the next
+	Kept       int     `cbor:"kept"`             // the coefficients of the windows that are finished
+	Lead       float64 `cbor:"lead"`             // how many times as long as the last the first window of a march may be
+	Hardest    int     `cbor:"hardest"`          // the most iterations that this window has taken on one mesh
+	Shortened  float64 `cbor:"shortened"`        // the roughness in time for which this window was last shortened, if it just was
 
 	Fit            fit                `cbor:"fit"`
 	Tally          tally              `cbor:"tally"`

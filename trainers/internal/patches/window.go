@@ -97,6 +97,6 @@ func (r *run) retryWindow() {
 		return
 	}
 	start, end := r.mesh.Range(r.time)
-	r.Span, r.Hardest, r.Orthogonal = (end-start)/4, 0, false
+	r.Span, r.Hardest, r.Orthogonal, r.guide = (end-start)/4, 0, false, nil
 	r.reopen(r.mesh)
 }

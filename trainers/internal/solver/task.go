@@ -12,6 +12,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
 )
 
 // Task is what a solver is given.
@@ -22,6 +23,8 @@ type Task struct {
 	Engine  *graphs.Engine
 	// DropsInequalities leaves them out of the loss, as a plain PINN does.
 	DropsInequalities bool
+	// From is an earlier model to start from, which CheckEarlier has passed, or nil.
+	From *models.Model
 }
 
 // Trains tells whether the method lets a term into the loss.
