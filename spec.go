@@ -28,6 +28,7 @@ type Spec struct {
 	Constants   map[string]float64
 	Curves      map[string]Curve
 	Unknowns    map[string]Unknown
+	Functions   map[string]Function // laws that are learnt
 	Fields      map[string]Field
 	Define      map[string]string // named expressions, as "-k*u_x"
 	Equations   map[string]string // as "u_t = k*u_xx"
@@ -83,6 +84,13 @@ type Field struct {
 	Complex  bool
 	Start    string // a first guess, as "2*x", which picks one of several solutions; empty for none
 	// These list the coordinates in which it has each shape by construction. Convex and Concave are joint in theirs.
+	Increasing, Decreasing, Convex, Concave []string
+}
+
+// Function is a law to learn, of arguments that need not be coordinates. Its other keys are as for a [Field].
+type Function struct {
+	Of                                      []Coordinate // the name and the range of each argument
+	Min, Max, Start                         string
 	Increasing, Decreasing, Convex, Concave []string
 }
 
@@ -167,6 +175,9 @@ func (s Spec) text() (string, error) {
 		return given(keys{"x": c.X, "y": c.Y, "smooth": c.Smooth, "nearest": c.Nearest, "of": c.Of, "file": c.File})
 	})
 	writeTable(&w, "unknowns", s.Unknowns, Unknown.written)
+	for _, name := range slices.Sorted(maps.Keys(s.Functions)) {
+		w.function(name, s.Functions[name])
+	}
 	writeTable(&w, "fields", s.Fields, func(f Field) any {
 		return given(keys{"of": f.Of, "min": f.Min, "max": f.Max, "complex": f.Complex, "start": f.Start,
 			"increasing": f.Increasing, "decreasing": f.Decreasing, "convex": f.Convex, "concave": f.Concave})
@@ -253,6 +264,19 @@ type keys = map[string]any
 
 func (w *specWriter) entry(key string, value any) {
 	w.err = errors.Join(w.err, toml.NewEncoder(&w.text).SetTablesInline(true).Encode(keys{key: value}))
+}
+
+// function gives the arguments a table of their own, which keeps their order.
+func (w *specWriter) function(name string, f Function) {
+	fmt.Fprintf(&w.text, "\n[functions.%q]\n", name)
+	own := given(keys{"min": f.Min, "max": f.Max, "start": f.Start, "increasing": f.Increasing, "decreasing": f.Decreasing, "convex": f.Convex, "concave": f.Concave})
+	for _, key := range slices.Sorted(maps.Keys(own)) {
+		w.entry(key, own[key])
+	}
+	fmt.Fprintf(&w.text, "[functions.%q.of]\n", name)
+	for _, c := range f.Of {
+		w.entry(c.Name, c.written())
+	}
 }
 
 func writeTable[T any](w *specWriter, name string, entries map[string]T, form func(T) any) {

@@ -17,6 +17,7 @@ func (t *training) conclude(last solver.State) error {
 		return err
 	}
 	evidence := found.evidence
+	evidence.Laws = t.judgeLaws(m, evidence.Estimate)
 	judgement := verdicts.Judge(evidence)
 	t.isHopeless = judgement.OfProblem
 	*result = Result{Verdict: judgement.Verdict, Reason: judgement.Reason, AtFault: judgement.AtFault, Problem: p.Name, Model: modelName(m), Method: p.Settings.Method,
@@ -26,7 +27,7 @@ func (t *training) conclude(last solver.State) error {
 	if !t.clock.hasGivenUp() {
 		result.Seconds.Compile = t.task.Engine.Compiling.Seconds()
 	}
-	for k, value := range m.Unknowns() {
+	for k, value := range m.Unknowns()[:len(p.NamedUnknowns())] {
 		result.Unknowns[p.Unknowns[k].Name] = Figure(value)
 	}
 	if e := evidence.Estimate; e != nil {
@@ -34,10 +35,11 @@ func (t *training) conclude(last solver.State) error {
 		for k, value := range e.Fields {
 			result.EstimatedErrors[p.Fields[k].Name] = Figure(value)
 		}
-		for k, value := range e.StandardErrors {
+		for k, value := range e.StandardErrors[:min(len(e.StandardErrors), len(p.NamedUnknowns()))] {
 			result.StandardErrors[p.Unknowns[k].Name] = Figure(value)
 		}
 	}
+	t.addLaws(m, evidence.Laws)
 	t.addMeasurements(last, found)
 	result.Seconds.Judge = time.Since(began).Seconds()
 	return nil

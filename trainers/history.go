@@ -29,7 +29,7 @@ type History struct {
 
 func newHistory(p *problems.Problem) *History {
 	return &History{problem: p, Residuals: make([][]float64, len(p.Terms)), Lambdas: make([][]float64, len(p.Terms)),
-		Unknowns: make([][]float64, len(p.Unknowns))}
+		Unknowns: make([][]float64, len(p.NamedUnknowns()))}
 }
 
 func (h *History) add(s solver.State, seconds float64, modelError float64) {
@@ -41,7 +41,7 @@ func (h *History) add(s solver.State, seconds float64, modelError float64) {
 		}
 		h.Residuals[k], h.Lambdas[k] = append(h.Residuals[k], own.RMSE), append(h.Lambdas[k], own.Lambda)
 	}
-	for k, value := range s.Model.Unknowns() {
+	for k, value := range s.Model.Unknowns()[:len(h.Unknowns)] {
 		h.Unknowns[k] = append(h.Unknowns[k], value)
 	}
 }
@@ -53,7 +53,7 @@ func (h *History) header() []string {
 			header = append(header, prefix+name)
 		}
 	}
-	for _, u := range h.problem.Unknowns {
+	for _, u := range h.problem.NamedUnknowns() {
 		header = append(header, "unknown:"+u.Name)
 	}
 	return header

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
+	"github.com/dcpinn/dcpinn/internal/core/laws"
 	"github.com/dcpinn/dcpinn/internal/core/proofs"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -76,7 +77,7 @@ func (t *training) mend(last *solver.State, wanted solver.Demands) (bool, error)
 	if err != nil || end.Stop == stops.BrokeDown {
 		return false, err
 	}
-	last.Model, last.Steps, last.Estimate = end.Model, end.Steps, nil
+	last.Model, last.Steps, last.Estimate = laws.Conforming(end.Model), end.Steps, nil
 	return true, nil
 }
 

@@ -54,8 +54,9 @@ type Result struct {
 	// ReducedChiSquare is of all the observations that have error bars.
 	ReducedChiSquare *Figure  `json:"reduced_chi_square,omitempty"`
 	FarRows          []FarRow `json:"far_rows,omitempty"`
-	// EstimatedErrors are relative L2 errors of the fields, estimated without any exact solution.
+	// EstimatedErrors are relative L2 errors of the fields and the laws, estimated without any exact solution.
 	EstimatedErrors map[string]Figure       `json:"estimated_errors,omitempty"`
+	Laws            map[string]LawFigures   `json:"functions,omitempty"`
 	AtFault         []string                `json:"at_fault,omitempty"` // the terms behind a verdict other than solved
 	Terms           map[string]TermFigures  `json:"terms"`
 	Errors          map[string]ErrorFigures `json:"errors"`

@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/dcpinn/dcpinn/backends"
+	"github.com/dcpinn/dcpinn/internal/core/laws"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
@@ -78,6 +79,9 @@ func fitOnce(ctx context.Context, p *problems.Problem, options Options, own turn
 	}
 	defer t.close()
 	last, err := t.train()
+	if err == nil {
+		last.Model = laws.Conforming(last.Model)
+	}
 	if err == nil && p.Settings.Certify && last.Stop != stops.BrokeDown && last.Stop != stops.Interrupted && !t.clock.hasGivenUp() {
 		last, err = t.prove(last)
 	}

@@ -66,7 +66,7 @@ func encodeModel(path string, values []string) (exported, error) {
 	if err != nil {
 		return exported{}, err
 	}
-	request, err := predictions.Read(model, model.Problem.View, values)
+	request, err := predictions.WithoutPoints(model, values)
 	if err != nil {
 		return exported{}, err
 	}

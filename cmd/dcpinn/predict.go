@@ -13,7 +13,6 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/folders"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
-	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/language/tables"
 	"github.com/dcpinn/dcpinn/internal/results/predictions"
 	"github.com/dcpinn/dcpinn/models"
@@ -48,11 +47,9 @@ type prediction struct {
 	query points.Query
 }
 
-// newPrediction reads the values and the points, in the coordinates of the view unless that is nil.
-func newPrediction(c *cli.Context, model *models.Model, view *problems.View) (p prediction, err error) {
-	if p.Request, err = predictions.Read(model, view, c.StringSlice("values")); err != nil {
-		return p, err
-	}
+// newPrediction reads the points, in the coordinates that the values were asked in.
+func newPrediction(c *cli.Context, r predictions.Request) (p prediction, err error) {
+	p.Request = r
 	needs := p.Needs()
 	switch {
 	case c.IsSet("points") == c.IsSet("grid"):
@@ -104,7 +101,7 @@ func predict(c *cli.Context) error {
 	if err != nil {
 		return err
 	}
-	p, err := predictions.InEitherView(model, func(view *problems.View) (prediction, error) { return newPrediction(c, model, view) })
+	p, err := predictions.InSomeView(model, c.StringSlice("values"), func(r predictions.Request) (prediction, error) { return newPrediction(c, r) })
 	if err != nil {
 		return err
 	}

@@ -118,10 +118,10 @@ func summary(outcome *trainers.Outcome) string {
 		}
 		fmt.Fprintf(table, "%s\t%s\t%.1e\t%.1e\t%s\n", name, f.Kind, f.RMSE, f.Max, rate)
 	}
-	if len(p.Unknowns) > 0 {
+	if len(p.NamedUnknowns()) > 0 {
 		fmt.Fprint(table, "\nunknown\tvalue\tstandard error\n")
 	}
-	for _, u := range p.Unknowns {
+	for _, u := range p.NamedUnknowns() {
 		standard := ""
 		if value, ok := result.StandardErrors[u.Name]; ok {
 			standard = fmt.Sprintf("%.1e", value)
@@ -135,6 +135,9 @@ func summary(outcome *trainers.Outcome) string {
 		fmt.Fprint(table, "\nfield\testimated relative error\n")
 		for _, name := range p.FieldNames() {
 			fmt.Fprintf(table, "%s\t%.1e\n", name, result.EstimatedErrors[name])
+		}
+		for _, l := range p.Laws {
+			fmt.Fprintf(table, "%s (a law)\t%.1e\n", l.Name, result.EstimatedErrors[l.Name])
 		}
 	}
 	if len(result.Errors) > 0 {

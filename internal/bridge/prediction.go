@@ -46,11 +46,7 @@ type input struct {
 }
 
 func newPrediction(model *models.Model, q question) (*prediction, error) {
-	return predictions.InEitherView(model, func(view *problems.View) (*prediction, error) {
-		r, err := predictions.Read(model, view, q.Values)
-		if err != nil {
-			return nil, err
-		}
+	return predictions.InSomeView(model, q.Values, func(r predictions.Request) (*prediction, error) {
 		p := &prediction{Inputs: []input{}, Values: r.Names, request: r, evaluate: r.Evaluator(r.Values...)}
 		needs := r.Needs()
 		for c, coordinate := range r.Asked.Coordinates {

@@ -56,6 +56,9 @@ func (s *space) degrees() []int {
 	for k, own := range slices.Concat(s.polynomials...) {
 		degrees[k] = own.total
 	}
+	for k := len(s.problem.NamedUnknowns()); k < len(s.problem.Unknowns) && len(s.problem.Data) > 0; k++ {
+		degrees[s.first[len(s.polynomials)]+k] = math.MaxInt16 // a law is held still, as only its prior settles its finer parts
+	}
 	degrees[s.columns-1] = s.degree + 1
 	return degrees
 }

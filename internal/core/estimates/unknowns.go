@@ -13,7 +13,7 @@ import (
 
 // Unsettled names the unknowns whose standard errors are over a third of their values, and over their scales.
 func Unsettled(m *models.Model, standardErrors, scales []float64) (names []string) {
-	for k, value := range m.Unknowns() {
+	for k, value := range m.Unknowns()[:len(m.Problem.NamedUnknowns())] {
 		if !(standardErrors[k] < max(math.Abs(value)/3, scales[k])) {
 			names = append(names, m.Problem.Unknowns[k].Name)
 		}
@@ -25,14 +25,14 @@ func Unsettled(m *models.Model, standardErrors, scales []float64) (names []strin
 // would be known ten times better if the others were given.
 func Confounded(m *models.Model) (groups [][]string) {
 	const uncertain, gain, related, rounding = 0.2, 10, 0.1, 1e-7 // the third is a correlation
-	n := len(m.Problem.Unknowns)
+	n := len(m.Problem.NamedUnknowns())
 	if n < 2 || len(m.Directions) == 0 {
 		return nil
 	}
 	// A row for each unknown, of length 1, so that their products are the correlations. The last columns keep the rank full.
 	spread, errors := mat.NewDense(n, len(m.Directions)+n, nil), make([]float64, n)
 	for d, direction := range m.Directions {
-		spread.SetCol(d, m.Ansatz.Unknowns(direction))
+		spread.SetCol(d, m.Ansatz.Unknowns(direction)[:n])
 	}
 	for k := range n {
 		errors[k] = floats.Norm(spread.RawRowView(k), 2)
@@ -43,7 +43,7 @@ func Confounded(m *models.Model) (groups [][]string) {
 	correlations.Mul(spread, spread.T())
 	_ = precisions.Inverse(&correlations) // which only warns of the condition
 	var suspects []int
-	for k, value := range m.Unknowns() {
+	for k, value := range m.Unknowns()[:n] {
 		if errors[k] > uncertain*math.Abs(value) && precisions.At(k, k) > gain*gain {
 			suspects = append(suspects, k)
 		}

@@ -80,8 +80,8 @@ func (f *Fitter) sizes(unknowns []float64) (sizes []float64) {
 }
 
 // Stride is the largest change in an unknown or a law, as a share of its size.
-func (f *Fitter) Stride(from, to []float64) (longest float64) {
-	changes, sizes := floats.SubTo(make([]float64, len(to)), to, from), f.sizes(from)
+func (f *Fitter) Stride(from, changes []float64) (longest float64) {
+	sizes := f.sizes(from)
 	for k := range f.problem.NamedUnknowns() {
 		longest = max(longest, math.Abs(changes[k])/sizes[k])
 	}

@@ -21,15 +21,19 @@ func (f *Fitter) Step(from []float64, normal [][]float64, radius float64) (next,
 			damped[k][k] += damping * numbers.Square(f.scales[k]/size)
 		}
 		// The limits take far longer, so they wait until the step is nearly short enough.
-		if step = leastWithin(damped, nil); step == nil || !(f.Stride(from, f.moved(from, step)) <= 10*max(radius, 1)) {
+		if step = leastWithin(damped, nil); step == nil || !(f.strideOf(from, step) <= 10*max(radius, 1)) {
 			continue
 		}
 		step = leastWithin(damped, limits)
-		if next = f.moved(from, step); f.Stride(from, next) <= radius {
-			return next, step
+		if f.strideOf(from, step) <= radius {
+			return f.moved(from, step), step
 		}
 	}
 	return slices.Clone(from), make([]float64, len(from))
+}
+
+func (f *Fitter) strideOf(from, step []float64) float64 {
+	return f.Stride(from, floats.MulTo(make([]float64, len(step)), step, f.scales))
 }
 
 func (f *Fitter) moved(from, step []float64) []float64 {
@@ -60,7 +64,7 @@ func (f *Fitter) Feasible(unknowns []float64) []float64 {
 		}
 		f.addEqualities(normal, unknowns)
 		step := leastWithin(normal, f.limits(unknowns, false))
-		if step == nil || !(floats.Norm(step, math.Inf(1)) > settled) || !(f.Stride(unknowns, f.moved(unknowns, step)) < firmly) {
+		if step == nil || !(floats.Norm(step, math.Inf(1)) > settled) || !(f.strideOf(unknowns, step) < firmly) {
 			break
 		}
 		unknowns = f.moved(unknowns, step)
@@ -68,9 +72,10 @@ func (f *Fitter) Feasible(unknowns []float64) []float64 {
 	return unknowns
 }
 
-// Conforming is a model whose laws meet their own terms. A solver that weighs those against others leaves them a little broken.
+// Conforming is a model whose laws meet their own terms. A network's training weighs those against the others, and so
+// leaves them a little broken.
 func Conforming(m *models.Model) *models.Model {
-	if len(m.Problem.Laws) == 0 || !numbers.IsFinite(floats.Sum(m.Unknowns())) {
+	if len(m.Problem.Laws) == 0 || m.Ansatz.Patches != nil || !numbers.IsFinite(floats.Sum(m.Unknowns())) {
 		return m
 	}
 	scales := make([]float64, len(m.Problem.Unknowns))

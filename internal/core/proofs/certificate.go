@@ -7,6 +7,7 @@ package proofs
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -127,8 +128,12 @@ type Figure = files.Figure
 // Point writes coordinates as predict's --grid takes them, to so many digits, or to all with -1.
 func Point(p *problems.Problem, at map[string]float64, digits int) string {
 	var parts []string
-	for _, name := range p.CoordinateNames() {
-		if value, ok := at[name]; ok {
+	names := p.CoordinateNames()
+	for _, l := range p.Laws {
+		names = append(names, l.Space.CoordinateNames()...)
+	}
+	for k, name := range names {
+		if value, ok := at[name]; ok && slices.Index(names, name) == k {
 			parts = append(parts, name+"="+strconv.FormatFloat(value, 'g', digits, 64))
 		}
 	}

@@ -36,6 +36,9 @@ func Certify(ctx context.Context, m *models.Model, o Options) (_ *Certificate, e
 		defer cancel()
 	}
 	c := &Certificate{Slack: o.Slack, Constraints: map[string]Finding{}, Residuals: map[string]Finding{}}
+	if terms, err = c.addLawTerms(ctx, m, terms, o); err != nil {
+		return nil, err
+	}
 	terms = slices.DeleteFunc(terms, func(term *problems.Term) bool {
 		why := whyBeyond(m, term)
 		if why != "" {

@@ -52,6 +52,9 @@ func lastJoin(fields []expr.Expr) (coordinate int, at float64, ok bool) {
 			return 0, 0, false
 		}
 	}
+	if len(fields) == 0 { // as in a law by itself
+		return 0, 0, false
+	}
 	past := fields[0].Args()[0]
 	ok = true
 	if past.Op() == expr.OpSub {

@@ -58,6 +58,13 @@ type Evidence struct {
 	Zero     bool    // every field is all but 0, and 0 meets every term
 	Audit    audits.Audit
 	Estimate *estimates.Estimate // the solver's own, or the audit's where that is larger
+	Laws     []Law
+}
+
+// Law is one that was learnt, with its estimated relative error where the model takes it.
+type Law struct {
+	Name  string
+	Error float64
 }
 
 // Term is how well one term holds on fresh points.

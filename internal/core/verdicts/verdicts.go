@@ -13,7 +13,7 @@ import (
 // Judge gives Solved only if no objection stands. They come in the order of causes: one that would explain another is first.
 func Judge(e Evidence) Judgement {
 	for _, objection := range []func() *Judgement{e.brokeDown, e.unexamined, e.conflict, e.illPosed, e.collapsed, e.misses, e.notUnique,
-		e.unestimated, e.uncertain} {
+		e.unestimated, e.uncertain, e.uncertainLaw} {
 		if j := objection(); j != nil {
 			return *j
 		}
@@ -137,10 +137,22 @@ func (e Evidence) uncertain() *Judgement {
 	fields := e.Estimate.Fields
 	worst := slices.IndexFunc(fields, func(value float64) bool { return !(value < slices.Max(fields)) })
 	switch {
-	case !(fields[worst] <= e.allowedError()):
+	case !(fields[worst] <= e.allowedError(1)):
 		return e.say(Unsolved, e.fights(), "the terms hold on fresh points, but leave %s uncertain by about %.1g of its size; %s", e.Fields[worst], fields[worst], e.moreEvidence())
 	case len(e.Estimate.Unsettled) > 0:
 		return e.unsettled()
+	}
+	return nil
+}
+
+// uncertainLaw allows for the data seeing a law only through the equations, which smooth its errors away.
+func (e Evidence) uncertainLaw() *Judgement {
+	const gain = 20
+	for _, l := range e.Laws {
+		if !(l.Error <= e.allowedError(gain)) {
+			return e.blameProblem(nil, "the terms hold on fresh points, but leave the law %s uncertain by about %.1g of its size where it is used; "+
+				"add data, or state what is known of it, such as its value somewhere or its shape", l.Name, l.Error)
+		}
 	}
 	return nil
 }
@@ -150,13 +162,14 @@ func (e Evidence) unsettled() *Judgement {
 		"make one of them a constant", strings.Join(e.Estimate.Unsettled, " and "))
 }
 
-// allowedError is wider for noisy data, which cannot settle a field better than its noise does.
-func (e Evidence) allowedError() float64 {
+// allowedError is wider for noisy data, which cannot settle a field better than its noise does. The gain is how many
+// times less well it can settle something else.
+func (e Evidence) allowedError(gain float64) float64 {
 	const rmsOverMean, most = 1.25, 0.2 // of Gaussian noise
 	allowed := e.Tolerance
 	for _, t := range e.Terms {
 		if t.Noisy {
-			allowed = max(allowed, min(rmsOverMean*t.Miss, most))
+			allowed = max(allowed, min(gain*rmsOverMean*t.Miss, most))
 		}
 	}
 	return allowed

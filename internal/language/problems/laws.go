@@ -41,6 +41,11 @@ func (l *Law) Coefficients(unknowns []float64) []float64 { return unknowns[l.Fir
 // Value is the law within its range, in the coordinates of its Space.
 func (l *Law) Value() expr.Expr { return l.formula(false) }
 
+// IsIn tells an expression that holds the law.
+func (l *Law) IsIn(e expr.Expr) bool {
+	return slices.Contains(expr.Within(e), expr.Unknown(l.First+len(l.Modes)-1))
+}
+
 // Anywhere is the law for any values of its arguments.
 func (l *Law) Anywhere() expr.Expr { return l.formula(true) }
 
@@ -283,13 +288,10 @@ type Visit struct {
 // Visits lists those of the equations, the conditions and the data. It misses one inside an integral.
 func (p *Problem) Visits(l *Law) (visits []Visit) {
 	for _, term := range p.Terms {
-		if term.Inequality || term.OfLaw != nil {
+		if term.Inequality || term.OfLaw != nil || !slices.ContainsFunc(term.Rows, l.IsIn) {
 			continue
 		}
 		parts := expr.Sorted(term.Rows...)
-		if !slices.ContainsFunc(parts, func(part expr.Expr) bool { return part == expr.Unknown(l.First+len(l.Modes)-1) }) {
-			continue
-		}
 		for _, args := range l.calls {
 			isUsed := true
 			for c, arg := range args {

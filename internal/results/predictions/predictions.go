@@ -3,6 +3,7 @@
 package predictions
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -44,16 +45,36 @@ func Read(model *models.Model, view *problems.View, lists []string) (r Request, 
 	return r, model.CheckBands(r.Values...)
 }
 
-// InEitherView tries the model's view, and then its domain's own coordinates, in which certify names points. If both fail,
-// the error is the view's.
-func InEitherView[T any](model *models.Model, try func(*problems.View) (T, error)) (T, error) {
-	found, err := try(model.Problem.View)
-	if err != nil && model.Problem.View != nil {
-		if plain, plainErr := try(nil); plainErr == nil {
-			return plain, nil
+// InSomeView reads the values in each view that knows their names, and tries those in turn: the model's own view, its domain's
+// coordinates, in which certify names points, and the arguments of each law. If all fail, the error is that of the first.
+func InSomeView[T any](model *models.Model, lists []string, try func(Request) (T, error)) (found T, _ error) {
+	views := slices.Compact([]*problems.View{model.Problem.View, nil})
+	for _, l := range model.Problem.Laws {
+		views = append(views, l.View)
+	}
+	var unread, failed error
+	for _, view := range views {
+		r, err := Read(model, view, lists)
+		if err != nil {
+			unread = cmp.Or(unread, err)
+			continue
+		}
+		if found, err = try(r); err == nil {
+			return found, nil
+		}
+		failed = cmp.Or(failed, err)
+	}
+	return found, cmp.Or(failed, unread)
+}
+
+// WithoutPoints is Read for values whose coordinates no points tell. A law by itself is a function of its own arguments.
+func WithoutPoints(model *models.Model, lists []string) (Request, error) {
+	for _, l := range model.Problem.Laws {
+		if r, err := Read(model, l.View, lists); err == nil && len(lists) > 0 && len(r.Needs()) > 0 && slices.ContainsFunc(r.Values, l.IsIn) {
+			return r, nil
 		}
 	}
-	return found, err
+	return Read(model, model.Problem.View, lists)
 }
 
 // Needs gives expressions that depend on just those coordinates of Asked that the values do.

@@ -24,7 +24,7 @@ func resultSection(p *problems.Problem, result trainers.Result) section {
 
 func unknownTable(p *problems.Problem, result trainers.Result) table {
 	t := table{Caption: "Unknowns", Header: []string{"unknown", "value", "standard error", "start"}}
-	for _, u := range p.Unknowns {
+	for _, u := range p.NamedUnknowns() {
 		t.Rows = append(t.Rows, plain(u.Name, entry(result.Unknowns, u.Name, 6), entry(result.StandardErrors, u.Name, 2), number(u.Start, 6)))
 	}
 	return t

@@ -22,6 +22,7 @@ func WriteRun(path string, outcome *trainers.Outcome) error {
 	topics := []topic{solutions, profiles, violations, residuals, fits}
 	s := newSurvey(outcome.Model, runWork, topics...)
 	report.Sections = append(report.Sections, s.proofSection(result.Certificate))
+	report.Sections = append(report.Sections, lawSection(outcome.Model, result))
 	for _, t := range topics {
 		report.Sections = append(report.Sections, s.section(t))
 	}

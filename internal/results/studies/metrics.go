@@ -51,7 +51,7 @@ func measure(o *trainers.Outcome) []measurement {
 			violations = append(violations, float64(*term.MeanViolation))
 		}
 	}
-	for _, u := range p.Unknowns {
+	for _, u := range p.NamedUnknowns() {
 		add("unknown:"+u.Name, u.Name, "", result.Unknowns[u.Name])
 	}
 	add("seconds", "training seconds", lower, trainers.Figure(result.Seconds.Train))

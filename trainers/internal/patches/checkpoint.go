@@ -58,7 +58,7 @@ func resume(task solver.Task, state []byte) (solver.Solver, error) {
 	if s.Best != nil || r.best == nil {
 		r.best = reader.Model(s.Best)
 	}
-	reader.Require(r.isSound() && r.isFitSound(), "progress")
+	reader.Require(r.isSound() && r.isFitSound() && r.isWeighingSound(), "progress")
 	restore := func(saved *elements.SavedMesh) elements.Mesh {
 		mesh, err := r.system.Restore(saved)
 		reader.Require(err == nil && r.canRaise(mesh), "mesh")

@@ -20,11 +20,12 @@ import (
 
 // fit is the state of that search within one pass.
 type fit struct {
-	Best   []float64 `cbor:"best"` // the unknowns with the least misfit so far, in the user's units
-	Misfit float64   `cbor:"misfit"`
-	Normal gram      `cbor:"normal"` // there
-	Radius float64   `cbor:"radius"` // of a step, as a share of each unknown
-	IsOver bool      `cbor:"over"`   // it has gone back to the best, to end there
+	Best     []float64 `cbor:"best"` // the unknowns with the least misfit so far, in the user's units
+	Misfit   float64   `cbor:"misfit"`
+	Normal   gram      `cbor:"normal"`             // there
+	Radius   float64   `cbor:"radius"`             // of a step, as a share of each unknown
+	IsOver   bool      `cbor:"over"`               // it has gone back to the best, to end there
+	Weighing *weighing `cbor:"weighing,omitempty"` // there, if laws are learnt
 }
 
 // gram has the products of each unknown's sensitivity, and last of the misfit, with each other.
@@ -137,11 +138,22 @@ func (r *run) likelihood(t tally) (normal gram, misfit float64) {
 // refit takes the tally of the unknowns that were tried, or nil if the fields could not be solved for. It gives the next
 // to try, and whether they are too near to these to be worth it.
 func (r *run) refit(tried []float64, t *tally) (next []float64, isNear bool) {
-	const widest, shortest, unnoticed = 0.9, 1e-6, 1e-4 // the last is a fall in χ²
+	const widest, shortest = 0.9, 1e-6
+	unnoticed := 1e-4 // a fall in χ²
+	if r.laws != nil {
+		unnoticed = 0.01 // as each new choice of the prior moves the best point a little
+	}
 	f, isBetter := &r.Fit, false
 	if t != nil {
 		normal, misfit := r.likelihood(*t)
+		if f.Weighing != nil {
+			normal, misfit = r.penalised(*t, tried, f.Weighing)
+		}
 		if isBetter = f.Best == nil || f.IsOver || misfit <= f.Misfit; isBetter {
+			if r.laws != nil {
+				f.Weighing = r.weigh(*t, tried)
+				normal, misfit = r.penalised(*t, tried, f.Weighing)
+			}
 			f.Best, f.Misfit, f.Normal, f.Radius = tried, misfit, normal, min(2*numbers.PositiveOr(f.Radius, widest), widest)
 		}
 	}
@@ -175,6 +187,9 @@ func (r *run) sizeOf(k int) float64 {
 }
 
 func (r *run) stride(changes []float64) (longest float64) {
+	if r.laws != nil {
+		return r.laws.Stride(r.Fit.Best, changes)
+	}
 	for k, change := range changes {
 		longest = max(longest, math.Abs(change)/r.sizeOf(k))
 	}
@@ -184,6 +199,9 @@ func (r *run) stride(changes []float64) (longest float64) {
 // stepFrom damps Gauss-Newton's step until it is within a radius. An unknown that it would take past a bound stops there.
 func (r *run) stepFrom(from []float64, normal gram, radius float64) (next, step []float64) {
 	const leastDamping, held = 1e-13, 1e30
+	if r.laws != nil {
+		return r.laws.Step(from, normal, radius)
+	}
 	n, scales, bounds := len(from), r.task.Scales.Unknowns, r.task.Problem.Unknowns
 	largest, pinned := math.SmallestNonzeroFloat32, map[int]float64{}
 	for k := range n {

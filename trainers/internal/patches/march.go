@@ -131,7 +131,7 @@ func marches(p *problems.Problem) bool {
 		return analysis.LooksOnlyBack(p)
 	}
 	laws := *p
-	laws.Data, laws.Terms = nil, slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool { return term.Data != nil })
+	laws.Data, laws.Terms = nil, slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool { return term.Data != nil || isOfLaw(term) })
 	if fits(p) {
 		laws.Unknowns = nil
 	}

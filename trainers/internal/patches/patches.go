@@ -19,6 +19,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/dissection"
 	"github.com/dcpinn/dcpinn/internal/core/elements"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
+	"github.com/dcpinn/dcpinn/internal/core/laws"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
@@ -42,8 +43,9 @@ type run struct {
 	task     solver.Task
 	schedule schedule
 	system   *elements.System
-	time     int     // the coordinate that it marches along, or -1
-	allowed  float64 // bytes
+	laws     *laws.Fitter // nil unless some are learnt
+	time     int          // the coordinate that it marches along, or -1
+	allowed  float64      // bytes
 
 	mesh          elements.Mesh   // being solved on
 	anchor        elements.Mesh   // what continuation goes back to, or the first window of the latest march
@@ -105,6 +107,9 @@ func newRun(task solver.Task) (*run, error) {
 		r.time = p.Time()
 	}
 	r.schedule = scheduleFor(p, r.time >= 0)
+	if len(p.Laws) > 0 {
+		r.laws, terms = laws.NewFitter(p, task.Scales.Unknowns), slices.DeleteFunc(terms, isOfLaw)
+	}
 	r.system = elements.NewSystem(task.Profile, slices.DeleteFunc(terms, (*problems.Term).IsPrior), r.time) // those only move the unknowns
 	return r, nil
 }
