@@ -126,14 +126,21 @@ func (a *Adam) update(b builder, state []node) {
 		return graph.Mul(state[moment], graph.Div(b.number(1), bias))
 	}
 	mean, square := average(beta1, firstMomentState, gradient), average(beta2, secondMomentState, graph.Mul(gradient, gradient))
-	perParameter := func(ofWeights float64, ofUnknowns []float64) node {
-		return graph.ConstAsDType(b.g, b.dtype, append(slices.Repeat([]float64{ofWeights}, a.loss.ansatz.Weights()), ofUnknowns...))
-	}
+	decays := append(slices.Repeat([]float64{s.WeightDecay}, a.loss.ansatz.Weights()), make([]float64, len(s.Low))...)
 	direction := graph.Add(graph.Div(mean, graph.Add(graph.Sqrt(square), b.number(epsilon))),
-		graph.Mul(perParameter(s.WeightDecay, make([]float64, len(s.Low))), state[parametersState]))
+		graph.Mul(graph.ConstAsDType(b.g, b.dtype, decays), state[parametersState]))
 	rate := b.scale(s.Rate, graph.Exp(b.scale(math.Log(s.DecayRate)/float64(s.DecaySteps), done)))
-	state[parametersState] = graph.Clamp(perParameter(-math.MaxFloat32, s.Low),
-		graph.Sub(state[parametersState], graph.Mul(rate, direction)), perParameter(math.MaxFloat32, s.High))
+	// The step is projected: an unknown stays within its bounds, and a weight that has a sign stops at 0.
+	limits := func(side int, ofUnknowns []float64) node {
+		each := slices.Repeat([]float64{float64(side) * math.MaxFloat32}, a.loss.ansatz.Weights())
+		for i, sign := range a.loss.ansatz.Signs() {
+			if sign == -side {
+				each[i] = 0
+			}
+		}
+		return graph.ConstAsDType(b.g, b.dtype, append(each, ofUnknowns...))
+	}
+	state[parametersState] = graph.Clamp(limits(-1, s.Low), graph.Sub(state[parametersState], graph.Mul(rate, direction)), limits(1, s.High))
 	state[stepState] = graph.Add(state[stepState], b.integer(1))
 }
 

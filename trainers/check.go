@@ -29,5 +29,8 @@ func checkFor(p *problems.Problem, kind solver.Kind) error {
 	if p.Settings.Estimate == "data" && len(p.Data) == 0 {
 		return p.Fault(0, `estimate is "data", but the problem has none; remove that setting`)
 	}
+	if err := checkShapes(p); err != nil {
+		return err
+	}
 	return checkSize(p, kind, memory.Limit())
 }

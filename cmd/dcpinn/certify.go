@@ -68,12 +68,14 @@ func proofSummary(p *problems.Problem, c *proofs.Certificate) string {
 	var text, remarks strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
 	fmt.Fprint(table, "term\tstatus\tviolation at most\tworst found\tshare proved\tseconds\n")
-	for _, name := range p.TermNames() {
+	for _, term := range proofs.Terms(p) {
+		name := term.Name
 		f, ok := c.Finding(name)
 		if !ok {
 			continue
 		}
-		fmt.Fprintf(table, "%s\t%s\t%s\t%.2e\t%g%%\t%.1f\n", name, f.Status, proofs.RoundedUp(f.Bound), f.Worst, math.Round(1e4*f.ProvedShare)/100, f.Seconds)
+		worst := strings.Replace(fmt.Sprintf("%.2e", f.Worst), "NaN", "not sought", 1)
+		fmt.Fprintf(table, "%s\t%s\t%s\t%s\t%g%%\t%.1f\n", name, f.Status, proofs.RoundedUp(f.Bound), worst, math.Round(1e4*f.ProvedShare)/100, f.Seconds)
 		var said []string
 		if f.At != nil {
 			said = append(said, "it is broken at "+proofs.Point(p, f.At, -1))

@@ -10,17 +10,17 @@ import (
 )
 
 // NewAnsatz gives the fields that have the same arguments one network, with an output each. A field has one more for
-// the far side of each interface that an unknown moves, as no input can follow that.
+// the far side of each interface that an unknown moves, as no input can follow that. A field with a shape has networks of its own.
 func NewAnsatz(p *problems.Problem, hidden []int, s Scales, hard HardForms) *networks.Ansatz {
 	a := &networks.Ansatz{Fields: make([]expr.Expr, len(p.Fields)), UnknownScales: s.Unknowns}
 	output := 0
 	for first, f := range p.Fields {
-		if a.Fields[first].Exists() {
+		if a.Fields[first].Exists() || f.Shape.Exists() {
 			continue
 		}
 		network := networks.Network{Inputs: Inputs(p, f.Of), Hidden: slices.Clone(hidden), Activation: p.Settings.Activation}
 		for k, other := range p.Fields {
-			if other.Of == f.Of {
+			if other.Of == f.Of && !other.Shape.Exists() {
 				own, moving := expr.Output(output, f.Of), sides(p, f.Of, true)
 				for j, side := range moving {
 					own = expr.Add(own, expr.Select(side, expr.Output(output+1+j, f.Of), expr.Const(0)))
@@ -30,6 +30,11 @@ func NewAnsatz(p *problems.Problem, hidden []int, s Scales, hard HardForms) *net
 			}
 		}
 		a.Networks = append(a.Networks, network)
+	}
+	for k, f := range p.Fields {
+		if f.Shape.Exists() {
+			a.Fields[k] = softlyBounded(p, k, addPart(a, p, f.Shape, Part{f.Of, hidden, p.Settings.Activation}), s.Fields[k])
+		}
 	}
 	return a
 }
@@ -43,23 +48,29 @@ func PlainAnsatz(p *problems.Problem, hidden []int) *networks.Ansatz {
 // at each interface lets the fields be other smooth functions on its two sides.
 func Inputs(p *problems.Problem, of expr.Index) []expr.Expr {
 	var features []expr.Expr
-	for _, i := range of.Coordinates() {
-		c, x := p.Coordinates[i], expr.Coord(i)
-		centred := expr.Scale(2/c.Width(), expr.Sub(x, expr.Const(c.Min+c.Width()/2)))
-		switch {
-		case c.Periodic:
-			angle := expr.Scale(math.Pi, centred)
-			features = append(features, expr.Apply(expr.OpCos, angle), expr.Apply(expr.OpSin, angle))
-		case p.Settings.Scale == "none":
-			features = append(features, x)
-		default:
-			features = append(features, centred)
-		}
+	for _, c := range of.Coordinates() {
+		features = append(features, coordinateInputs(p, c)...)
 	}
 	for _, side := range sides(p, of, false) {
 		features = append(features, expr.Select(side, expr.Const(0.5), expr.Const(-0.5)))
 	}
 	return features
+}
+
+func coordinateInputs(p *problems.Problem, c int) []expr.Expr {
+	switch {
+	case p.Coordinates[c].Periodic:
+		angle := expr.Scale(math.Pi, centred(p, c))
+		return []expr.Expr{expr.Apply(expr.OpCos, angle), expr.Apply(expr.OpSin, angle)}
+	case p.Settings.Scale == "none":
+		return []expr.Expr{expr.Coord(c)}
+	}
+	return []expr.Expr{centred(p, c)}
+}
+
+func centred(p *problems.Problem, coordinate int) expr.Expr {
+	c := p.Coordinates[coordinate]
+	return expr.Scale(2/c.Width(), expr.Sub(expr.Coord(coordinate), expr.Const(c.Min+c.Width()/2)))
 }
 
 // sides has a level for each interface that a function of some coordinates can jump on, of those that unknowns move or of the others.

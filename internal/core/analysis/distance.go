@@ -32,6 +32,9 @@ func distanceForm(p *problems.Problem, field int, conditions []*problems.Term, p
 	if f := p.Fields[field]; f.Min.Exists() || f.Max.Exists() {
 		return form, "the field's bounds hold by construction instead"
 	}
+	if p.Fields[field].Shape.Exists() {
+		return form, "the field's shape holds by construction instead"
+	}
 	edges := map[int][]edge{}
 	for _, term := range conditions {
 		if why := collectEdges(p, term, edges); why != "" {

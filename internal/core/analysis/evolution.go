@@ -19,10 +19,11 @@ func IsInitial(p *problems.Problem, term *problems.Term) (all, some bool) {
 	return all, some
 }
 
-// CanMarch tells whether all that is given at a fixed time is given at the start, and no term looks at another time.
+// CanMarch tells whether all that is given at a fixed time is given at the start, no term looks at another time, and no shape must
+// hold across the joins.
 func CanMarch(p *problems.Problem) bool {
 	if t := p.Time(); t < 0 || p.Coordinates[t].Periodic || len(p.Unknowns)+len(p.Data) > 0 || p.ReachesAlong(t) ||
-		slices.ContainsFunc(p.Fields, func(f problems.Field) bool { return !f.Of.Has(t) }) {
+		slices.ContainsFunc(p.Fields, func(f problems.Field) bool { return !f.Of.Has(t) || f.Shape.Has(t) }) {
 		return false
 	}
 	started := false

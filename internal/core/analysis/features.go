@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -105,6 +106,25 @@ func (profile *Profile) layers(inputs []expr.Expr) []expr.Expr {
 // Features are the inputs that a network gets beyond the coordinates.
 func (profile *Profile) Features(inputs []expr.Expr) []expr.Expr {
 	return append(profile.carriers(inputs), profile.layers(inputs)...)
+}
+
+// AddFeatures gives each network the features that it may see. One whose weights have signs gets only those of coordinates
+// in which no field has a shape.
+func (profile *Profile) AddFeatures(a *networks.Ansatz) {
+	isShaped := func(c expr.Expr) bool {
+		return slices.ContainsFunc(profile.Problem.Fields, func(f problems.Field) bool { return f.Shape.Has(c.ID()) })
+	}
+	for k := range a.Networks {
+		n := &a.Networks[k]
+		for _, feature := range profile.Features(n.Inputs) {
+			switch {
+			case n.Signs == nil:
+				n.Inputs = append(n.Inputs, feature)
+			case !slices.ContainsFunc(expr.Leaves(expr.OpCoord, feature), isShaped):
+				n.Inputs, n.Signs = append(n.Inputs, feature), append(n.Signs, 0)
+			}
+		}
+	}
 }
 
 // findPhases looks for oscillation in the equations, in the text of the terms, and in the data.

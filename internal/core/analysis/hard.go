@@ -73,7 +73,7 @@ func (h HardForms) widenBox(p *problems.Problem, term *problems.Term, probe resi
 	if old, ok := h.fields[field]; ok {
 		low, high = expr.Apply(expr.OpMin, low, old.low), expr.Apply(expr.OpMax, high, old.high)
 	}
-	if f := p.Fields[field]; !f.Min.Exists() && !f.Max.Exists() {
+	if f := p.Fields[field]; !f.Min.Exists() && !f.Max.Exists() && !f.Shape.Exists() {
 		h.fields[field] = hardForm{low: low, high: high}
 	}
 }

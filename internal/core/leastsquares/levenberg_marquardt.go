@@ -38,6 +38,10 @@ type LevenbergMarquardt[E any] struct {
 	Bounds Bounds
 	// Ridge times the square of each other parameter is added to the cost.
 	Ridge float64
+	// Ridges, unless it is nil, adds to that for each of those parameters.
+	Ridges []float64
+	// Signs, unless it is nil, holds the sign that each parameter keeps, or 0 for one that is free.
+	Signs []int
 }
 
 // Outcome says how a step went.
@@ -57,7 +61,11 @@ func (l *LevenbergMarquardt[E]) Cost(p Problem[E]) float64 {
 
 func (l *LevenbergMarquardt[E]) costAt(p Problem[E], parameters []float64, at E) float64 {
 	free := parameters[:l.unbounded()]
-	return p.Cost(at) + l.Ridge*floats.Dot(free, free)
+	cost := p.Cost(at) + l.Ridge*floats.Dot(free, free)
+	for i, ridge := range l.Ridges {
+		cost += ridge * free[i] * free[i]
+	}
+	return cost
 }
 
 func (l *LevenbergMarquardt[E]) unbounded() int { return len(l.Parameters) - len(l.Bounds) }
@@ -81,6 +89,9 @@ func (l *LevenbergMarquardt[E]) Step(p Problem[E]) (Outcome, error) {
 	}
 	s := &search[E]{LevenbergMarquardt: l, problem: p, local: local, cost: l.Cost(p), gradient: local.TransposedTimes(local.Residuals())}
 	floats.AddScaled(s.gradient[:l.unbounded()], l.Ridge, l.Parameters[:l.unbounded()])
+	for i, ridge := range l.Ridges {
+		s.gradient[i] += ridge * l.Parameters[i]
+	}
 	if !numbers.IsFinite(s.cost + floats.Sum(s.gradient)) {
 		return NotFinite, nil
 	}
@@ -102,11 +113,11 @@ func (l *LevenbergMarquardt[E]) Step(p Problem[E]) (Outcome, error) {
 // try takes the step for the present damping, if that lowers the cost.
 func (s *search[E]) try() (bool, error) {
 	const mostWidenings = 3
-	descent, factored := s.local.Damped(s.dampings())
-	if !factored {
+	velocity, descent := s.withinSigns(s.dampings())
+	if velocity == nil {
 		return false, nil
 	}
-	trial := s.accelerated(descent)
+	trial := s.accelerated(velocity, descent)
 	if trial == nil {
 		return false, nil
 	}
@@ -129,10 +140,13 @@ func (s *search[E]) try() (bool, error) {
 	return s.try()
 }
 
+// held is a damping that keeps a parameter still.
+const held = 1e100
+
 // dampings gives each parameter's, and holds one still that is pressed against a bound.
 func (s *search[E]) dampings() []float64 {
-	const held = 1e100
 	dampings := slices.Repeat([]float64{s.Damping + s.Ridge}, len(s.Parameters))
+	floats.Add(dampings[:len(s.Ridges)], s.Ridges)
 	for k, bounds := range s.Bounds {
 		i := s.unbounded() + k
 		dampings[i] = s.Damping / max(1, s.Parameters[i]*s.Parameters[i])
@@ -145,14 +159,15 @@ func (s *search[E]) dampings() []float64 {
 
 // moved is the parameters plus length·direction, kept within their bounds.
 func (s *search[E]) moved(length float64, direction []float64) []float64 {
-	return s.Bounds.Clamp(floats.AddScaledTo(make([]float64, len(direction)), s.Parameters, length, direction))
+	there := s.Bounds.Clamp(floats.AddScaledTo(make([]float64, len(direction)), s.Parameters, length, direction))
+	KeepSigns(there, s.Signs)
+	return there
 }
 
 // accelerated gives the parameters after a step that is corrected for the residuals' curvature along it. It is nil if
 // that curvature is too strong.
-func (s *search[E]) accelerated(descent Descent) []float64 {
+func (s *search[E]) accelerated(velocity []float64, descent Descent) []float64 {
 	const probe, mostBending = 0.1, 2
-	velocity := descent(s.gradient)
 	ahead, curvature := s.local.ResidualsIn(s.problem.Evaluate(s.moved(probe, velocity))), s.local.Times(velocity)
 	for i, here := range s.local.Residuals() {
 		curvature[i] = 2 / probe * ((ahead[i]-here)/probe - curvature[i])

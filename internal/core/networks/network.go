@@ -17,6 +17,8 @@ type Network struct {
 	Hidden     []int       `json:"hidden"`
 	Outputs    int         `json:"outputs"`
 	Activation string      `json:"activation"`
+	// Signs, if there are any, holds for each input the sign of its weights, or 0 for either. No later weight is then negative.
+	Signs []int `json:"signs,omitempty"`
 }
 
 // Ansatz says how a problem's fields and unknowns follow from a vector of parameters. The vector holds each
@@ -97,6 +99,7 @@ func (a *Ansatz) Glorot(random *rand.Rand, starts []float64) []float64 {
 	for k, scale := range a.UnknownScales {
 		parameters = append(parameters, starts[k]/scale)
 	}
+	a.Conform(parameters, EveryNeuron)
 	return parameters
 }
 
@@ -151,6 +154,9 @@ func (a *Ansatz) Check(coordinates int) error {
 		widths := append([]int{len(n.Inputs), n.Outputs}, n.Hidden...)
 		if _, known := activations[n.Activation]; !known || slices.Min(widths) < 1 || slices.Max(widths) > widest {
 			return fmt.Errorf("a network has activation %q and widths %v", n.Activation, widths)
+		}
+		if n.Signs != nil && len(n.Signs) != len(n.Inputs) {
+			return fmt.Errorf("a network has %d inputs and %d signs", len(n.Inputs), len(n.Signs))
 		}
 		if err := checkLeaves(n.Inputs, limits); err != nil {
 			return err

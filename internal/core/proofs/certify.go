@@ -39,6 +39,7 @@ func Certify(ctx context.Context, m *models.Model, o Options) (_ *Certificate, e
 	if terms, err = c.addLawTerms(ctx, m, terms, o); err != nil {
 		return nil, err
 	}
+	terms = c.addConstructed(m, terms)
 	terms = slices.DeleteFunc(terms, func(term *problems.Term) bool {
 		why := whyBeyond(m, term)
 		if why != "" {
@@ -97,12 +98,17 @@ func DeadlineAfter(started time.Time, seconds float64) (time.Time, error) {
 // NamedTerms finds the terms for Options.Terms.
 func NamedTerms(p *problems.Problem, names []string) ([]*problems.Term, error) {
 	var terms []*problems.Term
+	var known []string
+	all := Terms(p)
+	for _, term := range all {
+		known = append(known, term.Name)
+	}
 	for _, name := range names {
-		k := slices.Index(p.TermNames(), name)
+		k := slices.Index(known, name)
 		if k < 0 {
-			return nil, faults.New("unknown term %q; %s", name, faults.Suggest(name, p.TermNames()))
+			return nil, faults.New("unknown term %q; %s", name, faults.Suggest(name, known))
 		}
-		terms = append(terms, p.Terms[k])
+		terms = append(terms, all[k])
 	}
 	return terms, nil
 }
@@ -120,7 +126,7 @@ func (o Options) termsOf(p *problems.Problem) ([]*problems.Term, error) {
 			terms = append(terms, term)
 		}
 	}
-	for _, term := range p.Terms {
+	for _, term := range Terms(p) {
 		wanted := term.Kind == problems.Constraint && o.Terms == nil || o.Residuals && (term.Kind == problems.Equation || term.Kind == problems.Condition)
 		if wanted && !slices.Contains(terms, term) {
 			terms = append(terms, term)

@@ -46,9 +46,9 @@ func (p *Problem) HasShapes() bool {
 
 // ShapeClaim is one key of a field's shape, which certify proves under a name such as "u.convex".
 type ShapeClaim struct {
-	Name, Text string
-	Field      int
-	Shape      Shape // with just one list
+	Name, Text  string
+	Field, Line int
+	Shape       Shape // with just one list
 }
 
 // ShapeClaims lists those of every field.
@@ -58,7 +58,7 @@ func (p *Problem) ShapeClaims() (claims []ShapeClaim) {
 			if *list == "" {
 				continue
 			}
-			c := ShapeClaim{Name: f.Name + "." + shapeKeys[i], Text: shapeKeys[i] + " in " + brief(p.namesOf(list.Coordinates())), Field: k}
+			c := ShapeClaim{Name: f.Name + "." + shapeKeys[i], Text: shapeKeys[i] + " in " + brief(p.namesOf(list.Coordinates())), Field: k, Line: f.entry.line}
 			*c.Shape.lists()[i] = *list
 			claims = append(claims, c)
 		}

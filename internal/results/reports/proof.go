@@ -18,7 +18,7 @@ func (s *survey) proofSection(c *proofs.Certificate) section {
 	sec.remark(fmt.Sprintf("A term is proved if its violation is at most the slack, %g, at every point of its region. "+
 		"The worst excess is the largest that was found at a point; below 0, the term holds there with room to spare.", c.Slack))
 	t := table{Caption: "Proof", Header: []string{"term", "status", "violation at most", "worst excess", "% of the region proved", "boxes", "seconds"}}
-	for _, term := range s.problem.Terms {
+	for _, term := range proofs.Terms(s.problem) {
 		f, ok := c.Finding(term.Name)
 		if !ok {
 			continue

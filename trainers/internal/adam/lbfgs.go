@@ -8,6 +8,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/graphs"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/leastsquares"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -85,10 +86,11 @@ func (l *lbfgs) learn() {
 	l.length, l.trail = l.memory.NextDirection(&l.at, l.direction), append(l.trail[max(len(l.trail)-l.memory.Store, 0):], l.at)
 }
 
-// evaluate clamps the unknowns, so the loss is flat past their bounds.
+// evaluate clamps the unknowns and the weights that have signs, so the loss is flat past their bounds.
 func (l *lbfgs) evaluate(x []float64) (optimize.Location, residuals.Values, error) {
 	bounds := l.objective.Bounds()
-	inside := bounds.Clamp(x)
+	inside, signs := bounds.Clamp(x), l.objective.Ansatz.Signs()
+	leastsquares.KeepSigns(inside, signs)
 	gradient, values, err := l.compiled.Gradient(inside, l.fixed)
 	if err != nil {
 		return optimize.Location{}, nil, err
@@ -101,6 +103,11 @@ func (l *lbfgs) evaluate(x []float64) (optimize.Location, residuals.Values, erro
 	}
 	for k, b := range bounds {
 		if i := len(x) - len(bounds) + k; b.Blocks(inside[i], gradient[i]) {
+			gradient[i] = 0
+		}
+	}
+	for i, sign := range signs {
+		if leastsquares.IsPressed(sign, inside[i], gradient[i]) {
 			gradient[i] = 0
 		}
 	}

@@ -28,7 +28,7 @@ const name = "dual"
 // Jacobian of a step, with its column for each parameter, must be of a size to hold.
 func Suits(p *problems.Problem) bool {
 	const mostParameters = 200_000
-	return analysis.PlainAnsatz(p, layersOf(p)).Size()*len(p.Fields) <= mostParameters && len(p.Interfaces) == 0 &&
+	return analysis.PlainAnsatz(p, layersOf(p)).Size()*len(p.Fields) <= mostParameters && len(p.Interfaces) == 0 && !p.HasShapes() &&
 		!slices.ContainsFunc(p.Terms, func(term *problems.Term) bool {
 			return term.IsNonlocal() || term.IsPrior() || term.Region != nil && len(term.Region.Moves) > 0
 		})

@@ -55,9 +55,11 @@ func newModel(profile *analysis.Profile, hard analysis.HardForms, d design, rand
 	p := profile.Problem
 	ansatz := analysis.NewAnsatz(p, startingLayers(p), profile.Scales, hard)
 	for k := range ansatz.Networks {
-		n := &ansatz.Networks[k]
-		n.Activation, n.Inputs = d.activation, append(n.Inputs, profile.Features(n.Inputs)...)
+		if n := &ansatz.Networks[k]; n.Signs == nil {
+			n.Activation = d.activation
+		}
 	}
+	profile.AddFeatures(ansatz)
 	parameters := ansatz.Glorot(random, p.Starts())
 	for _, layers := range ansatz.Layers() {
 		for depth, l := range layers {
@@ -66,6 +68,7 @@ func newModel(profile *analysis.Profile, hard analysis.HardForms, d design, rand
 			}
 		}
 	}
+	ansatz.Conform(parameters, networks.EveryNeuron)
 	return &models.Model{Problem: p, Ansatz: ansatz, Parameters: parameters}
 }
 
@@ -112,5 +115,6 @@ func widened(m *models.Model, factor float64, d design, random *rand.Rand) *mode
 			}
 		}
 	}
+	wide.Conform(parameters, func(network, depth int) int { return m.Ansatz.Layers()[network][depth].Out })
 	return &models.Model{Problem: m.Problem, Ansatz: &wide, Parameters: parameters}
 }

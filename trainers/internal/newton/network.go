@@ -97,7 +97,7 @@ func (n *network) standAt(m *models.Model, drawn residuals.Sample, weights, slac
 	n.system = residuals.NewSystem(residuals.NewObjective(n.task.Problem, m.Ansatz, n.trained, drawn, n.task.Shaped), n.task.Machine())
 	n.system.Weights, n.system.Slacks = weights, slacks
 	n.Parameters, n.Current = m.Parameters, n.system.Evaluate(m.Parameters)
-	n.Bounds = n.bounds()
+	n.Bounds, n.Signs = n.bounds(), m.Ansatz.Signs()
 }
 
 func (n *network) model() *models.Model {

@@ -59,6 +59,7 @@ func (n *network) stepUnknowns() error {
 	}
 	// The weights' own move is linear, and is left out if it does harm.
 	followed := n.system.Bounds().Clamp(floats.AddScaledTo(make([]float64, len(n.Parameters)), n.Parameters, length, r.Move(r.Step)))
+	leastsquares.KeepSigns(followed, n.Signs)
 	n.Parameters = slices.Concat(n.Parameters[:first], followed[first:])
 	n.Current, n.Bounds = n.system.Evaluate(n.Parameters), n.bounds()
 	if there := n.system.Evaluate(followed); n.system.Cost(there) < n.system.Cost(n.Current) {

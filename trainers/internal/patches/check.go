@@ -29,6 +29,8 @@ func obstacle(p *problems.Problem) string {
 		return "a prior with no data"
 	case len(p.Laws) > 0 && len(p.Data) == 0:
 		return "a law that is learnt from no data"
+	case p.HasShapes():
+		return "a field with a shape"
 	case p.Settings.Estimate == "data":
 		return "an estimate at the data alone"
 	case slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Region != nil && len(term.Region.Moves) > 0 }):
