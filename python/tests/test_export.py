@@ -91,6 +91,17 @@ def test_every_stored_model(path):
     assert_agree_with_derivatives(dcpinn.load(path), beyond=0.2)
 
 
+def test_a_field_with_a_shape():
+    shape = {"convex": ["x"], "concave": ["y"], "increasing": ["x", "t"]}
+    problem = {
+        "domain": {name: [0, 1] for name in "xyt"},
+        "fields": {"u": shape, "v": {"decreasing": ["y"], "min": 0, "max": 2}},
+        "equations": {"u": "u = x^2 - y^2 + t", "v": "v = 1 - y*x"},
+    }
+    model = dcpinn.train(problem, layers=[3], points=50, steps=2).model
+    assert_agree(model, ["u", "v", "u_xx", "u_yt", "v_y"], points_in(model, 0.2))
+
+
 @pytest.mark.parametrize("activation", ["tanh", "sin", "softplus", "sigmoid", "swish"])
 def test_fourth_derivatives_of_each_activation(activation):
     model = dcpinn.train("heat", activation=activation, layers=[5, 4], steps=2).model

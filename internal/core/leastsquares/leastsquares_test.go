@@ -130,3 +130,13 @@ func TestLevenbergMarquardt(t *testing.T) {
 		}
 	}
 }
+
+func TestSignsAndRidges(t *testing.T) {
+	// Freely the least is at (-1, 3, 1). With x₀ ≥ 0 and a ridge of 1 on x₂ it is at (0, 2, 0.5).
+	problem := squares(func(x []float64) []float64 { return []float64{x[0] + 1, 10 * (x[0] + x[1] - 2), x[2] - 1} })
+	l := leastsquares.LevenbergMarquardt[[]float64]{Parameters: []float64{0.1, 1, 1}, Damping: 1e-9, Signs: []int{1, 1, 0}, Ridges: []float64{0, 0, 1}}
+	l.Current = problem(l.Parameters)
+	if must.M1(l.Step(problem)); l.Parameters[0] != 0 || !floats.EqualApprox(l.Parameters, []float64{0, 2, 0.5}, 1e-6) {
+		t.Errorf("one step of a linear problem ended at %v", l.Parameters)
+	}
+}

@@ -40,8 +40,8 @@ func twoNetworks(activation string) *Ansatz {
 	x, y, both := expr.Coord(0), expr.Coord(1), expr.IndexOf(0, 1)
 	return &Ansatz{
 		Networks: []Network{
-			{[]expr.Expr{expr.Affine(-1, 2, x), expr.Apply(expr.OpCos, y), expr.Apply(expr.OpSin, y)}, []int{5, 4}, 2, activation},
-			{[]expr.Expr{x}, []int{3}, 1, activation}},
+			{[]expr.Expr{expr.Affine(-1, 2, x), expr.Apply(expr.OpCos, y), expr.Apply(expr.OpSin, y)}, []int{5, 4}, 2, activation, nil},
+			{[]expr.Expr{x}, []int{3}, 1, activation, nil}},
 		Fields:        []expr.Expr{expr.Output(0, both), expr.Mul(x, expr.Output(1, both)), expr.Apply(expr.OpExp, expr.Output(2, expr.IndexOf(0)))},
 		UnknownScales: []float64{0.25},
 	}
@@ -95,7 +95,7 @@ func checkDerivatives(t *testing.T, set points.Set, evaluate func(points.Set, ex
 }
 
 func TestGlorot(t *testing.T) {
-	a := &Ansatz{Networks: []Network{{[]expr.Expr{expr.Coord(0)}, []int{100, 300}, 1, "tanh"}}, UnknownScales: []float64{4}}
+	a := &Ansatz{Networks: []Network{{[]expr.Expr{expr.Coord(0)}, []int{100, 300}, 1, "tanh", nil}}, UnknownScales: []float64{4}}
 	parameters, layer := a.Glorot(rand.New(rand.NewPCG(1, 2)), []float64{3}), a.Layers()[0][1]
 	if variance := stat.Variance(parameters[layer.Start:layer.Biases()], nil); math.Abs(variance*400/2-1) > 0.02 {
 		t.Errorf("the weights have variance %g, want 2/400", variance)

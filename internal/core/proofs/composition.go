@@ -90,6 +90,9 @@ func (c composer) compose(e expr.Expr) trend {
 			return c.trends[args[1]].and(c.trends[b])
 		}
 	}
+	if len(args) > 1 {
+		return trend{}
+	}
 	return elementary[e.Op()].of(c.trends[a])
 }
 

@@ -26,6 +26,7 @@ func (t Task) Guessed(first *models.Model, mostParameters int) (*models.Model, e
 	if taken := t.takenOver(first.Ansatz, mostParameters); taken != nil {
 		m.Ansatz, allowed = taken, nearEnough
 		m.Parameters = slices.Concat(t.From.Parameters[:taken.Weights()], make([]float64, len(p.Unknowns)))
+		leastsquares.KeepSigns(m.Parameters, taken.Signs()) // the earlier model may have had another shape
 	}
 	floats.DivTo(m.Parameters[m.Ansatz.Weights():], t.Starts(), m.Ansatz.UnknownScales)
 	if t.From == nil && !slices.ContainsFunc(p.Fields, func(f problems.Field) bool { return f.Start.Exists() }) {
@@ -33,6 +34,11 @@ func (t Task) Guessed(first *models.Model, mostParameters int) (*models.Model, e
 	}
 	fit := t.newImitation(m)
 	lm := leastsquares.LevenbergMarquardt[residuals.Values]{Parameters: fit.chosen(), Damping: 1e-2}
+	if signs := m.Ansatz.Signs(); signs != nil {
+		for _, i := range fit.only {
+			lm.Signs = append(lm.Signs, signs[i])
+		}
+	}
 	lm.Current = fit.Evaluate(lm.Parameters)
 	const mostSteps = 40
 	for step := 0; step < mostSteps && math.Sqrt(fit.Cost(lm.Current)) > allowed; step++ {
