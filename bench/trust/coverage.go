@@ -46,6 +46,9 @@ const everyFamily, quantile = "all", 1.96
 // add trains with the default settings, and describes the run by its errors over their standard errors.
 func (c coverage) add(ctx context.Context, family string, t *trial) (string, error) {
 	t.settings = map[string]string{"train.seed": t.settings["train.seed"], "train.backend": "cpu"}
+	if t.steps > 0 {
+		t.settings["train.steps"] = fmt.Sprint(t.steps)
+	}
 	if t.onNetwork {
 		t.settings["train.model"] = "network"
 	}

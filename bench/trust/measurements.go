@@ -173,6 +173,7 @@ func bend(t *trial) {
 // probed has scattered readings in place of conditions on its edges.
 func probed(t *trial) {
 	wave := t.between(1, 4)
+	t.onNetwork, t.steps = true, 120
 	t.add("domain = { x = [0, 1], y = [0, 1] }\nfields.u = {}\nequations.law = 'u_xx + u_yy = 0'")
 	truth := func(at ...float64) float64 { return math.Sin(wave*at[0]) * math.Exp(wave*(at[1]-1)) }
 	for range 2 {

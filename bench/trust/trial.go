@@ -30,6 +30,7 @@ type trial struct {
 	values    []value // whose intervals are tried
 	spoilt    []int   // the rows that are outliers, counted from 1
 	onNetwork bool
+	steps     int // a limit, for a family that might train for minutes
 }
 
 // newTrial also chooses the training. Many limits are too short, since a verdict must be right on a poor model too.

@@ -33,12 +33,13 @@ func (m Misfit) RefutesBars() bool {
 	return !m.Term.IsPrior() && (!numbers.IsFinite(sum) || distuv.ChiSquared{K: m.Freedom()}.Survival(sum) < chance)
 }
 
-// Variance is that of a row's noise: as the error bars say, or as the misfit does if there are none or it refutes them.
+// Variance is that of a row's noise: as the error bars say, or as the misfit does if there are none or it refutes them. Few rows
+// tell it only roughly, so it is then the variance of Student's t, which keeps a 95% interval at about two standard errors.
 func (m Misfit) Variance() float64 {
 	if m.Term.Noise > 0 && !m.RefutesBars() {
 		return numbers.Square(m.Term.Noise)
 	}
-	return m.Squares / m.Freedom()
+	return m.Squares / max(m.Freedom()-2, m.Freedom()/4)
 }
 
 // span is the rows of one term.
@@ -73,7 +74,7 @@ func (p *Posterior) measureNoise(random *rand.Rand) (fitted map[string]float64) 
 		isUneven := s.term.Noise == 0 && analysis.FindNeighbours(p.model.Problem, p.PointsOf(s.from)).LooksUneven(own)
 		for i, value := range own {
 			if s.of(p.deviations)[i] = weight * math.Sqrt(misfit.Variance()); isUneven {
-				s.of(p.deviations)[i] = value * math.Sqrt(float64(len(own))/misfit.Freedom())
+				s.of(p.deviations)[i] = value * math.Sqrt(float64(len(own))*misfit.Variance()/misfit.Squares)
 			}
 		}
 	}

@@ -128,8 +128,8 @@ func (r *run) likelihood(t tally) (normal gram, misfit float64) {
 			normal.add(t.OfData[term.Name], variance)
 			misfit += own.Squares / variance / 2
 		} else {
-			normal.add(t.OfData[term.Name], own.Variance())
-			misfit += own.Freedom() / 2 * math.Log(own.Variance())
+			normal.add(t.OfData[term.Name], own.Squares/own.Freedom())
+			misfit += own.Freedom() / 2 * math.Log(own.Squares)
 		}
 	}
 	return normal, misfit
