@@ -20,15 +20,14 @@ import (
 
 // take gives one model its turn.
 func take(ctx context.Context, p *problems.Problem, options Options, own turn) (*training, error) {
-	const mostFits = 6
 	if own.resume == nil {
 		own.leftOut = outliers.Screen(p)
 	} else if own.leftOut = own.resume.LeftOut; !areRowsOf(p, own.leftOut) {
 		return nil, checkpointFormat.Damaged(own.resume.path, fmt.Errorf("its list of rows %w", stored.ErrUnfit))
 	}
 	t, err := fitOnce(ctx, p, options, own)
-	for fits := 1; err == nil && fits < mostFits && t.callsForRefit(); fits++ {
-		own.resume, own.leftOut = nil, outliers.ToLeaveOut(p, t.far)
+	for fits := 1; err == nil && t.callsForRefit(fits); fits++ {
+		own.resume, own.leftOut = nil, t.rowsForRefit(fits)
 		if !own.isSecond {
 			own.other = nil
 		}
@@ -46,10 +45,21 @@ func areRowsOf(p *problems.Problem, rows outliers.Rows) bool {
 	return !slices.ContainsFunc(p.Data, func(d *problems.Data) bool { return 2*len(rows[d.Name]) >= d.Rows() || !slices.IsSorted(rows[d.Name]) })
 }
 
+// rowsForRefit gives those to leave out after so many fits. A row near the limit might go out and in by turns, so after a few none
+// is taken back.
+func (t *training) rowsForRefit(fits int) outliers.Rows {
+	const forgiving = 2
+	if fits <= forgiving {
+		return outliers.ToLeaveOut(t.whole, t.far, nil)
+	}
+	return outliers.ToLeaveOut(t.whole, t.far, t.leftOut)
+}
+
 // callsForRefit tells a finished fit that left out the wrong rows, and has left time for another.
-func (t *training) callsForRefit() bool {
+func (t *training) callsForRefit(fits int) bool {
+	const mostFits = 6
 	took := time.Duration(t.outcome.Result.Seconds.Train * float64(time.Second))
-	return t.hasSought && !outliers.ToLeaveOut(t.whole, t.far).Equal(t.leftOut) && t.clock.ctx.Err() == nil && time.Until(t.end) > took/3
+	return t.hasSought && fits < mostFits && !t.rowsForRefit(fits).Equal(t.leftOut) && t.clock.ctx.Err() == nil && time.Until(t.end) > took/3
 }
 
 // lookAtRows gives a function that tells, once in a run with a limit on its seconds, whether it had better end and leave them to a
@@ -63,7 +73,7 @@ func (t *training) lookAtRows(opened time.Time) func(solver.State) bool {
 		}
 		isDue = false
 		far, err := t.findFar(at.Model, nil)
-		return err == nil && !outliers.ToLeaveOut(t.whole, far).Equal(t.leftOut)
+		return err == nil && !outliers.ToLeaveOut(t.whole, far, t.leftOut).Equal(t.leftOut)
 	}
 }
 
@@ -85,6 +95,7 @@ func (t *training) nameFarRows(last solver.State, fitted map[string]float64) {
 		t.outcome.Result.FarRows = append(t.outcome.Result.FarRows, FarRow{Term: each.Term.Name, File: d.File, Line: d.Line(each.Row),
 			Observed: Figure(d.Observed[k][each.Row]), Model: Figure(each.Expected), LeftOut: t.leftOut.Has(d, each.Row)})
 	}
+	isPulled := false
 	for _, d := range t.whole.Data {
 		if out := t.leftOut[d.Name]; len(out) > 0 {
 			t.note(fmt.Sprintf("%s: rows left out as outliers: %s", d.File, t.listRows(d, out)))
@@ -100,8 +111,12 @@ func (t *training) nameFarRows(last solver.State, fitted map[string]float64) {
 			remedy = "they still pull on it, so check them and the equations, or allow more --seconds"
 		}
 		if len(kept) > 0 {
+			isPulled = true
 			t.note(fmt.Sprintf("%s: rows that lie far from the model: %s; %s", d.File, t.listRows(d, slices.Compact(slices.Sorted(slices.Values(kept)))), remedy))
 		}
+	}
+	if result := &t.outcome.Result; isPulled && result.Verdict != Solved {
+		result.Reason += " The cause may be the rows of data that lie far out, which the notes name."
 	}
 }
 

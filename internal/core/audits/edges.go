@@ -31,7 +31,7 @@ type edge struct {
 // surveyEdges finds nothing where data, a place that moves or a tie to other points may stand in for a condition.
 func (a *auditor) surveyEdges() (edges []edge) {
 	p := a.problem
-	if len(p.Data) > 0 || slices.ContainsFunc(p.Terms, func(term *problems.Term) bool {
+	if p.IsMeasured() || slices.ContainsFunc(p.Terms, func(term *problems.Term) bool {
 		isLocalEquation := term.Region.IsInterior() && len(expr.Leaves(expr.OpField, term.Rows...)) > 0
 		return len(term.Region.Moves) > 0 || term.IsNonlocal() && analysis.IsLaw(term) && !term.Joins && !isLocalEquation
 	}) {

@@ -186,7 +186,7 @@ func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 	if isLinear {
 		second.Contradiction = s.contradiction(left)
 	}
-	if len(a.problem.Data) == 0 {
+	if !a.problem.IsMeasured() {
 		var gain float64
 		second.Freedom, gain = s.freedom(edges)
 		if slices.ContainsFunc(edges, func(e edge) bool { return e.isWholeStart }) {

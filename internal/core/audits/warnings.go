@@ -24,7 +24,7 @@ func Warnings(profile *analysis.Profile) (warnings []string) {
 		}
 	}
 	// How free a nonlinear problem is depends on its solution, so a count must bear it out.
-	if len(warnings) == 0 && len(p.Data) == 0 && (analysis.IsLinear(p) || analysis.ShortOfConditions(p)) && estimates.CanEstimate(m) && hasEquation(p) {
+	if len(warnings) == 0 && !p.IsMeasured() && (analysis.IsLinear(p) || analysis.ShortOfConditions(p)) && estimates.CanEstimate(m) && hasEquation(p) {
 		if second := a.solveAgain(a.sampleTerms(), edges); second != nil && second.Freedom != nil {
 			warnings = append(warnings, second.Freedom.String())
 		}

@@ -9,10 +9,12 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/distuv"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -54,9 +56,10 @@ type Far struct {
 	Expected float64 // by the model
 }
 
-// ToLeaveOut gives the rows that a fit should do without.
-func ToLeaveOut(p *problems.Problem, far []Far) Rows {
+// ToLeaveOut gives the rows that a fit should do without: those that are far, and any others that are given.
+func ToLeaveOut(p *problems.Problem, far []Far, others Rows) Rows {
 	ofTable, rows := map[*problems.Data][]int{}, Rows{}
+	maps.Copy(rows, others)
 	for _, each := range far {
 		ofTable[each.Term.Data] = append(ofTable[each.Term.Data], each.Row)
 	}
@@ -92,96 +95,84 @@ func Find(whole *problems.Problem, fit Fit) (far []Far) {
 	return far
 }
 
-// farRows gives those whose misfit Gaussian noise would reach in one table of a hundred. The noise is the largest of the error
-// bar, that of the bulk of the rows, and that of the row's neighbours. A row that was left out also has the model's own
-// uncertainty allowed for, as nothing drew the model to it.
+// farRows gives those that the bulk of the rows does not predict. Without error bars the noise may be uneven, so a row must also
+// stand out from that of its neighbours.
 func (fit Fit) farRows(term *problems.Term, set points.Set, size float64) (far []int) {
-	const chance, rounding = 0.01, 1e-6
-	const returning = 0.9 // of the limit, so that a row near it does not go out and in by turns
+	const rounding, beyondNeighbours = 1e-6, 5
 	p, misfits := fit.Model.Problem, fit.Model.Residuals(term, set)[0]
-	bulk := bulkOf(misfits, fit.Fitted[term.Name])
-	if !numbers.IsFinite(bulk.centre + bulk.deviation) {
+	if !numbers.IsFinite(floats.Norm(misfits, 2)) {
 		return nil
 	}
-	tail := 1 - chance/2/float64(len(misfits))
-	limit := distuv.StudentsT{Sigma: 1, Nu: bulk.freedom}.Quantile(tail)
-	if term.Noise > 0 {
-		limit = distuv.UnitNormal.Quantile(tail)
-	}
-	least, noise := rounding*size, max(term.Noise, bulk.deviation)
-	if term.Noise == 0 && !bulk.isNoise(p, set, misfits) { // it is the model's own error, which is no row's fault
+	b := linearFit{misfits, fit.changes(term, set, misfits), term.Noise}.bulk()
+	least := rounding * size
+	if len(b.rows) < len(misfits) && term.Noise == 0 && !b.isNoise(p, set) { // it is the model's own error, which is no row's fault
 		least = p.Tolerance() * size
-	}
-	isFar := func(row int, noise float64) bool {
-		distance := min(math.Abs(misfits[row]-bulk.centre), math.Abs(misfits[row]))
-		if fit.LeftOut.Has(term.Data, row) {
-			distance /= returning
-		}
-		return distance > max(limit*noise, least)
 	}
 	var suspects []int
 	for row := range misfits {
-		if isFar(row, noise) {
+		if b.isFar(row, max(b.limit*b.noise, least)) {
 			suspects = append(suspects, row)
 		}
 	}
-	doubts, beside := fit.doubts(term, set, suspects), nearest(p, set, suspects)
-	for i, row := range suspects {
-		own := noise
-		if _, local := medianAndDeviation(at(misfits, beside[i])); term.Noise == 0 {
-			own = max(own, local)
-		}
-		if isFar(row, math.Hypot(own, doubts[i])) {
-			far = append(far, row)
+	for i, beside := range nearest(p, set, suspects) {
+		if term.Noise > 0 || b.isFar(suspects[i], beyondNeighbours*pairwiseDeviation(at(b.residuals, beside))) {
+			far = append(far, suspects[i])
 		}
 	}
 	return far
 }
 
-// doubts gives the standard error of the model at each of some rows that it was fitted without, and 0 at the others.
-func (fit Fit) doubts(term *problems.Term, set points.Set, rows []int) []float64 {
-	const many = 1000 // so that no one of them matters
-	doubts := make([]float64, len(rows))
-	if len(fit.LeftOut[term.Data.Name]) == 0 || len(rows) == 0 || len(rows) > many {
-		return doubts
+// changes has a column for each way in which the model can change that this term has a good share in settling. A mere shift stands
+// in for them if they are not known, or are too many for the rows to check each other. In a long table no row has much pull.
+func (fit Fit) changes(term *problems.Term, set points.Set, misfits []float64) *mat.Dense {
+	const mostValues, share, rowsForEach, probe = 2e5, 0.2, 3, 1e-4
+	n, directions := set.Len(), fit.Model.Directions
+	shift := mat.NewDense(n, 1, slices.Repeat([]float64{1}, n))
+	if len(directions) == 0 || n*len(directions) > mostValues {
+		return shift
 	}
-	for i, doubt := range fit.Model.StandardErrors(term.Rows...)(set.Pick(rows))[0] {
-		if fit.LeftOut.Has(term.Data, rows[i]) {
-			doubts[i] = numbers.PositiveOr(doubt, 0)
+	slopes := mat.NewDense(n, len(directions), nil)
+	for d, direction := range directions {
+		slopes.SetCol(d, fit.Model.Slopes(direction, probe, term.Rows...)(set)[0])
+	}
+	misfit, information := estimates.Misfit{Term: term, Fitted: fit.Fitted[term.Name]}, mat.NewSymDense(len(directions), nil)
+	for row, value := range misfits {
+		if !fit.LeftOut.Has(term.Data, row) {
+			misfit.Rows, misfit.Squares = misfit.Rows+1, misfit.Squares+value*value
+			information.SymRankOne(information, 1, slopes.RowView(row))
 		}
 	}
-	return doubts
-}
-
-// bulk describes the misfits that are not far out.
-type bulk struct{ centre, deviation, freedom float64 }
-
-// inBulk is a number of standard deviations.
-const inBulk = 3
-
-// bulkOf starts from the median and its deviation, which outliers cannot move, and then takes the more exact mean square of the
-// misfits that are near.
-func bulkOf(misfits []float64, fitted float64) bulk {
-	const rounds, kept = 3, 0.9733 // the variance of a standard normal number within inBulk
-	var b bulk
-	b.centre, b.deviation = medianAndDeviation(misfits)
-	for range rounds {
-		squares, count := 0.0, 0.0
-		for _, misfit := range misfits {
-			if math.Abs(misfit-b.centre) <= inBulk*b.deviation {
-				squares, count = squares+numbers.Square(misfit-b.centre), count+1
-			}
-		}
-		b.freedom = max(count-fitted, 1)
-		b.deviation = math.Sqrt(squares / b.freedom / kept)
+	var eigen mat.EigenSym
+	if !numbers.IsFinite(mat.Sum(information)) || !eigen.Factorize(information, true) {
+		return shift
 	}
-	return b
+	settled := floats.Count(func(value float64) bool { return value > share*misfit.Variance() }, eigen.Values(nil))
+	if settled == 0 || rowsForEach*settled > n {
+		return shift
+	}
+	var axes, changes mat.Dense
+	eigen.VectorsTo(&axes)
+	changes.Mul(slopes, axes.Slice(0, len(directions), len(directions)-settled, len(directions)))
+	return &changes
 }
 
-func (b bulk) isNoise(p *problems.Problem, set points.Set, misfits []float64) bool {
-	set.Columns = [][]float64{misfits}
-	set = residuals.Thinned(set.Where(func(row int) bool { return math.Abs(misfits[row]-b.centre) <= inBulk*b.deviation }))
-	return set.Len() > 0 && analysis.FindNeighbours(p, set).LooksLikeNoise(set.Columns[0])
+func (b bulk) isNoise(p *problems.Problem, set points.Set) bool {
+	set.Columns = [][]float64{b.residuals}
+	set = residuals.Thinned(set.Pick(b.rows))
+	return analysis.FindNeighbours(p, set).LooksLikeNoise(set.Columns[0])
+}
+
+// pairwiseDeviation is Rousseeuw and Croux's Qn, which stays small for values in two tight clusters.
+func pairwiseDeviation(values []float64) float64 {
+	const ofGaussian = 2.22
+	distances := []float64{0}
+	for i, a := range values {
+		for _, b := range values[:i] {
+			distances = append(distances, math.Abs(a-b))
+		}
+	}
+	slices.Sort(distances)
+	return ofGaussian * distances[len(distances)/4]
 }
 
 // medianAndDeviation scales the median absolute deviation to be the standard deviation of Gaussian values.

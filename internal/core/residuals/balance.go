@@ -19,16 +19,14 @@ type Weighed struct {
 // Balance gives the terms whose noise is known, from error bars or a prior, the weights that the likelihood asks: the noise of
 // each of their weighted rows becomes that of the data's rows on average. So the data as a whole keeps its weight beside the laws.
 func Balance(terms []Weighed) {
-	var ofData, ofLaws, rows float64
+	const besideLaws = 1e-4 // the noise of a prior's row if there is no data, so that it settles only what the laws leave free
+	var squares, rows float64
 	for _, t := range terms {
-		switch {
-		case t.Term.Kind == problems.Observed:
-			ofData, rows = ofData+numbers.Square(t.Weight*cmp.Or(t.Term.Noise, t.RMSE)), rows+float64(t.Rows)
-		case t.Term.Data == nil:
-			ofLaws += numbers.Square(t.Weight * t.RMSE)
+		if t.Term.Kind == problems.Observed {
+			squares, rows = squares+numbers.Square(t.Weight*cmp.Or(t.Term.Noise, t.RMSE)), rows+float64(t.Rows)
 		}
 	}
-	variance := numbers.PositiveOr(ofData/rows, ofLaws) // with no data, a prior counts as much as the laws' misses
+	variance := numbers.PositiveOr(squares/rows, besideLaws*besideLaws)
 	for k, t := range terms {
 		if t.Term.Noise > 0 {
 			terms[k].Weight = numbers.PositiveOr(math.Sqrt(variance*float64(t.Rows))/t.Term.Noise, t.Weight)
@@ -40,7 +38,7 @@ func Balance(terms []Weighed) {
 func (s *System) Balance(values Values) {
 	var terms []Weighed
 	for k, own := range s.ByTerm(values) {
-		terms = append(terms, Weighed{s.Terms[k].Term, s.Weights[k], numbers.RMS(MissesOf(s.Terms[k].Term, own)), len(own)})
+		terms = append(terms, Weighed{s.Terms[k].Term, s.Weights[k], numbers.RMS(own), len(own)})
 	}
 	Balance(terms)
 	for k, t := range terms {

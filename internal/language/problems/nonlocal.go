@@ -323,7 +323,10 @@ func (t *Term) IsNonlocal() bool { return len(expr.Nonlocal(t.Rows...)) > 0 }
 
 // ReachesAlong tells whether some term takes a field from another value of a coordinate.
 func (p *Problem) ReachesAlong(c int) bool {
-	return slices.ContainsFunc(p.Terms, func(term *Term) bool {
-		return slices.ContainsFunc(expr.Reached(expr.OpAt, term.Rows...), func(leaf expr.Expr) bool { return leaf.ID() == c })
-	})
+	return slices.ContainsFunc(p.Terms, func(term *Term) bool { return term.ReachesAlong(c) })
+}
+
+// ReachesAlong is that of a Problem, for one term.
+func (t *Term) ReachesAlong(c int) bool {
+	return slices.ContainsFunc(expr.Reached(expr.OpAt, t.Rows...), func(leaf expr.Expr) bool { return leaf.ID() == c })
 }

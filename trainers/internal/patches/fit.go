@@ -84,6 +84,7 @@ func (r *run) observe(into tally, whole *models.Model) {
 			columns = append(columns, slices.Concat(whole.Slopes(sensitivity, share, term.Rows...)(set)...))
 		}
 		columns = append(columns, slices.Concat(whole.Residuals(term, set)...))
+		r.Misses[term.Name] = numbers.RMS(columns[len(columns)-1])
 		for i, a := range columns {
 			for j, b := range columns {
 				into.OfData[term.Name][i][j] = floats.Dot(a, b)

@@ -127,11 +127,11 @@ func marches(p *problems.Problem) bool {
 	}) {
 		return false
 	}
-	if t := p.Time(); t >= 0 && p.ReachesAlong(t) {
-		return analysis.LooksOnlyBack(p)
-	}
 	laws := *p
 	laws.Data, laws.Terms = nil, slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool { return term.Data != nil || isOfLaw(term) })
+	if t := p.Time(); t >= 0 && laws.ReachesAlong(t) {
+		return analysis.LooksOnlyBack(p)
+	}
 	if fits(p) {
 		laws.Unknowns = nil
 	}

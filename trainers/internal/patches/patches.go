@@ -110,7 +110,9 @@ func newRun(task solver.Task) (*run, error) {
 	if len(p.Laws) > 0 {
 		r.laws, terms = laws.NewFitter(p, task.Scales.Unknowns), slices.DeleteFunc(terms, isOfLaw)
 	}
-	r.system = elements.NewSystem(task.Profile, slices.DeleteFunc(terms, (*problems.Term).IsPrior), r.time) // those only move the unknowns
+	// A prior only moves the unknowns, and so does an observation that no one window of time holds.
+	terms = slices.DeleteFunc(terms, func(term *problems.Term) bool { return term.IsPrior() || term.Data != nil && term.ReachesAlong(r.time) })
+	r.system = elements.NewSystem(task.Profile, terms, r.time)
 	return r, nil
 }
 
