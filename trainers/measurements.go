@@ -49,7 +49,7 @@ func (t *training) addMeasurements(last solver.State, found findings) {
 	if t.outcome.Model = &m; isSound && (1+len(e.Directions))*len(m.Parameters) < mostNumbers {
 		m.Directions = e.Directions
 	}
-	result.Indistinguishable = estimates.Confounded(&m)
+	result.Indistinguishable = estimates.Confounded(&m, e)
 	for _, group := range result.Indistinguishable {
 		t.note(fmt.Sprintf("the data cannot tell %s apart, as a change in one makes up for a change in another; give one a prior or make it a "+
 			"constant, or observe something else", strings.Join(group, " and ")))
@@ -64,7 +64,7 @@ func (t *training) addChiSquares(misfits []estimates.Misfit, fitted map[string]f
 	for _, misfit := range misfits {
 		name := misfit.Term.Name
 		misfit.Fitted = fitted[name]
-		if misfit.Term.IsPrior() && misfit.Rows == 1 && misfit.Squares > surprising*surprising {
+		if misfit.Term.IsPrior() && misfit.Rows == 1 && misfit.Squares > surprising*surprising && t.isSureOf(misfit.Term) {
 			t.note(fmt.Sprintf("%s: the answer is %.2g standard deviations from this prior; check the prior and the data", name, math.Sqrt(misfit.Squares)))
 		}
 		if misfit.Term.IsPrior() || misfit.Term.Noise == 0 {
@@ -81,6 +81,13 @@ func (t *training) addChiSquares(misfits []estimates.Misfit, fitted map[string]f
 	if freedom > 0 {
 		result.ReducedChiSquare = new(Figure(sum / freedom))
 	}
+}
+
+// isSureOf tells that the data has narrowed a prior, or left it as it was. Otherwise training has some way to go.
+func (t *training) isSureOf(prior *problems.Term) bool {
+	const slack = 1.1
+	m := t.outcome.Model
+	return m.Directions != nil && m.StandardErrors(prior.Rows...)(points.OfData(m.Problem, prior.Data))[0][0] < slack
 }
 
 // unweighted gives a term's figures in the user's units, where its rows may be in those of its error bars.

@@ -24,6 +24,7 @@ type Estimate struct {
 	// Fights names the constraints without which the other terms could be met much better.
 	Fights []string
 	// Of a problem with data or priors: the model's Directions, and by a term's name the effective number of parameters that it has settled.
+	// Where there are unknowns, the last direction is the step that training has still to take.
 	Directions [][]float64
 	Fitted     map[string]float64
 }
@@ -58,6 +59,9 @@ func (p *Posterior) Estimate(reduced bool, random *rand.Rand) (_ *Estimate, err 
 	free, err := p.unconstrained()
 	if err != nil {
 		return nil, err
+	}
+	if moves == nil && (len(scales) > 0 || slices.ContainsFunc(p.model.Problem.Terms, analysis.IsLaw)) {
+		moves = corrections
 	}
 	e.Directions = append(free.directions(gradients, random), moves...)
 	return e, nil

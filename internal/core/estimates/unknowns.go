@@ -23,21 +23,22 @@ func Unsettled(m *models.Model, standardErrors, scales []float64) (names []strin
 
 // Confounded names the groups of unknowns that the data cannot tell apart. Each is uncertain by over a fifth of its value, and
 // would be known ten times better if the others were given.
-func Confounded(m *models.Model) (groups [][]string) {
+func Confounded(m *models.Model, e Estimate) (groups [][]string) {
 	const uncertain, gain, related, rounding = 0.2, 10, 0.1, 1e-7 // the third is a correlation
+	directions := e.Directions[:max(len(e.Directions)-1, 0)]
 	n := len(m.Problem.NamedUnknowns())
-	if n < 2 || len(m.Directions) == 0 {
+	if n < 2 || len(directions) == 0 {
 		return nil
 	}
 	// A row for each unknown, of length 1, so that their products are the correlations. The last columns keep the rank full.
-	spread, errors := mat.NewDense(n, len(m.Directions)+n, nil), make([]float64, n)
-	for d, direction := range m.Directions {
+	spread, errors := mat.NewDense(n, len(directions)+n, nil), make([]float64, n)
+	for d, direction := range directions {
 		spread.SetCol(d, m.Ansatz.Unknowns(direction)[:n])
 	}
 	for k := range n {
 		errors[k] = floats.Norm(spread.RawRowView(k), 2)
 		floats.Scale(1/numbers.PositiveOr(errors[k], 1), spread.RawRowView(k))
-		spread.Set(k, len(m.Directions)+k, rounding)
+		spread.Set(k, len(directions)+k, rounding)
 	}
 	var correlations, precisions mat.Dense
 	correlations.Mul(spread, spread.T())

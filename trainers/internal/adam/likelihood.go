@@ -6,6 +6,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // A method weighs the data beside the laws. But error bars and priors say how much their terms count beside the other data, so
@@ -14,9 +15,10 @@ import (
 // tieEvery is the number of steps after which that is worked out again, since it may depend on the data's misfit.
 const tieEvery = 100
 
-// hasTies tells whether any term's noise is known.
+// hasTies tells whether any term's noise is known. With no data, a prior is a term like any other.
 func (b *balancer) hasTies() bool {
-	return slices.ContainsFunc(b.weights, func(w *termWeights) bool { return w.term.Noise > 0 })
+	return slices.ContainsFunc(b.weights, func(w *termWeights) bool { return w.term.Noise > 0 }) &&
+		slices.ContainsFunc(b.weights, func(w *termWeights) bool { return w.term.Kind == problems.Observed })
 }
 
 // tie takes each term's residuals, in units of its scale. It tells whether some λ has changed by enough to matter.
