@@ -59,8 +59,9 @@ func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 		s.Fields[k] = FieldScale{Offset: s.offset(k)}
 	}
 	for k, u := range p.Unknowns {
-		s.Unknowns[k] = numbers.PositiveOr(u.Scale, math.Abs(u.Start))
+		s.Unknowns[k] = math.Abs(u.Start)
 	}
+	s.sizeLaws(false)
 	givesValue := func(t *problems.Term) bool { _, _, ok := givenValue(t); return ok && t.Kind != problems.Equation }
 	notEquation := func(t *problems.Term) bool { return !t.Inequality && t.Kind != problems.Equation }
 	equality := func(t *problems.Term) bool { return !t.Inequality }
@@ -76,6 +77,7 @@ func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 	for k := range p.Fields {
 		s.Fields[k].Spread = s.withinBounds(k)
 	}
+	s.sizeLaws(true)
 	for k := range p.Unknowns {
 		if s.Unknowns[k] == 0 {
 			s.Unknowns[k] = numbers.PositiveOr(s.balance(expr.OpUnknown, k, equality), 1)

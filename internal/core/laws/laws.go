@@ -59,10 +59,10 @@ func (f *Fitter) largest(law int, unknowns []float64) float64 {
 // size is what a change in a law is measured by. It has a floor that lets the law pass through 0, unless a bound bars that.
 func (f *Fitter) size(law int, unknowns []float64) float64 {
 	l := f.problem.Laws[law]
-	if slices.ContainsFunc(f.terms, func(t term) bool { return t.Law == l && t.IsBound }) && l.Coefficients(f.problem.Starts())[0] != 0 {
-		return numbers.PositiveOr(f.largest(law, unknowns), l.Size)
+	if slices.ContainsFunc(f.terms, func(t term) bool { return t.Law == l && t.IsBound }) && f.problem.Unknowns[l.First].Start != 0 {
+		return numbers.PositiveOr(f.largest(law, unknowns), f.scales[l.First])
 	}
-	return max(f.largest(law, unknowns), l.Size/20)
+	return max(f.largest(law, unknowns), f.scales[l.First]/20)
 }
 
 // sizes gives that for each unknown. A coefficient's falls with its degree, so that a short step is a smooth one.
@@ -73,7 +73,7 @@ func (f *Fitter) sizes(unknowns []float64) (sizes []float64) {
 	for k, l := range f.problem.Laws {
 		size := f.size(k, unknowns)
 		for m := range l.Modes {
-			sizes = append(sizes, size*f.problem.Unknowns[l.First+m].Scale/l.Size)
+			sizes = append(sizes, size*l.Share(m))
 		}
 	}
 	return sizes

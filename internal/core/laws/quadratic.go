@@ -23,6 +23,23 @@ func factored(matrix [][]float64, n int) (factors *mat.Cholesky, ok bool) {
 	return nil, false
 }
 
+// Axes gives changes in the unknowns whose outer products add up to the inverse of some normal equations, or nil if those are
+// not finite.
+func Axes(normal [][]float64) (axes [][]float64) {
+	n := len(normal) - 1
+	factors, ok := factored(normal, n)
+	if !ok {
+		return nil
+	}
+	var inverse mat.TriDense
+	factors.UTo(&inverse)
+	_ = inverse.InverseTri(&inverse) // which only warns of the condition
+	for k := range n {
+		axes = append(axes, mat.Col(nil, k, &inverse))
+	}
+	return axes
+}
+
 func solved(factors *mat.Cholesky, side []float64) []float64 {
 	solution := mat.NewVecDense(len(side), nil)
 	_ = factors.SolveVecTo(solution, mat.NewVecDense(len(side), side)) // which only warns of the condition
@@ -51,7 +68,7 @@ func leastWithin(normal [][]float64, limits []row) []float64 {
 	for range roundsForEach * n {
 		worst, excess := -1, 0.0
 		for i, r := range limits {
-			if own := r.after(step) - r.margin/2; own > excess {
+			if own := (r.after(step) - r.margin/2) / r.size; own > excess {
 				worst, excess = i, own
 			}
 		}

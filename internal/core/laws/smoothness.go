@@ -24,11 +24,11 @@ type penalty struct {
 }
 
 // Smoothness has for each penalty the common logarithm of the size that the prior allows that derivative, with each range
-// taken as 2. The tags are part of the checkpoint's format.
+// taken as 2.
 type Smoothness []float64
 
 // The limits on that, and the size that the prior allows any coefficient, in powers of ten of the law's size.
-const smoothest, roughest, anySize = -7, 5, 3
+const smoothest, roughest, anySize = -3, 5, 3
 
 func (f *Fitter) penaltiesOf(law int) (penalties []penalty) {
 	l := f.problem.Laws[law]
@@ -77,7 +77,7 @@ func (f *Fitter) precision(law int, s Smoothness, size float64) [][]float64 {
 	l := f.problem.Laws[law]
 	form := numbers.Zeros(len(l.Modes), len(l.Modes))
 	for m := range form {
-		form[m][m] = numbers.Square(f.scales[l.First+m] / (math.Pow(10, anySize) * max(size, l.Size)))
+		form[m][m] = numbers.Square(f.scales[l.First+m] / (math.Pow(10, anySize) * max(size, f.scales[l.First])))
 	}
 	for k, each := range f.penalties {
 		for m := 0; each.law == law && m < len(form); m++ {
@@ -93,6 +93,7 @@ type posed struct {
 	normal [][]float64
 	at     []float64 // in units of the scales
 	sizes  []float64 // of the laws
+	rows   int       // of the data, if its noise is known only from its misfit
 }
 
 func (f *Fitter) pose(data [][]float64, unknowns []float64) posed {
@@ -125,7 +126,8 @@ func (p posed) withPrior(s Smoothness) (normal [][]float64, logDeterminant float
 	return normal, logDeterminant
 }
 
-// surprise is -2 times the logarithm of the evidence, but for a constant.
+// surprise is -2 times the logarithm of the evidence, but for a constant. Noise that is not known is taken to be what the step
+// would leave, or a law that is too smooth could pass its own misfit off as noise.
 func (p posed) surprise(s Smoothness) float64 {
 	n := len(p.at)
 	normal, ofPrior := p.withPrior(s)
@@ -134,12 +136,17 @@ func (p posed) surprise(s Smoothness) float64 {
 		return math.Inf(1)
 	}
 	// The least is summed from its parts, as the prior's value before the step may be vast.
-	step, total := append(solved(factors, floats.ScaleTo(make([]float64, n), -1, normal[n][:n])), 1), factors.LogDet()-ofPrior
-	total += square(p.normal, step)
+	step := append(solved(factors, floats.ScaleTo(make([]float64, n), -1, normal[n][:n])), 1)
+	total := square(p.normal, step)
 	for k, l := range p.problem.Laws {
 		total += square(p.precision(k, s, p.sizes[k]), floats.AddTo(make([]float64, len(l.Modes)), l.Coefficients(p.at), l.Coefficients(step)))
 	}
-	if math.IsNaN(total) {
+	if p.rows > 0 {
+		const mostFall = 0.01 // that a linearisation is trusted to foresee
+		share := max(total/float64(p.rows), mostFall)
+		total = total/share + float64(p.rows)*math.Log(share)
+	}
+	if total += factors.LogDet() - ofPrior; math.IsNaN(total) {
 		return math.Inf(1)
 	}
 	return total
@@ -159,10 +166,12 @@ func (p posed) span(penalty int) (low, high float64) {
 }
 
 // Choose gives the smoothness with the most evidence, and the smoother of two that the data cannot tell apart. The data's
-// normal equations are in units of its noise, and their last row and column are those of the misfit.
-func (f *Fitter) Choose(data [][]float64, unknowns []float64) Smoothness {
-	const leaning, finest = 0.02, 1.0 / 64
+// normal equations are in units of its noise, and their last row and column are those of the misfit. Rows counts
+// the observations, or is 0 if error bars give their noise.
+func (f *Fitter) Choose(data [][]float64, rows int, unknowns []float64) Smoothness {
+	const leaning, finest = 0.02, 1.0 / 32
 	p, best := f.pose(data, unknowns), make(Smoothness, len(f.penalties))
+	p.rows = rows
 	for k := range best {
 		_, high := p.span(k)
 		best[k] = high - roughest + 1
@@ -188,9 +197,8 @@ func (f *Fitter) Choose(data [][]float64, unknowns []float64) Smoothness {
 		}
 	}
 	for stride := 0.5; stride >= finest; stride /= 2 {
-		for range 3 {
-			for k := range best {
-				_ = try(k, best[k]+stride) || try(k, best[k]-stride)
+		for k := range best {
+			for try(k, best[k]+stride) || try(k, best[k]-stride) { //nolint:revive // each try that gains has moved it
 			}
 		}
 	}

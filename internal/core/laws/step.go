@@ -54,12 +54,18 @@ func cloned(matrix [][]float64) [][]float64 {
 
 // Feasible changes the laws as little and as smoothly as lets them meet their own terms.
 func (f *Fitter) Feasible(unknowns []float64) []float64 {
-	const rounds, settled, firmly = 8, 1e-12, 1e6
+	const rounds, settled, firmly = 8, 1e-9, 1e6
 	for range rounds {
 		normal := numbers.Zeros(len(unknowns)+1, len(unknowns)+1)
 		for k, size := range f.sizes(unknowns) {
 			if normal[k][k] = numbers.Square(f.scales[k] / size); k < len(f.problem.NamedUnknowns()) {
 				normal[k][k] *= firmly
+			}
+		}
+		for _, each := range f.penalties {
+			l, size := f.problem.Laws[each.law], f.size(each.law, unknowns)
+			for m, row := range each.form {
+				floats.AddScaled(l.Coefficients(normal[l.First+m]), 1/(size*size), row)
 			}
 		}
 		f.addEqualities(normal, unknowns)
@@ -78,12 +84,8 @@ func Conforming(m *models.Model) *models.Model {
 	if len(m.Problem.Laws) == 0 || m.Ansatz.Patches != nil || !numbers.IsFinite(floats.Sum(m.Unknowns())) {
 		return m
 	}
-	scales := make([]float64, len(m.Problem.Unknowns))
-	for k, u := range m.Problem.Unknowns {
-		scales[k] = numbers.PositiveOr(u.Scale, numbers.PositiveOr(math.Abs(u.Start), 1))
-	}
 	own := *m
 	own.Parameters = slices.Clone(m.Parameters)
-	floats.DivTo(own.Parameters[m.Ansatz.Weights():], NewFitter(m.Problem, scales).Feasible(m.Unknowns()), m.Ansatz.UnknownScales)
+	floats.DivTo(own.Parameters[m.Ansatz.Weights():], NewFitter(m.Problem, m.Ansatz.UnknownScales).Feasible(m.Unknowns()), m.Ansatz.UnknownScales)
 	return &own
 }

@@ -10,13 +10,16 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
 )
 
 // term is a term in a law's own arguments, at many values of them.
 type term struct {
 	*problems.LawTerm
-	nodes  points.Set
-	slopes [][]expr.Sensitivity // of each row
+	nodes         points.Set
+	sensitivities [][]expr.Sensitivity // of each row
+	slopes        [][][]float64        // their latest values, for each row and node
+	isLinear      bool                 // so those stay the same
 	// margins has the share of an inequality's size by which it is to be met at each node, so that it holds between them too.
 	margins []float64
 }
@@ -29,9 +32,11 @@ func newTerm(p *problems.Problem, of *problems.LawTerm) term {
 	case arguments > 1:
 		count, margin = 1<<14, 1e-3
 	}
-	t := term{LawTerm: of, nodes: points.Set{Coordinates: of.Nodes(count)}}
+	t := term{LawTerm: of, nodes: points.Set{Coordinates: of.Nodes(count)}, slopes: make([][][]float64, len(of.Term.Rows)), isLinear: true}
 	for _, row := range of.Term.Rows {
-		t.slopes = append(t.slopes, expr.Sensitivities(row, expr.OpUnknown))
+		own := expr.Sensitivities(row, expr.OpUnknown)
+		t.sensitivities = append(t.sensitivities, own)
+		t.isLinear = t.isLinear && !slices.ContainsFunc(own, func(each expr.Sensitivity) bool { return expr.Uses(each.Slope, expr.OpUnknown) })
 	}
 	t.margins = slices.Repeat([]float64{margin}, t.nodes.Len())
 	// An equality may put the law right on a bound at an end of its range, as r = 0 at c = 0 does.
@@ -48,43 +53,53 @@ func newTerm(p *problems.Problem, of *problems.LawTerm) term {
 	return t
 }
 
-// row is linear in a step, and in units of its term's size.
+// row is linear in a step.
 type row struct {
-	value  float64
-	slopes []float64
-	margin float64
+	value        float64
+	slopes       []float64
+	size, margin float64 // of its term; and by which it is to be met
 }
 
 func (r row) after(step []float64) float64 { return r.value + floats.Dot(r.slopes, step) }
 
 // linearise sizes a term by its largest value, or failing that by a small share of what the law's lowest mode in it could give.
 func (f *Fitter) linearise(t term, unknowns []float64) (rows []row) {
-	for r, slopes := range t.slopes {
-		values := []expr.Expr{t.Term.Rows[r]}
-		for _, each := range slopes {
-			values = append(values, each.Slope)
+	m := ModelOf(t.Law, unknowns)
+	for r, values := range m.Evaluate(t.nodes, t.Term.Rows...) {
+		if t.slopes[r] == nil || !t.isLinear {
+			t.slopes[r] = f.slopesOf(m, t.nodes, t.sensitivities[r])
 		}
-		columns := ModelOf(t.Law, unknowns).Evaluate(t.nodes, values...)
-		size, lowest := 0.0, len(unknowns)
-		for k, each := range slopes {
-			if id, most := each.Leaf.ID(), floats.Norm(columns[1+k], math.Inf(1)); id >= t.Law.First && id < lowest && most > 0 {
-				size, lowest = most*f.size(slices.Index(f.problem.Laws, t.Law), unknowns), id
+		size := 0.0
+		for k := t.Law.First; k < len(unknowns) && size == 0; k++ {
+			for _, own := range t.slopes[r] {
+				size = max(size, math.Abs(own[k])/f.scales[k])
 			}
 		}
-		if t.Term.Inequality {
-			size = max(size/100, floats.Norm(columns[0], math.Inf(1)))
+		if size *= f.size(slices.Index(f.problem.Laws, t.Law), unknowns); t.Term.Inequality {
+			size = max(size/100, floats.Norm(values, math.Inf(1)))
 		}
 		size = numbers.PositiveOr(size, 1)
-		for i, own := range numbers.Zeros(t.nodes.Len(), len(unknowns)) {
-			for k, each := range slopes {
-				own[each.Leaf.ID()] = columns[1+k][i] * f.scales[each.Leaf.ID()] / size
-			}
-			if value := columns[0][i] / size; numbers.IsFinite(value + floats.Sum(own)) {
-				rows = append(rows, row{value, own, t.margins[i]})
+		for i, own := range t.slopes[r] {
+			if numbers.IsFinite(values[i] + floats.Sum(own)) {
+				rows = append(rows, row{values[i], own, size, t.margins[i] * size})
 			}
 		}
 	}
 	return rows
+}
+
+func (f *Fitter) slopesOf(m *models.Model, nodes points.Set, sensitivities []expr.Sensitivity) [][]float64 {
+	slopes, values := numbers.Zeros(nodes.Len(), len(f.scales)), make([]expr.Expr, len(sensitivities))
+	for k, each := range sensitivities {
+		values[k] = expr.Scale(f.scales[each.Leaf.ID()], each.Slope)
+	}
+	for k, column := range m.Evaluate(nodes, values...) {
+		id := sensitivities[k].Leaf.ID()
+		for i, value := range column {
+			slopes[i][id] = value
+		}
+	}
+	return slopes
 }
 
 // addEqualities adds the laws' equalities to normal equations, as measurements that are all but exact.
@@ -98,7 +113,7 @@ func (f *Fitter) addEqualities(normal [][]float64, unknowns []float64) {
 		for _, r := range rows {
 			whole := append(slices.Clone(r.slopes), r.value)
 			for i, part := range whole {
-				floats.AddScaled(normal[i], part/(noise*noise*float64(len(rows))), whole)
+				floats.AddScaled(normal[i], part/(numbers.Square(noise*r.size)*float64(len(rows))), whole)
 			}
 		}
 	}
@@ -114,7 +129,7 @@ func (f *Fitter) limits(unknowns []float64, isWary bool) (limits []row) {
 		}
 		for _, r := range f.linearise(t, unknowns) {
 			switch room := -r.value; {
-			case isWary && t.IsBound && room > near:
+			case isWary && t.IsBound && room > near*r.size:
 				r.value += kept * room
 			case room > r.margin/4: // so that no step is forced by a margin that has grown a little
 				r.value += min(r.margin, room)
@@ -127,7 +142,7 @@ func (f *Fitter) limits(unknowns []float64, isWary bool) (limits []row) {
 	for k, u := range f.problem.NamedUnknowns() {
 		for sign, bound := range []float64{u.Min, u.Max} {
 			if outward := float64(2*sign - 1); numbers.IsFinite(bound) {
-				r := row{outward * (unknowns[k] - bound) / f.scales[k], make([]float64, len(unknowns)), 1e-9}
+				r := row{outward * (unknowns[k] - bound) / f.scales[k], make([]float64, len(unknowns)), 1, 1e-9}
 				r.slopes[k] = outward
 				limits = append(limits, r)
 			}

@@ -123,15 +123,15 @@ func Partial(e, leaf Expr) Expr {
 }
 
 func forward(e Expr, ofLeaf func(Expr) Expr) Expr {
-	changes := map[Expr]Expr{}
+	changes, zero := map[Expr]Expr{}, Const(0)
 	for _, n := range Sorted(e) {
 		if n.Op().Arity() == 0 {
 			changes[n] = ofLeaf(n)
 			continue
 		}
-		sum := Const(0)
+		sum := zero
 		for i, arg := range n.Args() {
-			if change := changes[arg]; !change.Is(0) {
+			if change := changes[arg]; change != zero {
 				sum = Add(sum, chain(n, i, change))
 			}
 		}
@@ -146,6 +146,10 @@ type Sensitivity struct{ Leaf, Slope Expr }
 // Sensitivities differentiates e by each of its leaves of the given kinds, leaving out zeros.
 func Sensitivities(e Expr, kinds ...Op) []Sensitivity {
 	leaves := slices.DeleteFunc(Sorted(e), func(n Expr) bool { return !slices.Contains(kinds, n.Op()) })
+	const many = 16 // unknowns, as a learnt law has, for which one sweep is far quicker than one each
+	if slices.Contains(kinds, OpUnknown) && len(Leaves(OpUnknown, leaves...)) > many && len(Nonlocal(e)) == 0 {
+		return Gradient(e, kinds...)
+	}
 	for _, leaf := range Reached(OpUnknown, Nonlocal(e)...) {
 		if slices.Contains(kinds, OpUnknown) && !slices.Contains(leaves, leaf) {
 			leaves = append(leaves, leaf)

@@ -23,6 +23,8 @@ type Law struct {
 	First int // the unknown that is its first coefficient
 	// Size is the root mean square of its first guess, or what stands in for that if it is 0.
 	Size float64
+	// IsSized tells a law whose start or bounds say how large it is. The first guess of any other is 1 or -1.
+	IsSized bool
 
 	low, high expr.Expr // its bounds, which may not exist
 	entry     *entry
@@ -169,10 +171,10 @@ func (p *Problem) addCoefficients(l *Law) error {
 		}
 	}
 	l.Size = numbers.PositiveOr(numbers.RMS(values), numbers.PositiveOr(math.Abs(usual), 1))
+	isSize := func(value float64) bool { return value != 0 && numbers.IsFinite(value) }
+	l.IsSized = slices.ContainsFunc(slices.Concat(lows, highs), isSize) || guess.Exists() && slices.ContainsFunc(values, isSize)
 	for m, start := range l.Through(values) {
-		degree := float64(max(l.Degree(m), 1))
-		p.Unknowns = append(p.Unknowns, Unknown{Name: fmt.Sprintf("%s[%d]", l.Name, m), Start: start, Min: math.Inf(-1), Max: math.Inf(1),
-			Scale: l.Size / (degree * degree), line: l.entry.line})
+		p.Unknowns = append(p.Unknowns, Unknown{Name: fmt.Sprintf("%s[%d]", l.Name, m), Start: start, Min: math.Inf(-1), Max: math.Inf(1), line: l.entry.line})
 	}
 	return nil
 }

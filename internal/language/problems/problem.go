@@ -96,7 +96,6 @@ type Unknown struct {
 	Name            string
 	Start, Min, Max float64
 	prior           *prior
-	Scale           float64 // of a law's coefficient, whose start says nothing of its size; else 0
 	line            int
 }
 

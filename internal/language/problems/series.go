@@ -41,6 +41,9 @@ func sum(numbers []int) (total int) {
 // Degree is the total of one mode.
 func (s Series) Degree(mode int) int { return sum(s.Modes[mode]) }
 
+// Share is the usual size of a mode's coefficient, beside that of a smooth function.
+func (s Series) Share(mode int) float64 { return math.Pow(float64(max(s.Degree(mode), 1)), -2) }
+
 // Highest is the degree of the last.
 func (s Series) Highest() int { return s.Degree(len(s.Modes) - 1) }
 

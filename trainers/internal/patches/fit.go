@@ -100,7 +100,10 @@ func (r *run) measured() []*problems.Term {
 
 // misfitOf takes the number of parameters that a term has settled.
 func (r *run) misfitOf(t tally, term *problems.Term, fitted float64) estimates.Misfit {
-	const lastDigits = 1e-14
+	lastDigits := 1e-14
+	if r.laws != nil {
+		lastDigits = 1e-7 // or rounding in the normal equations would pass for knowledge of a law
+	}
 	n, rows := len(t.Unknowns), r.task.Probe[term].Len()*len(term.Rows)
 	rounding := float64(rows) * numbers.Square(lastDigits*r.task.Scales.Terms[term])
 	return estimates.Misfit{Term: term, Squares: t.OfData[term.Name][n][n] + rounding, Rows: rows, Fitted: fitted}
@@ -142,7 +145,7 @@ func (r *run) refit(tried []float64, t *tally) (next []float64, isNear bool) {
 	const widest, shortest = 0.9, 1e-6
 	unnoticed := 1e-4 // a fall in χ²
 	if r.laws != nil {
-		unnoticed = 0.01 // as each new choice of the prior moves the best point a little
+		unnoticed = 0.1 // as each new choice of the prior moves the best point a little
 	}
 	f, isBetter := &r.Fit, false
 	if t != nil {
@@ -151,7 +154,7 @@ func (r *run) refit(tried []float64, t *tally) (next []float64, isNear bool) {
 			normal, misfit = r.penalised(*t, tried, f.Weighing)
 		}
 		if isBetter = f.Best == nil || f.IsOver || misfit <= f.Misfit; isBetter {
-			if r.laws != nil {
+			if r.laws != nil && f.Weighing.mayChange() {
 				f.Weighing = r.weigh(*t, tried)
 				normal, misfit = r.penalised(*t, tried, f.Weighing)
 			}

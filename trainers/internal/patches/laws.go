@@ -12,6 +12,13 @@ import (
 type weighing struct {
 	Variances  map[string]float64 `cbor:"variances"` // of each term's noise
 	Smoothness laws.Smoothness    `cbor:"smoothness"`
+	Changes    int                `cbor:"changes"` // in this pass
+}
+
+// mayChange is false after so many changes that the fit may be going round in a circle.
+func (w *weighing) mayChange() bool {
+	const most = 40
+	return w == nil || w.Changes < most
 }
 
 // isOfLaw tells the terms that the fit keeps to, and the patches need not see.
@@ -32,33 +39,38 @@ func (r *run) penalised(t tally, unknowns []float64, w *weighing) (normal gram, 
 	return normal, normal[len(unknowns)][len(unknowns)] / 2
 }
 
-// weigh measures each term's noise on the degrees of freedom that a fit so smooth leaves it.
+// weigh measures each term's noise on the degrees of freedom that the last choice leaves it.
 func (r *run) weigh(t tally, unknowns []float64) *weighing {
-	const sweeps = 2
-	w, fitted := &weighing{Variances: map[string]float64{}}, map[string]float64{}
-	for sweep := 1; ; sweep++ {
-		for _, term := range r.measured() {
-			w.Variances[term.Name] = r.misfitOf(t, term, fitted[term.Name]).Variance()
+	w, rows := &weighing{Variances: map[string]float64{}}, 0
+	var normal gram
+	if r.Fit.Weighing != nil {
+		normal, _ = r.penalised(t, unknowns, r.Fit.Weighing)
+		w.Changes = r.Fit.Weighing.Changes + 1
+	}
+	for _, term := range r.measured() {
+		misfit := r.misfitOf(t, term, 0)
+		if normal != nil {
+			misfit.Fitted = laws.Freedom(t.OfData[term.Name], normal) / r.Fit.Weighing.Variances[term.Name]
 		}
-		if w.Smoothness = r.laws.Choose(r.ofData(t, w.Variances), unknowns); sweep == sweeps {
-			return w
-		}
-		normal, _ := r.penalised(t, unknowns, w)
-		for name, variance := range w.Variances {
-			fitted[name] = laws.Freedom(t.OfData[name], normal) / variance
+		if w.Variances[term.Name] = misfit.Variance(); term.Noise == 0 || misfit.RefutesBars() {
+			rows += misfit.Rows
 		}
 	}
+	w.Smoothness = r.laws.Choose(r.ofData(t, w.Variances), rows, unknowns)
+	return w
 }
 
-// priorOfErrors gives what adds the laws' prior to the data's normal equations, when errors are to be told from them.
-func (r *run) priorOfErrors(t tally) func(gram) gram {
+// inverter gives what finds the axes of the unknowns' covariance from the data's normal equations. A prior leaves none free.
+func (r *run) inverter(t tally) func(gram) (settled, free [][]float64) {
 	if r.laws == nil {
-		return func(data gram) gram { return data }
+		return invert
 	}
 	unknowns := r.mesh.Unknowns()
 	w := r.weigh(t, unknowns)
 	loosest := r.laws.Loosest(r.ofData(t, w.Variances), unknowns, w.Smoothness)
-	return func(data gram) gram { return r.laws.Regularised(data, unknowns, loosest) }
+	return func(data gram) (settled, free [][]float64) {
+		return laws.Axes(r.laws.Regularised(data, unknowns, loosest)), nil
+	}
 }
 
 // isWeighingSound checks what a checkpoint gave.

@@ -39,14 +39,14 @@ func (r *run) addNoise(t tally, pending []float64) {
 func (r *run) doubts(t tally) [][]float64 {
 	const sweeps = 3
 	r.Fitted = map[string]float64{}
-	withPrior := r.priorOfErrors(t)
+	axesOf := r.inverter(t)
 	for sweep := 1; ; sweep++ {
 		normal, variances := newGram(len(t.Unknowns)), map[string]float64{}
 		for _, term := range r.measured() {
 			variances[term.Name] = r.misfitOf(t, term, r.Fitted[term.Name]).Variance()
 			normal.add(t.OfData[term.Name], variances[term.Name])
 		}
-		settled, free := invert(withPrior(normal))
+		settled, free := axesOf(normal)
 		if sweep == sweeps {
 			return slices.Concat(settled, free)
 		}

@@ -88,7 +88,7 @@ func stretched(c int, from, to problems.Coordinate) expr.Expr {
 
 // Starts gives the unknowns to start from. Those of the earlier model are found by name, and so are its laws.
 func (t Task) Starts() []float64 {
-	p, starts := t.Problem, t.Problem.Starts()
+	p, starts := t.Problem, t.Profile.Starts()
 	if t.From != nil {
 		was, values := t.From.Problem, t.From.Unknowns()
 		for k, u := range p.NamedUnknowns() {
