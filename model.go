@@ -1,17 +1,21 @@
 package dcpinn
 
 import (
+	"slices"
+
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/base/folders"
 	"github.com/dcpinn/dcpinn/internal/base/memory"
 	"github.com/dcpinn/dcpinn/internal/language/tables"
+	"github.com/dcpinn/dcpinn/internal/results/predictions"
 	"github.com/dcpinn/dcpinn/models"
 )
 
 // Model is a trained solution. It holds no device and needs no XLA plugin, and many goroutines may use it at once.
 type Model struct {
-	trained *models.Model
-	reads   *folders.Inputs // the files that it was trained from
+	trained    *models.Model
+	reads      *folders.Inputs // the files that it was trained from
+	experiment *float64        // the number of the one that it predicts, if one was chosen
 }
 
 var errNoModel = faults.New("there is no model; get one from Train or LoadModel")
@@ -48,6 +52,9 @@ func (m *Model) Domain() []Coordinate {
 		return nil
 	}
 	asked, _ := m.trained.Asked()
+	if m.trained.Problem.Experiments != nil {
+		asked = asked[:len(asked)-1]
+	}
 	var domain []Coordinate
 	for _, c := range asked {
 		domain = append(domain, Coordinate{Name: c.Name, Min: c.Min, Max: c.Max, Periodic: c.Periodic, Epoch: c.Epoch.Time})
@@ -60,39 +67,62 @@ func (m *Model) Domain() []Coordinate {
 //
 // The points need a column for each coordinate of [Model.Domain]; any others are ignored. Points outside the domain are
 // evaluated too, though the model was neither trained nor checked there.
+//
+// A learnt law may be asked for at points that have just its arguments. If the problem has experiments, choose one with
+// [Model.Experiment], or give the points their column if the labels are numbers.
 func (m *Model) Predict(points Columns, values ...string) (_ Columns, err error) {
 	defer settle(&err)
 	if m.isEmpty() {
 		return nil, errNoModel
 	}
-	var names []string
-	for _, c := range m.Domain() {
-		names = append(names, c.Name)
-	}
-	coordinates, err := tables.Memory{Name: "the points", Columns: points}.Whole(names...)
+	request, coordinates, err := m.ask(points, values)
 	if err != nil {
 		return nil, err
 	}
-	if len(values) == 0 {
-		_, values = m.trained.Asked()
-	}
-	if view := m.trained.Problem.View; view != nil {
-		values = view.RealNames(values)
-	} else {
-		values = m.trained.Problem.RealNames(values)
-	}
-	if err := checkPredictionSize(len(coordinates[0]), len(coordinates)+len(values)); err != nil {
+	if err := checkPredictionSize(len(coordinates[0]), len(coordinates)+len(request.Names)); err != nil {
 		return nil, err
 	}
-	columns, err := m.trained.Predict(coordinates, values...)
-	if err != nil {
-		return nil, err
-	}
+	values, columns := request.Names, request.At(coordinates)
 	predicted := make(Columns, len(values))
 	for k, value := range values {
 		predicted[value] = columns[k]
 	}
 	return predicted, nil
+}
+
+// ask reads the values and the points, in the coordinates of the model's Domain or else in the arguments of a law.
+func (m *Model) ask(points Columns, values []string) (request predictions.Request, coordinates [][]float64, err error) {
+	p := m.trained.Problem
+	view := p.View
+	has := func(names []string) bool {
+		return !slices.ContainsFunc(names, func(name string) bool { _, ok := points[name]; return !ok })
+	}
+	asked, _ := m.trained.Asked()
+	for _, l := range p.Laws {
+		if has(l.Space.CoordinateNames()) && slices.ContainsFunc(m.Domain(), func(c Coordinate) bool { return !has([]string{c.Name}) }) {
+			view, asked = l.View, l.Ranges
+			break
+		}
+	}
+	var names []string
+	for _, c := range asked {
+		names = append(names, c.Name)
+	}
+	isLabelled := view != nil && view.Asked.Labelled != nil
+	if isLabelled {
+		names = names[:len(names)-1]
+	}
+	if coordinates, err = (tables.Memory{Name: "the points", Columns: points}).Whole(names...); err != nil {
+		return request, nil, err
+	}
+	if isLabelled {
+		numbers, err := m.experimentsOf(points, len(coordinates[0]))
+		if coordinates = append(coordinates, numbers); err != nil {
+			return request, nil, err
+		}
+	}
+	request, err = predictions.ReadEach(m.trained, view, values)
+	return request, coordinates, err
 }
 
 func checkPredictionSize(rows, columns int) error {

@@ -6,7 +6,8 @@ import (
 
 // Problem is the mathematics to solve. It has been checked, but for its data, which [Train] reads.
 type Problem struct {
-	file, text  string // read again for each training, whose options may change what they mean
+	file, text  string              // read again for each training, whose options may change what they mean
+	labels      map[string][]string // of the experiments in those
 	columns     map[string]Columns
 	attachments map[string]problems.Attachment // the curves that were given as columns
 	built       bool                           // by New, so that its user has never seen the text

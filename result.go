@@ -81,7 +81,7 @@ func (r *Result) Save(dir string) (err error) {
 
 func newResult(outcome *trainers.Outcome) *Result {
 	r, reads := outcome.Result, runs.Inputs(runs.FilesOf(outcome.Model.Problem)...)
-	return &Result{Model: &Model{outcome.Model, reads}, Verdict: Verdict(r.Verdict), Reason: r.Reason, AtFault: r.AtFault, Notes: r.Notes, Steps: r.Steps,
+	return &Result{Model: &Model{trained: outcome.Model, reads: reads}, Verdict: Verdict(r.Verdict), Reason: r.Reason, AtFault: r.AtFault, Notes: r.Notes, Steps: r.Steps,
 		OnPatches: r.Model == "patches", Indistinguishable: r.Indistinguishable, ReducedChiSquare: orZero(r.ReducedChiSquare), FarRows: farRowsOf(r),
 		Unknowns: mapValues(r.Unknowns, plain), StandardErrors: mapValues(r.StandardErrors, plain), EstimatedErrors: mapValues(r.EstimatedErrors, plain),
 		Terms: mapValues(r.Terms, newTermFigures), Errors: mapValues(r.Errors, newErrorFigures), Proofs: proofsOf(r.Certificate), outcome: outcome, reads: reads}

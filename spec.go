@@ -36,6 +36,7 @@ type Spec struct {
 	Constraints map[string]string // as "u_xx <= 0"
 	Minimize    map[string]string // numbers whose sum is to be made least, as "integral(u_x^2/2 - u)"
 	Data        map[string]Data
+	Experiments *Experiments      // nil for none
 	Exact       map[string]string // a known solution, for [Result.Errors] only
 }
 
@@ -72,6 +73,7 @@ type Unknown struct {
 	Start    float64  // if it is 0 and there is a Prior, its mean
 	Min, Max *float64 // bounds that always hold, as new(0.0); nil for none
 	Prior    *Prior   // nil for none
+	Each     bool     // every experiment has its own
 }
 
 // Prior is what is known of an unknown beforehand, as a Gaussian.
@@ -94,6 +96,13 @@ type Function struct {
 	Increasing, Decreasing, Convex, Concave []string
 }
 
+// Experiments are runs of the same equations, each with fields of its own, that share the unknowns and the laws. As the data says
+// which there are, most mistakes in such a problem come to light only when it is trained.
+type Experiments struct {
+	By        string   // the column of the data that tells them apart
+	Constants []string // of which each has its own value, in the column of that name
+}
+
 // Data is a table of observations, in Columns or in File. With neither, [Options] must give it.
 type Data struct {
 	Fit []string // the fields, definitions or derivatives that were observed
@@ -105,12 +114,14 @@ type Data struct {
 	Error  string
 	Errors map[string]string
 	Robust bool // rows that lie far out are left out of the fit
+	// Labels has the experiment of each row of Columns, unless a column of numbers does.
+	Labels []string
 }
 
 // New checks a Spec, and makes a problem that shares no memory with it.
 func New(s Spec) (_ *Problem, err error) {
 	defer settle(&err)
-	p := &Problem{file: unnamed, built: true, columns: map[string]Columns{}}
+	p := &Problem{file: unnamed, built: true, columns: map[string]Columns{}, labels: map[string][]string{}}
 	for name, d := range s.Data {
 		if d.Columns == nil {
 			continue
@@ -118,7 +129,7 @@ func New(s Spec) (_ *Problem, err error) {
 		if d.File != "" {
 			return nil, faults.New("data.%s has both Columns and a File; give one of them", name)
 		}
-		p.columns[name] = Columns{}
+		p.columns[name], p.labels[name] = Columns{}, slices.Clone(d.Labels)
 		for header, column := range d.Columns {
 			p.columns[name][header] = slices.Clone(column)
 		}
@@ -188,6 +199,9 @@ func (s Spec) text() (string, error) {
 	writeTable(&w, "constraints", s.Constraints, asItIs)
 	writeTable(&w, "minimize", s.Minimize, asItIs)
 	writeTable(&w, "data", s.Data, Data.written)
+	if e := s.Experiments; e != nil {
+		writeTable(&w, "experiments", given(keys{"by": e.By, "constants": e.Constants}), asItIs)
+	}
 	writeTable(&w, "exact", s.Exact, asItIs)
 	return w.text.String(), w.err
 }
@@ -224,7 +238,7 @@ func (c Coordinate) written() any {
 }
 
 func (u Unknown) written() any {
-	all := keys{"start": &u.Start, "min": u.Min, "max": u.Max}
+	all := keys{"start": &u.Start, "each": u.Each, "min": u.Min, "max": u.Max}
 	if u.Prior != nil {
 		all["prior"] = []float64{u.Prior.Mean, u.Prior.Deviation}
 	}

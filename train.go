@@ -34,6 +34,7 @@ type Options struct {
 	// DataFiles and Data replace the observations of the data tables that they name. See [Data] for the columns.
 	DataFiles map[string]string
 	Data      map[string]Columns
+	Labels    map[string][]string // the experiment of each row of those in Data, unless a column of numbers tells it
 
 	// From is an earlier model to start from, of the same fields and coordinates. Its data and constants may differ.
 	From *Model
@@ -100,7 +101,7 @@ func (p *Problem) pose(ctx context.Context, started time.Time, o Options) (*prob
 	if err != nil {
 		return nil, err
 	}
-	sources := problems.Sources{Files: o.DataFiles, Columns: map[string]Columns{}, Simulate: simulations.Source(ctx, o.Notify)}
+	sources := problems.Sources{Files: o.DataFiles, Columns: map[string]Columns{}, Labels: map[string][]string{}, Simulate: simulations.Source(ctx, o.Notify)}
 	maps.Copy(sources.Columns, p.columns)
 	for name := range o.DataFiles {
 		if _, twice := o.Data[name]; twice {
@@ -109,6 +110,10 @@ func (p *Problem) pose(ctx context.Context, started time.Time, o Options) (*prob
 		delete(sources.Columns, name)
 	}
 	maps.Copy(sources.Columns, o.Data)
+	maps.Copy(sources.Labels, p.labels)
+	for name := range o.Data {
+		sources.Labels[name] = o.Labels[name]
+	}
 	return posed, runs.LoadToTrain(ctx, started, posed, sources)
 }
 

@@ -3,7 +3,9 @@ package main
 import (
 	"fmt"
 	"io"
+	"maps"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -30,6 +32,7 @@ func exportCommand() *cli.Command {
 
 // exported is an ONNX file's content, with the names of its input's columns and of its outputs.
 type exported struct {
+	Experiments map[string]float64 `json:"experiments,omitempty"` // the value of the last coordinate at each
 	content     []byte
 	File        string   `json:"file"`
 	Coordinates []string `json:"coordinates"`
@@ -58,7 +61,11 @@ func export(c *cli.Context) error {
 		return err
 	}
 	e.File = out
-	return answer(c, e, fmt.Sprintf("%s takes points with the columns %s, and gives %s.\n", out, strings.Join(e.Coordinates, ", "), strings.Join(e.Values, ", ")))
+	text := fmt.Sprintf("%s takes points with the columns %s, and gives %s.\n", out, strings.Join(e.Coordinates, ", "), strings.Join(e.Values, ", "))
+	for _, label := range slices.Sorted(maps.Keys(e.Experiments)) {
+		text += fmt.Sprintf("For the experiment %s, the last column is %g.\n", label, e.Experiments[label])
+	}
+	return answer(c, e, text)
 }
 
 func encodeModel(path string, values []string) (exported, error) {
@@ -71,5 +78,13 @@ func encodeModel(path string, values []string) (exported, error) {
 		return exported{}, err
 	}
 	content, err := onnx.Encode(request, version())
-	return exported{content: content, Coordinates: request.Asked.CoordinateNames(), Values: request.Names}, err
+	e := exported{content: content, Coordinates: request.Asked.CoordinateNames(), Values: request.Names}
+	if all := request.Asked.Labelled; all != nil {
+		numbers, _ := all.Numbers()
+		e.Experiments = map[string]float64{}
+		for k, label := range all.Labels {
+			e.Experiments[label] = numbers[k]
+		}
+	}
+	return e, err
 }

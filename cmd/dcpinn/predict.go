@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -111,9 +112,9 @@ func predict(c *cli.Context) error {
 			return err
 		}
 		endAtClosedPipe()
-		return tables.StreamCSV(c.App.Writer, p.table())
+		return p.writeCSV(c.App.Writer, p.table())
 	}
-	write := map[string]func(io.Writer, tables.Stream) error{".csv": tables.StreamCSV, ".npz": tables.WriteNPZ, ".vtu": p.writeVTU}[strings.ToLower(filepath.Ext(out))]
+	write := map[string]func(io.Writer, tables.Stream) error{".csv": p.writeCSV, ".npz": tables.WriteNPZ, ".vtu": p.writeVTU}[strings.ToLower(filepath.Ext(out))]
 	if write == nil {
 		return faults.At(out, 0, "unknown kind of file; end its name with .csv, .npz or .vtu")
 	}
@@ -155,6 +156,20 @@ func (p prediction) table() tables.Stream {
 			return visit(columns)
 		})
 	}}
+}
+
+// writeCSV gives each experiment its label.
+func (p prediction) writeCSV(w io.Writer, table tables.Stream) error {
+	all := p.Asked.Labelled
+	if all == nil {
+		return tables.StreamCSV(w, table)
+	}
+	numbers, _ := all.Numbers()
+	labels := map[float64]string{}
+	for k, number := range numbers {
+		labels[number] = all.Labels[k]
+	}
+	return tables.StreamLabelledCSV(w, table, slices.Index(p.query.Given, len(p.Asked.Coordinates)-1), labels)
 }
 
 // writeVTU places the points by the first three coordinates that vary. Every coordinate is a value too.

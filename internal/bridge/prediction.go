@@ -3,6 +3,7 @@ package bridge
 import (
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
@@ -24,9 +25,10 @@ type question struct {
 
 // prediction is a question that has been understood. The parent is sent its exported fields.
 type prediction struct {
-	Inputs []input  `json:"inputs"`
-	Values []string `json:"values"`
-	Dated  string   `json:"dated"` // the parent's array that may hold dates, if any
+	Inputs   []input  `json:"inputs"`
+	Values   []string `json:"values"`
+	Dated    string   `json:"dated"`    // the parent's array that may hold dates, if any
+	Labelled string   `json:"labelled"` // and the one that names experiments
 
 	request  predictions.Request
 	given    []int // the coordinate of each input
@@ -55,6 +57,11 @@ func newPrediction(model *models.Model, q question) (*prediction, error) {
 				if coordinate.Name == r.Asked.Dated().Name {
 					p.Dated = in.Column
 				}
+				if all := r.Asked.Labelled; all != nil && coordinate.Name == all.By {
+					p.Labelled = in.Column
+				}
+			} else if all := r.Asked.Labelled; all != nil && coordinate.Name == all.By && slices.Contains(needs, expr.Coord(c)) {
+				return nil, faults.At("points", 0, "%s is missing from %.20q; name each point's experiment, such as %q", all.By, q.Columns, all.Labels[0])
 			} else if slices.ContainsFunc(needs, func(value expr.Expr) bool { return expr.DependsOn(value, c) }) {
 				return nil, faults.At("points", 0, "the coordinate %s is missing from %.20q; give it a number or an array, from %g to %g",
 					coordinate.Name, q.Columns, coordinate.Min, coordinate.Max)
@@ -119,4 +126,16 @@ func (p *prediction) days(path string) ([][]float64, error) {
 		return nil, faults.At(path, read.Skipped[0], "a date is missing; fill it in, or remove the point")
 	}
 	return read.Columns, nil
+}
+
+// numbers gives what the labels of experiments stand for.
+func (p *prediction) numbers(labels []string) ([][]float64, error) {
+	numbers, by := make([]float64, len(labels)), p.request.Asked.Labelled.Labelling()
+	for k, label := range labels {
+		var err error
+		if numbers[k], err = by.Number(strings.TrimSpace(label)); err != nil {
+			return nil, faults.At("points", 0, "%v", err)
+		}
+	}
+	return [][]float64{numbers}, nil
 }

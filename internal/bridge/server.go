@@ -26,7 +26,8 @@ type request struct {
 
 	// Rows counts points, which follow the line: a column of float64 for each of the prediction's inputs. Likewise a
 	// column for each value follows the reply.
-	Rows int `json:"rows"`
+	Labels []string `json:"labels"` // of experiments, to be turned into numbers
+	Rows   int      `json:"rows"`
 }
 
 type server struct {
@@ -81,6 +82,9 @@ func (s *server) answer(r request) (reply any, columns [][]float64, err error) {
 	case r.Dates != "" && s.current != nil:
 		columns, err = s.current.days(r.Dates)
 		reply = struct{}{}
+	case r.Labels != nil && s.current != nil && s.current.Labelled != "":
+		columns, err = s.current.numbers(r.Labels)
+		reply = struct{}{}
 	case r.Rows > 0 && s.current != nil:
 		return s.current.answer(s.in, r.Rows)
 	default:
@@ -100,7 +104,11 @@ func (s *server) open(number int, path string) (any, error) {
 	for _, c := range coordinates {
 		domain = append(domain, []any{c.Name, c.Min, c.Max})
 	}
-	return map[string]any{"name": model.Problem.Name, "domain": domain}, nil
+	experiments := []string{}
+	if all := model.Problem.Experiments; all != nil {
+		experiments, domain = all.Labels, domain[:len(domain)-1]
+	}
+	return map[string]any{"name": model.Problem.Name, "domain": domain, "experiments": experiments}, nil
 }
 
 func (m *openModel) prepare(q question) (*prediction, error) {

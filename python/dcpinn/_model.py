@@ -49,6 +49,11 @@ class Model:
         listed = self._describe()["domain"]
         return {name: (float(low), float(high)) for name, low, high in listed}
 
+    @property
+    def experiments(self) -> list[str]:
+        """The labels by which points name an experiment, if the problem has any."""
+        return list(self._describe()["experiments"])
+
     def predict(
         self, points: Table, values: str | Sequence[str] | None = None
     ) -> dict[str, Floats]:

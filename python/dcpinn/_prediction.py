@@ -27,6 +27,8 @@ def predict(
     arrays = {name: as_array(columns[name], name, "points") for name in wanted}
     if (dated := plan["dated"]) and arrays[dated].dtype.kind in "MSU":
         arrays[dated] = _days(server, arrays[dated], dated)
+    if labelled := plan["labelled"]:
+        arrays[labelled] = _experiments(server, arrays[labelled])
     arrays = {name: _numbers(array, name) for name, array in arrays.items()}
     inputs = dict(_coordinate(arrays, **source) for source in plan["inputs"])
     shape = common_shape(inputs, "points")
@@ -60,6 +62,15 @@ def _days(server: Server, dates: NDArray[Any], name: str) -> Floats:
         write_arrays(path, {name: dates.ravel(), "position": np.arange(dates.size)})
         server.ask({"dates": path}, outputs=[days], names={path: "points"})
     return days.reshape(dates.shape)
+
+
+def _experiments(server: Server, labels: NDArray[Any]) -> Floats:
+    """Gives the number that stands for each label, which may be text or a number."""
+    distinct, places = np.unique(labels.astype(str), return_inverse=True)
+    numbers = np.empty(distinct.size)
+    if distinct.size:
+        server.ask({"labels": distinct.tolist()}, outputs=[numbers])
+    return np.asarray(numbers[places]).reshape(labels.shape)
 
 
 def _numbers(array: NDArray[Any], name: str) -> Floats:

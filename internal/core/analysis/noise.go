@@ -13,7 +13,7 @@ import (
 // Neighbours pairs some of a table's rows with the rows nearest to them.
 type Neighbours [][2]int
 
-// FindNeighbours measures distance in units of the domain.
+// FindNeighbours measures distance in units of the domain. Rows of two experiments are far apart.
 func FindNeighbours(p *problems.Problem, set points.Set) Neighbours {
 	const mostPairs = 1500
 	var pairs Neighbours
@@ -25,6 +25,9 @@ func FindNeighbours(p *problems.Problem, set points.Set) Neighbours {
 			for j, value := range column {
 				distances[j] += (value - column[i]) * (value - column[i]) * perWidth * perWidth
 			}
+		}
+		for j := 0; p.Experiments != nil && j < len(distances); j++ {
+			distances[j] += set.Apart(p, i, j)
 		}
 		distances[i] = math.Inf(1)
 		pairs = append(pairs, [2]int{i, floats.MinIdx(distances)})

@@ -87,7 +87,9 @@ func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 		size := func(rows ...expr.Expr) float64 {
 			return numbers.PositiveOr(s.pull(term, rows, func(expr.Expr) bool { return true }), 1)
 		}
-		s.Terms[term] = size(term.Rows...)
+		if s.Terms[term] = size(term.Rows...); term.Data != nil && term.Data.IsPooled() {
+			s.Terms[term] /= p.Shares(term)
+		}
 		if row := term.Rows[0]; IsLaw(term) && len(term.Rows) == 1 && (row.Op() == expr.OpMin || row.Op() == expr.OpMax) {
 			s.Sides[term] = [2]float64{size(row.Args()[0]), size(row.Args()[1])}
 		}

@@ -64,7 +64,7 @@ func (profile *Profile) MeasureSizes(m *models.Model) Sizes {
 			}
 			total += part
 		}
-		s.Terms[term] = numbers.PositiveOr(total/float64(len(term.Rows)), profile.Scales.Terms[term])
+		s.Terms[term] = numbers.PositiveOr(total/p.Shares(term), profile.Scales.Terms[term])
 	}
 	return s
 }

@@ -157,9 +157,9 @@ func (fit Fit) changes(term *problems.Term, set points.Set, misfits []float64) *
 }
 
 func (b bulk) isNoise(p *problems.Problem, set points.Set) bool {
-	set.Columns = [][]float64{b.residuals}
+	set.Columns = append(slices.Clip(set.Columns), b.residuals)
 	set = residuals.Thinned(set.Pick(b.rows))
-	return analysis.FindNeighbours(p, set).LooksLikeNoise(set.Columns[0])
+	return analysis.FindNeighbours(p, set).LooksLikeNoise(set.Columns[len(set.Columns)-1])
 }
 
 // pairwiseDeviation is Rousseeuw and Croux's Qn, which stays small for values in two tight clusters.

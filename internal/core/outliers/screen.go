@@ -101,7 +101,7 @@ func nearest(p *problems.Problem, set points.Set, rows []int) [][]int {
 	linear.Share(len(rows), true, func(i int) {
 		var squares []float64
 		for other := 0; other < set.Len(); other += stride {
-			square := 0.0
+			square := set.Apart(p, other, rows[i])
 			for c, column := range set.Coordinates {
 				square += numbers.Square((column[other] - column[rows[i]]) / p.Coordinates[c].Width())
 			}

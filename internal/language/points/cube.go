@@ -85,7 +85,7 @@ func Spaced(from, to float64, n int) []float64 {
 	}
 	values := make([]float64, n)
 	for i := range values {
-		values[i] = axis{from, to, n}.at(i)
+		values[i] = axis{from: from, to: to, count: n}.at(i)
 	}
 	return values
 }

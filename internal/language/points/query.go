@@ -57,7 +57,7 @@ func ReadQuery(p *problems.Problem, path string, values []expr.Expr) (q Query, e
 		return names
 	}
 	table, plain := tables.StreamPlain(path, choose)
-	if !plain {
+	if !plain || p.Labelled != nil {
 		if table, err = readWhole(p, path, choose); err != nil {
 			return Query{}, err
 		}
@@ -90,7 +90,7 @@ func readWhole(p *problems.Problem, path string, choose func(header []string) []
 		return tables.Stream{}, faults.At(path, 0, "the matrix has %d columns; give it a row a point, and a column for each of %.200s in that order",
 			len(table.Header), strings.Join(p.CoordinateNames(), ", "))
 	}
-	numbers, err := table.WithDates(p.Dated().Name, p.Dated().Epoch).Numbers(names...)
+	numbers, err := table.WithDates(p.Dated().Name, p.Dated().Epoch).WithLabels(p.Labelled.Labelling()).Numbers(names...)
 	if err != nil {
 		return tables.Stream{}, err
 	}
@@ -116,6 +116,9 @@ func GridQuery(p *problems.Problem, grid string, values []expr.Expr) (Query, err
 			name = known[k]
 		}
 		along, err := parseAxis(p, spec)
+		if all := p.Labelled; all != nil && name == all.By {
+			along, err = parseLabels(all, strings.TrimSpace(spec))
+		}
 		if !slices.Contains(known, name) {
 			err = fmt.Errorf("%q is not a coordinate; %s", name, faults.Suggest(name, known))
 		} else if named[name] != nil {
@@ -133,11 +136,13 @@ func GridQuery(p *problems.Problem, grid string, values []expr.Expr) (Query, err
 		switch {
 		case axes[c] != nil:
 			q.Given, q.Shape = append(q.Given, c), append(q.Shape, axes[c].count)
+		case needed(values, c) && p.Labelled != nil && coordinate.Name == p.Labelled.By:
+			return Query{}, faults.New("--grid leaves out %s; add %[1]s=%s, or %[1]s=* for all", coordinate.Name, p.Labelled.Labels[0])
 		case needed(values, c):
 			return Query{}, faults.New("--grid leaves out %s; add %[1]s=%g or %[1]s=%[2]g:%g:101", coordinate.Name, coordinate.Min, coordinate.Max)
 		default:
 			middle := Spaced(coordinate.Min, coordinate.Max, 1)[0]
-			axes[c] = &axis{middle, middle, 1}
+			axes[c] = &axis{from: middle, to: middle, count: 1}
 		}
 		numbers *= float64(axes[c].count)
 	}
@@ -164,13 +169,27 @@ func GridQuery(p *problems.Problem, grid string, values []expr.Expr) (Query, err
 type axis struct {
 	from, to float64
 	count    int
+	listed   []float64 // in place of those
 }
 
 func (a axis) at(i int) float64 {
+	if a.listed != nil {
+		return a.listed[i]
+	}
 	if i == a.count-1 {
 		return a.to
 	}
 	return a.from + (a.to-a.from)*float64(i)/float64(a.count-1)
+}
+
+// parseLabels reads one experiment's label, or * for all.
+func parseLabels(all *problems.Experiments, spec string) (*axis, error) {
+	numbers, _ := all.Numbers()
+	k, err := all.Find(spec)
+	if err != nil && spec == "*" {
+		return &axis{count: len(numbers), listed: numbers}, nil
+	}
+	return &axis{count: 1, listed: numbers[k:]}, err
 }
 
 // datedPart keeps the colons of a time of day. Only a lone value may have seconds, which would else look like a count.
@@ -192,12 +211,12 @@ func parseAxis(p *problems.Problem, spec string) (*axis, error) {
 		}
 	}
 	if len(numbers) == 1 || numbers[2] == 1 {
-		return &axis{numbers[0], numbers[0], 1}, nil
+		return &axis{from: numbers[0], to: numbers[0], count: 1}, nil
 	}
 	if count := numbers[2]; count != math.Trunc(count) || count < 1 || count > tables.MaxNumbers {
 		return nil, fmt.Errorf("in FROM:TO:COUNT the count is a whole number from 1 to %d", tables.MaxNumbers)
 	}
-	return &axis{numbers[0], numbers[1], int(numbers[2])}, nil
+	return &axis{from: numbers[0], to: numbers[1], count: int(numbers[2])}, nil
 }
 
 // CountOutside counts the points that lie outside the box or in a hole.

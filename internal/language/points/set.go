@@ -145,5 +145,18 @@ func (s Set) Moved(moves []problems.Pin, unknowns []float64) Set {
 
 // OfData returns the points of a loaded table, with its observations.
 func OfData(p *problems.Problem, d *problems.Data) Set {
-	return Set{d.Coordinates, append(make([][]float64, p.ObservedColumn(0)), d.Observed...)}
+	set := Set{d.Coordinates, append(make([][]float64, p.ObservedColumn(0)), d.Observed...)}
+	if d.IsPooled() && d.Rows() > 0 {
+		set.Columns[p.PieceColumn()] = d.Observed[len(d.Observed)-1]
+	}
+	return set
+}
+
+// Apart is a square of a distance, far greater than any in the domain, if two rows of a table are of different experiments, and else 0.
+func (s Set) Apart(p *problems.Problem, a, b int) float64 {
+	const far = 1e6
+	if k := p.PieceColumn(); p.Experiments != nil && k < len(s.Columns) && s.Columns[k] != nil && s.Columns[k][a] != s.Columns[k][b] {
+		return far
+	}
+	return 0
 }

@@ -20,6 +20,7 @@ import (
 type Attachment struct {
 	grids.Grid
 	Triangles []float64 `json:"triangles,omitempty"` // nine numbers each
+	Labels    []string  `json:"labels,omitempty"`    // of experiments, whose constants are the Values
 	File      string    `json:"-"`                   // if it was read from one just now
 }
 
@@ -28,6 +29,9 @@ func (a Attachment) Identity() string {
 	hash := sha256.New()
 	for _, numbers := range append(slices.Clone(a.Axes), a.Values, a.Triangles) {
 		_ = binary.Write(hash, binary.LittleEndian, numbers) // a hash never fails
+	}
+	for _, label := range a.Labels {
+		fmt.Fprintf(hash, "%q", label)
 	}
 	return fmt.Sprintf("%d numbers with the hash %x", len(a.Values)+len(a.Triangles), hash.Sum(nil)[:8])
 }

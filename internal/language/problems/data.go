@@ -29,6 +29,7 @@ type Data struct {
 	loadedRows []int32    // where repeats were left out, the kept row that equals each row as it was loaded
 	lines      []int32    // of the rows, in the file
 	bars       []errorBar // of each of Fit
+	hasLabels  bool
 	headers    headers
 	entry      *entry
 }
@@ -86,26 +87,37 @@ func (p *Problem) readData(root *entry) error {
 	return nil
 }
 
-func (p *Problem) readTable(e *entry, moreKeys ...string) (*Data, error) {
+// readPlace reads where a table's rows come from.
+func (p *Problem) readPlace(e *entry) (*Data, error) {
 	if !e.isTable() {
 		return nil, e.fault(`each file needs a name; write [%s.NAME] on a line, and file = "..." and fit = [...] below`, strings.TrimSuffix(e.path, "."+e.key))
 	}
-	if err := e.table("", append(moreKeys, "file", "fit", "columns", "simulate")...); err != nil {
+	d := &Data{Name: e.key, entry: e, hasLabels: p.Experiments != nil}
+	var err error
+	if file := e.get("file"); file != nil {
+		if d.File, err = file.text(); !filepath.IsAbs(d.File) {
+			d.File = filepath.Join(p.folder, d.File)
+		}
+	}
+	if source := e.get("simulate"); source != nil && err == nil {
+		if d.Simulate, err = source.text(); err == nil && !slices.Contains(Simulations, d.Simulate) {
+			err = source.fault("unknown simulation; %s", faults.Suggest(d.Simulate, Simulations))
+		}
+	}
+	return d, err
+}
+
+func (p *Problem) readTable(e *entry, moreKeys ...string) (*Data, error) {
+	d, err := p.readPlace(e)
+	if err == nil {
+		err = e.table("", append(moreKeys, "file", "fit", "columns", "simulate")...)
+	}
+	if err != nil {
 		return nil, err
 	}
-	d := &Data{Name: e.key, entry: e}
 	var fits []string
 	for _, part := range e.children {
-		var err error
 		switch part.key {
-		case "file":
-			if d.File, err = part.text(); !filepath.IsAbs(d.File) {
-				d.File = filepath.Join(p.folder, d.File)
-			}
-		case "simulate":
-			if d.Simulate, err = part.text(); err == nil && !slices.Contains(Simulations, d.Simulate) {
-				err = part.fault("unknown simulation; %s", faults.Suggest(d.Simulate, Simulations))
-			}
 		case "fit":
 			fits, err = part.texts()
 		case "weight":
@@ -118,10 +130,10 @@ func (p *Problem) readTable(e *entry, moreKeys ...string) (*Data, error) {
 		}
 	}
 	if len(fits) == 0 {
-		return nil, e.fault(`say what the file observes, as in fit = ["%s"]`, p.Fields[0].Name)
+		return nil, e.fault(`say what the file observes, as in fit = ["%s"]`, p.Fields[0].entry.key)
 	}
 	for _, text := range fits {
-		parts, err := p.quantity(text)
+		parts, err := p.pooled(text)
 		if err != nil {
 			return nil, e.get("fit").blame(err)
 		}
@@ -133,7 +145,9 @@ func (p *Problem) readTable(e *entry, moreKeys ...string) (*Data, error) {
 			return nil, e.get("up_to_constant").fault("%q is not in fit; %s", name, faults.Suggest(name, fits))
 		}
 	}
-	var err error
+	if all := p.Experiments; all != nil {
+		fits = slices.Concat(fits, all.Constants, []string{all.By})
+	}
 	d.headers, err = readHeaders(e, append(fits, p.CoordinateNames()...), "fit nor a coordinate")
 	return d, err
 }

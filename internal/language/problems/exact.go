@@ -35,7 +35,13 @@ func (p *Problem) readExact(root *entry) error {
 			if expr.Uses(value, expr.OpField, expr.OpColumn) {
 				return e.fault("a known solution cannot use a field; write it in coordinates and constants")
 			}
-			p.Exact = append(p.Exact, Named{quantities[k].Name, value})
+			name := quantities[k].Name
+			if !p.isShared(e.key) {
+				name += p.suffix()
+			} else if p.current > 1 {
+				continue
+			}
+			p.Exact = append(p.Exact, Named{name, value})
 		}
 	}
 	return nil

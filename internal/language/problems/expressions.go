@@ -35,6 +35,16 @@ func (p *Problem) grammar() syntax.Grammar {
 
 // typedOf reads a TOML number, date or text.
 func (p *Problem) typedOf(given any) (value, error) {
+	v, err := p.asWritten(given)
+	if err != nil && !p.isReading() {
+		if own, err := p.ofOneExperiment(given); err != nil || own.exists() {
+			return own, err
+		}
+	}
+	return v, err
+}
+
+func (p *Problem) asWritten(given any) (value, error) {
 	if moment, zoned, ok := dateOf(given); ok && p.dated.Name != "" {
 		return realValue(expr.Const(p.dated.Epoch.DaysTo(moment, zoned))), nil
 	}

@@ -47,7 +47,7 @@ func (p *Problem) joinInterfaces(equations []*Term) error {
 	p.spikes.marked, p.work.isLater = map[*symbol]value{}, true
 	marked := make([]*Term, len(equations))
 	for k, term := range equations {
-		marked[k] = &Term{Name: term.Name, Kind: term.Kind, Text: term.Text, Line: term.Line}
+		marked[k] = &Term{Name: term.Name, Kind: term.Kind, Text: term.Text, Line: term.Line, experiment: term.experiment}
 		if err := p.readTerm(marked[k]); err != nil {
 			return p.termFault(term, err)
 		}

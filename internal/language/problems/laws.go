@@ -122,7 +122,7 @@ func (p *Problem) withArguments(l *Law, before []Coordinate) (*Problem, error) {
 		functions: p.functions, dated: p.dated, spikes: p.spikes, work: p.work, symbols: maps.Clone(p.symbols)}
 	maps.DeleteFunc(q.symbols, func(name string, s *symbol) bool {
 		isArgument := s.table != "functions" && hasName(l.argumentNames(), name)
-		return isArgument || !slices.Contains([]string{"constants", "curves", "unknowns", "functions"}, s.table)
+		return isArgument || s.copies != nil || !slices.Contains([]string{"constants", "curves", "unknowns", "functions"}, s.table)
 	})
 	for k, argument := range l.entry.get("of").list() {
 		if err := q.addSymbol(argument.key, &symbol{table: "domain", entry: argument, value: realValue(expr.Coord(len(before) + k))}); err != nil {
@@ -221,7 +221,8 @@ func (p *Problem) lawNamed(name string) (*Law, expr.Index) {
 // callLaw gives a derivative of a law. With no arguments, it takes those that have the names of the law's own.
 func (s *scope) callLaw(l *Law, index expr.Index, nodes []*syntax.Node) (value, error) {
 	names := l.argumentNames()
-	for _, name := range names[:len(names)*max(1-len(nodes), 0)] {
+	for k, isBare := 0, len(nodes) == 0; isBare && k < len(names); k++ {
+		name := names[k]
 		if s.lookUp(name) == nil {
 			return value{}, fmt.Errorf("%s is a law of %s; give it its arguments, as in %[1]s(%[3]s), or else use no field or coordinate beside it",
 				l.Name, brief(names), strings.Join(slices.Repeat([]string{s.exampleArgument()}, len(names)), ", "))

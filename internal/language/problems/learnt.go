@@ -10,11 +10,14 @@ import (
 
 func (p *Problem) readUnknowns(root *entry) error {
 	for _, e := range root.get("unknowns").list() {
-		if err := e.table("{ start = 1 }", "start", "min", "max", "prior"); err != nil {
+		if err := e.table("{ start = 1 }", "start", "min", "max", "prior", "each"); err != nil {
 			return err
 		}
-		u := Unknown{Name: e.key, Min: math.Inf(-1), Max: math.Inf(1), line: e.line}
+		u := Unknown{Name: e.key, Min: math.Inf(-1), Max: math.Inf(1), line: e.line, entry: e}
 		for _, part := range e.children {
+			if part.key == "each" {
+				continue
+			}
 			if part.key == "prior" {
 				var err error
 				if u.prior, err = p.readPrior(part); err != nil {
@@ -55,7 +58,7 @@ func startWithin(low, high float64) float64 {
 }
 
 func (p *Problem) readFields(root *entry) error {
-	entries := root.get("fields").list()
+	entries, first := root.get("fields").list(), len(p.Fields)
 	if len(entries) == 0 {
 		return p.Fault(0, "there is nothing to learn; add a [fields] table with a function, as in u = {}")
 	}
@@ -79,11 +82,12 @@ func (p *Problem) readFields(root *entry) error {
 			return e.fault("a complex field has no min or max; bound re(%s), im(%[1]s) or abs(%[1]s) in [constraints]", e.key)
 		}
 		for _, part := range v.named(e.key) {
-			p.Fields = append(p.Fields, Field{Name: part.Name, Of: of, entry: e})
+			p.Fields = append(p.Fields, Field{Name: part.Name + p.suffix(), Of: of, entry: e, suffix: p.suffix()})
 		}
 		p.lookUp(e.key).value = v
 	}
-	for k, f := range p.Fields {
+	for k := first; k < len(p.Fields); k++ {
+		f := p.Fields[k]
 		if err := p.readBounds(&p.Fields[k], f.entry); err != nil {
 			return err
 		}

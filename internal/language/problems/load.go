@@ -31,10 +31,10 @@ type Options struct {
 }
 
 var tableNames = []string{"domain", "parameters", "body", "holes", "constants", "curves", "unknowns", "functions", "fields", "define", "equations", "conditions",
-	"constraints", "minimize", "data", "reference", "exact", "predict", "train", "presets"}
+	"constraints", "minimize", "experiments", "data", "reference", "exact", "predict", "train", "presets"}
 
 // Load reads the problem file at path or, if there is none, the built-in example of that name.
-// It does not read the data files.
+// It does not read the data files. Those say which experiments there are, so most of a problem that has any waits for LoadData.
 func Load(path string, options Options) (*Problem, error) {
 	info, err := os.Stat(path)
 	if err != nil || info.IsDir() {
@@ -100,15 +100,19 @@ func Parse(file, text string, options Options) (*Problem, error) {
 			return nil, p.Fault(0, "no preset %q; %s", options.Preset, faults.Suggest(options.Preset, root.get("presets").keys()))
 		}
 	}
-	for _, read := range []func(*entry) error{
-		func(root *entry) error { return p.replaceConstants(root, preset, options.Set) },
-		p.declare, p.readCurves, p.readDomain, p.readShapes, p.readUnknowns, p.readLaws, p.readFields, p.readNamed, p.readStarts, p.readTerms, p.readInterfaces, p.addLawShapes, p.readData,
-		p.readObjectives, p.checkSize, p.readExact, p.checkUse, p.addPriors, p.readView,
-		func(root *entry) error { return p.readSettings(root, preset, options.Set) }, p.finishLaws,
-	} {
-		if err := read(root); err != nil {
-			return nil, err
-		}
+	settings := func(root *entry) error { return p.readSettings(root, preset, options.Set) }
+	if err := readInTurn(root, func(root *entry) error { return p.replaceConstants(root, preset, options.Set) },
+		p.declare, p.declareExperiments, p.readCurves, p.readDomain, p.readShapes); err != nil {
+		return nil, err
+	}
+	steps := []func(*entry) error{p.readUnknowns, p.spreadUnknowns, p.readLaws, p.inEach(p.readFields, p.readNamed, p.readStarts), p.inEach(p.readTerms),
+		p.readInterfaces, p.addLawShapes, p.readData, p.inEach(p.readObjectives), p.checkSize, p.inEach(p.readExact), p.checkUse, p.addPriors, p.readViews,
+		settings, p.finishLaws}
+	if p.isWaiting() {
+		steps = []func(*entry) error{p.listTables, settings}
+	}
+	if err := readInTurn(root, steps...); err != nil {
+		return nil, err
 	}
 	p.IsOfFirstRelease = !p.work.isLater
 	p.work, p.derivations = nil, nil

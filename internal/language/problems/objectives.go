@@ -23,7 +23,10 @@ func (p *Problem) readObjectives(root *entry) error {
 			return e.blame(err)
 		}
 		p.work.isLater = true
-		p.Objectives = append(p.Objectives, &Term{Name: e.key, Kind: Objective, Text: text, Line: e.line, Rows: []expr.Expr{value}})
+		if p.current > 1 && slices.ContainsFunc(p.Objectives, func(other *Term) bool { return other.Rows[0] == value && other.Line == e.line }) {
+			continue // the experiments share it
+		}
+		p.Objectives = append(p.Objectives, &Term{Name: e.key + p.suffix(), Kind: Objective, Text: text, Line: e.line, Rows: []expr.Expr{value}})
 	}
 	return nil
 }

@@ -18,6 +18,8 @@ type Sources struct {
 	Files map[string]string // replacements, by the name of the data or reference
 	// Columns stand in for files, likewise.
 	Columns map[string]map[string][]float64
+	// Labels has, for any of those, the experiment of each row as text.
+	Labels map[string][]string
 	// Simulate returns the file that a built-in simulation made. Without it such data stays unloaded.
 	Simulate func(name string) (string, error)
 	// Context stops the loading, which then gives its error. Nil never does.
@@ -43,6 +45,12 @@ func (p *Problem) LoadData(sources Sources) error {
 		}
 		all[i].File = replaced[name]
 	}
+	if p.isWaiting() {
+		if err := p.readAgain(sources); err != nil {
+			return err
+		}
+		return p.LoadData(sources)
+	}
 	// A simulated reference says nothing about a model that was fitted to other data.
 	if slices.ContainsFunc(p.Data, func(d *Data) bool { return d.File != "" }) {
 		p.References = slices.DeleteFunc(p.References, func(d *Data) bool { return d.File == "" && d.Simulate != "" })
@@ -61,38 +69,60 @@ func (p *Problem) LoadData(sources Sources) error {
 			return err
 		}
 	}
+	var references []*Data
+	for _, d := range p.References {
+		references = append(references, p.Apart(d)...)
+	}
+	p.References = references
 	return nil
 }
 
-func (d *Data) readNumbers(sources Sources, headers []string, dated Coordinate) (*tables.Numbers, error) {
+// source is a table's file, or the columns that stand in for it.
+type source struct {
+	numbers func(headers ...string) (*tables.Numbers, error)
+	has     func(header string) bool
+}
+
+func (d *Data) open(sources Sources, dated Coordinate, by *tables.Labelling) (source, error) {
 	if columns, ok := sources.Columns[d.Name]; ok {
-		return tables.Memory{Name: d.File, Columns: columns}.Numbers(sources.Context, headers...)
+		held, err := labelled(tables.Memory{Name: d.File, Columns: columns}, sources.Labels[d.Name], by)
+		return source{func(headers ...string) (*tables.Numbers, error) { return held.Numbers(sources.Context, headers...) },
+			func(header string) bool { return columns[header] != nil }}, err
 	}
 	if d.File == "" {
-		return nil, d.entry.fault(`no file is given; add file = "..." or pass --data %s=FILE`, d.Name)
+		return source{}, d.entry.fault(`no file is given; add file = "..." or pass --data %s=FILE`, d.Name)
 	}
 	file, _ := tables.SplitSheet(d.File)
 	if _, err := os.Stat(file); err != nil {
-		return nil, d.entry.fault("cannot find %s; mend the path, or pass --data %s=FILE", d.File, d.Name)
+		return source{}, d.entry.fault("cannot find %s; mend the path, or pass --data %s=FILE", d.File, d.Name)
 	}
 	table, err := tables.ReadContext(sources.Context, d.File)
 	if err != nil {
-		return nil, err
+		return source{}, err
 	}
-	return table.WithDates(d.headers.of(dated.Name), dated.Epoch).Numbers(headers...)
+	table = table.WithDates(d.headers.of(dated.Name), dated.Epoch).WithLabels(by)
+	return source{table.Numbers, table.Has}, nil
 }
 
 func (p *Problem) loadTable(d *Data, sources Sources) error {
 	column := d.headers.of
 	headers := namesOf(d.Fit, func(fit Named) string { return column(fit.Name) })
 	headers = append(headers, d.weightHeaders()...)
+	by := p.labelling(d)
+	if by != nil {
+		headers = append(headers, by.Name)
+	}
 	var read []int
 	for c, coordinate := range p.Coordinates {
 		if slices.ContainsFunc(d.Fit, func(fit Named) bool { return expr.DependsOn(fit.Value, c) }) {
 			headers, read = append(headers, column(coordinate.Name)), append(read, c)
 		}
 	}
-	numbers, err := d.readNumbers(sources, headers, p.dated)
+	source, err := d.open(sources, p.dated, by)
+	if err != nil {
+		return err
+	}
+	numbers, err := source.numbers(headers...)
 	if err != nil {
 		return err
 	}

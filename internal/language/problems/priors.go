@@ -30,14 +30,14 @@ func (p *Problem) readPrior(e *entry) (*prior, error) {
 }
 
 // addPriors makes a term of each unknown's prior.
-func (p *Problem) addPriors(root *entry) error {
+func (p *Problem) addPriors(*entry) error {
 	for k, u := range p.Unknowns {
 		if u.prior == nil {
 			continue
 		}
 		row := expr.Scale(1/u.prior.deviation, expr.Sub(expr.Unknown(k), expr.Const(u.prior.mean)))
 		text := fmt.Sprintf("%s = %g ± %g", u.Name, u.prior.mean, u.prior.deviation)
-		if err := p.addPrior(u.Name+".prior", text, []expr.Expr{row}, root.get("unknowns").get(u.Name)); err != nil {
+		if err := p.addPrior(u.Name+".prior", text, []expr.Expr{row}, u.entry); err != nil {
 			return err
 		}
 	}

@@ -36,7 +36,10 @@ type Problem struct {
 	References  []*Data // like Data, but for error figures only
 	Exact       []Named
 	Settings    Settings
-	View        *View // nil unless predictions are asked for in other coordinates
+	Experiments *Experiments // nil if there are none
+	// Labelled is set in the Asked of a view, whose last coordinate then names one of these experiments.
+	Labelled *Experiments
+	View     *View // nil unless predictions are asked for in other coordinates
 
 	// Attachments hold the tables and solids, by the paths of their entries.
 	Attachments map[string]Attachment
@@ -47,6 +50,7 @@ type Problem struct {
 	given        Options
 	functions    map[string]expr.Function // the tables and shapes
 	dated        Coordinate               // the name and epoch of the one that counts days
+	current      int                      // the experiment whose names it has, counted from 1; or 0
 	isOfLaw      bool                     // it is the Space of one
 	hasComplex   bool
 	isPredicting bool // so stderr() may be asked for
@@ -96,6 +100,7 @@ type Unknown struct {
 	Name            string
 	Start, Min, Max float64
 	prior           *prior
+	entry           *entry
 	line            int
 }
 
@@ -107,6 +112,7 @@ type Field struct {
 	Shape    Shape
 	Start    expr.Expr // a first guess, of the coordinates alone; it may not exist
 	entry    *entry    // which the two parts of a complex field share
+	suffix   string    // of its name, which tells its experiment
 }
 
 func (f Field) bounds() []expr.Expr {
@@ -142,6 +148,7 @@ type Term struct {
 	OfLaw      *LawTerm     // if it stands for a term in the arguments of a law
 	Branched   []Derivation // the derivatives in it that may pass over a jump
 	Joins      bool         // it was derived from an equation, and ties together the two sides of an interface
+	experiment int          // counted from 1; or 0
 }
 
 // FieldValue is the expression for the k-th field.
@@ -161,7 +168,7 @@ func (p *Problem) FieldNames() []string {
 // all the coordinates.
 func (p *Problem) DeclaredFields() (names []string) {
 	for _, f := range p.Fields {
-		name := f.Name
+		name := strings.TrimSuffix(f.Name, f.suffix)
 		if f.Of.Order() < len(p.Coordinates) {
 			name += "(" + strings.Join(p.namesOf(f.Of.Coordinates()), ", ") + ")"
 		}
@@ -192,7 +199,8 @@ func (p *Problem) Starts() []float64 {
 // LeafName writes a field's derivative as a user would.
 func (p *Problem) LeafName(leaf expr.Expr) string {
 	f := p.Fields[leaf.ID()]
-	return strings.Replace(f.Name, f.entry.key+when(f.Name != f.entry.key, ")"), p.derivativeName(f.entry.key, leaf)+when(f.Name != f.entry.key, ")"), 1)
+	closing := when(f.Name != f.entry.key+f.suffix, ")")
+	return strings.Replace(f.Name, f.entry.key+closing, p.derivativeName(f.entry.key, leaf)+closing, 1)
 }
 
 func (p *Problem) derivativeName(name string, leaf expr.Expr) string {

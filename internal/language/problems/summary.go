@@ -20,6 +20,7 @@ type Summary struct {
 	Holes       []SummaryLine `json:"holes,omitempty"`
 	Bodies      []SummaryLine `json:"bodies,omitempty"`
 	Curves      []SummaryLine `json:"curves,omitempty"` // that were read from files
+	Experiments []SummaryLine `json:"experiments,omitempty"`
 	Constants   []SummaryLine `json:"constants,omitempty"`
 	Unknowns    []SummaryLine `json:"unknowns,omitempty"`
 	Laws        []SummaryLine `json:"functions,omitempty"`
@@ -64,7 +65,7 @@ func (p *Problem) Summary() Summary {
 		}
 	}
 	for _, constant := range p.Constants {
-		if value, ok := constant.Value.Number(); ok {
+		if value, ok := constant.Value.Number(); ok && p.Experiments.withoutLabel(constant.Name) == constant.Name {
 			add(&s.Constants, constant.Name, "%g", value)
 		} else {
 			add(&s.Constants, constant.Name, "%v", p.written[constant.Name])
@@ -86,13 +87,16 @@ func (p *Problem) Summary() Summary {
 		add(&s.Definitions, d.Name, "%v", p.written[d.Name])
 	}
 	for _, t := range slices.Concat(p.Terms, p.Objectives) {
-		uses := brief(namesOf(expr.Reached(expr.OpField, t.Rows...), p.LeafName))
+		uses := brief(p.Experiments.declared(namesOf(expr.Reached(expr.OpField, t.Rows...), p.LeafName)))
 		s.Terms = append(s.Terms, SummaryLine{Name: t.Name, Kind: t.Kind, Meaning: t.Text + when(uses != "", "  [uses "+uses+"]")})
 	}
 	for _, d := range slices.Concat(p.Data, p.References) {
 		s.Data = append(s.Data, SummaryLine{Name: d.Name, Rows: d.Rows(), Meaning: d.describe()})
 	}
-	if p.View != nil {
+	if p.Experiments != nil {
+		p.Experiments.summarise(&s)
+	}
+	if p.View != nil && len(p.View.both.through) > 0 {
 		for _, c := range p.View.Asked.Coordinates {
 			add(&s.Predict, c.Name, "from %g to %g", c.Min, c.Max)
 		}
@@ -151,8 +155,8 @@ func brief(names []string) string {
 func (s Summary) String() string {
 	var text strings.Builder
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	kinds := []Kind{"coordinate", "hole", "body", "curve", "constant", "unknown", "law", "field", "definition", "", "table", "predict"}
-	for i, lines := range [][]SummaryLine{s.Coordinates, s.Holes, s.Bodies, s.Curves, s.Constants, s.Unknowns, s.Laws, s.Fields, s.Definitions, s.Terms, s.Data, s.Predict} {
+	kinds := []Kind{"coordinate", "hole", "body", "curve", "experiment", "constant", "unknown", "law", "field", "definition", "", "table", "predict"}
+	for i, lines := range [][]SummaryLine{s.Coordinates, s.Holes, s.Bodies, s.Curves, s.Experiments, s.Constants, s.Unknowns, s.Laws, s.Fields, s.Definitions, s.Terms, s.Data, s.Predict} {
 		for _, line := range lines {
 			fmt.Fprintf(table, "%s\t%s\t%s\n", cmp.Or(line.Kind, kinds[i]), line.Name, line.Meaning)
 		}

@@ -17,6 +17,7 @@ type symbol struct {
 	entry   *entry
 	value   value
 	parts   []int // the coordinates of a vector
+	copies  []int // of an unknown that each experiment has: their numbers
 	curve   *callable
 	law     *Law
 	pending bool // being worked out: meeting it again means a circle
@@ -70,6 +71,8 @@ func (p *Problem) symbolValue(name string, s *symbol) (v value, err error) {
 		return p.markedDefinition(s)
 	case s.value.exists():
 		return s.value, nil
+	case s.table == experimentsKey || s.copies != nil || p.Experiments != nil && p.current == 0 && s.isFunction() && len(p.Fields) > 0:
+		return v, p.errOwnValue(name)
 	case s.table == "curves":
 		return v, fmt.Errorf("%s is a curve; give it an argument, as in %[1]s(x)", name)
 	case s.table != "constants" && s.table != "define":
@@ -102,16 +105,29 @@ func (p *Problem) readNamed(root *entry) error {
 			if err != nil {
 				return err
 			}
-			for _, part := range v.named(e.key) {
-				p.written[part.Name] = e.value
-			}
-			switch table {
-			case "constants":
-				p.Constants = append(p.Constants, v.named(e.key)...)
-			case "define":
-				p.Definitions = append(p.Definitions, v.mapped(p.withoutSpikes).named(e.key)...)
-			}
+			p.note(table, e, v)
 		}
 	}
 	return nil
+}
+
+// note lists a constant or a definition. A constant that all experiments share is listed once.
+func (p *Problem) note(table string, e *entry, v value) {
+	suffix := p.suffix()
+	if table == "constants" && p.isShared(e.key) {
+		suffix = ""
+	}
+	if table == "define" {
+		v = v.mapped(p.withoutSpikes)
+	}
+	for _, part := range v.named(e.key) {
+		part.Name += suffix
+		_, isListed := p.written[part.Name]
+		switch p.written[part.Name] = e.value; {
+		case table == "constants" && !isListed:
+			p.Constants = append(p.Constants, part)
+		case table == "define":
+			p.Definitions = append(p.Definitions, part)
+		}
+	}
 }

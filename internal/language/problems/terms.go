@@ -15,13 +15,14 @@ func (p *Problem) readTerms(root *entry) error {
 			if err != nil {
 				return err
 			}
-			term := &Term{Name: e.key, Kind: kind, Text: text, Line: e.line}
+			term := &Term{Name: e.key, Kind: kind, Text: text, Line: e.line, experiment: p.current}
 			if l := p.lawOf(kind, text); l != nil {
 				if err := p.readLawTerm(l, term, e); err != nil {
 					return err
 				}
 				continue
 			}
+			term.Name += p.suffix()
 			earlier := len(p.derivations)
 			if err := p.readTerm(term); err != nil {
 				return e.blame(err)
@@ -57,6 +58,7 @@ type instance struct {
 
 // readTerm leaves in the rows the deltas that are to become interfaces.
 func (p *Problem) readTerm(term *Term) error {
+	defer p.enter(term.experiment)()
 	tree, err := p.grammar().ParseTerm(term.Text)
 	if err != nil {
 		return err

@@ -1,6 +1,7 @@
 package problems
 
 import (
+	"cmp"
 	"errors"
 	"maps"
 	"slices"
@@ -16,7 +17,22 @@ type View struct {
 	At     []expr.Expr // each coordinate of the domain, in terms of those of Asked
 	Values []string    // what is predicted by default
 
-	both *Problem // has the domain's coordinates, then the view's
+	both *Problem   // has the domain's coordinates, then the view's
+	each []*Problem // the same with the names of each experiment, which the last of Asked's coordinates chooses among
+}
+
+func (p *Problem) readViews(root *entry) error {
+	var views []*View
+	err := p.inEach(p.readView, func(*entry) error {
+		if p.View != nil {
+			views = append(views, p.View)
+		}
+		return nil
+	})(root)
+	if err == nil && p.Experiments != nil {
+		p.View = p.pooledView(views)
+	}
+	return err
 }
 
 func (p *Problem) readView(root *entry) error {
@@ -95,7 +111,7 @@ func (v *View) readMap(e *entry) error {
 var errNotOfView = errors.New("[predict.at] may use only constants, curves and the coordinates of [predict.domain]")
 
 func (v *View) readValues(e *entry) (err error) {
-	v.Values = slices.Concat(v.both.ValueNames(), v.RealNames(e.get("define").keys()))
+	v.Values = slices.Concat(v.both.Experiments.declared(v.both.ValueNames()), v.RealNames(e.get("define").keys()))
 	for _, name := range e.get("define").keys() {
 		if _, err := v.both.symbolValue(name, v.both.lookUp(name)); err != nil {
 			return err
@@ -115,14 +131,44 @@ func (v *View) readValues(e *entry) (err error) {
 
 // Expressions reads texts with the names of the problem and of the view. What they give is evaluated at points that
 // have the domain's coordinates, then the view's.
-func (v *View) Expressions(texts []string) ([]expr.Expr, error) { return v.both.Expressions(texts) }
+func (v *View) Expressions(texts []string) ([]expr.Expr, error) {
+	if v.each == nil {
+		return v.both.Expressions(texts)
+	}
+	numbers, _ := v.Asked.Labelled.Numbers()
+	order := make([]int, len(numbers))
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(numbers[a], numbers[b]) })
+	var choose func(some []int) ([]expr.Expr, error)
+	choose = func(some []int) ([]expr.Expr, error) {
+		if len(some) == 1 {
+			return v.each[some[0]].Expressions(texts)
+		}
+		half := len(some) / 2
+		values, err := choose(some[:half])
+		if err != nil {
+			return nil, err
+		}
+		later, err := choose(some[half:])
+		for k := range later {
+			values[k] = expr.Select(expr.Sub(v.label(), expr.Const((numbers[some[half-1]]+numbers[some[half]])/2)), later[k], values[k])
+		}
+		return values, err
+	}
+	return choose(order)
+}
+
+// label is the coordinate that names the experiment, at points that have the domain's coordinates and then the view's.
+func (v *View) label() expr.Expr { return expr.Coord(len(v.At) + len(v.Asked.Coordinates) - 1) }
 
 // RealNames is that of a Problem, with the names of the view too.
 func (v *View) RealNames(texts []string) []string { return v.both.RealNames(texts) }
 
 // Needs lists the coordinates of Asked on which values depend.
 func (v *View) Needs(values []expr.Expr) (coordinates []expr.Expr) {
-	for c := range v.both.Coordinates {
+	for c := range len(v.At) + len(v.Asked.Coordinates) {
 		if slices.ContainsFunc(values, func(value expr.Expr) bool { return expr.DependsOn(value, c) }) {
 			coordinates = append(coordinates, v.inAsked(expr.Coord(c)))
 		}
@@ -133,7 +179,7 @@ func (v *View) Needs(values []expr.Expr) (coordinates []expr.Expr) {
 // inAsked rewrites an expression of coordinates in those of Asked.
 func (v *View) inAsked(e expr.Expr) expr.Expr {
 	return expr.Replace(e, func(leaf expr.Expr) expr.Expr {
-		switch own := len(v.both.through); {
+		switch own := cmp.Or(len(v.both.through), len(v.At)); {
 		case leaf.Op() != expr.OpCoord:
 			return leaf
 		case leaf.ID() < own:

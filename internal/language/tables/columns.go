@@ -23,8 +23,9 @@ type column struct {
 	index    int    // in the file
 	values   []float64
 	shown    evidence
-	clock    *clock   // if it may hold dates
-	doubtful [2]doubt // over a point, and over a comma
+	clock    *clock     // if it may hold dates
+	labels   *Labelling // if it holds those
+	doubtful [2]doubt   // over a point, and over a comma
 }
 
 // doubt lists the numbers of a column, such as 1,234, whose mark may be decimal or may separate thousands.
@@ -49,6 +50,9 @@ func (t *Table) Numbers(names ...string) (*Numbers, error) {
 	columns := newColumns(headings, views[0], rows)
 	if err := t.allowDates(columns, names); err != nil {
 		return nil, err
+	}
+	if l := t.labelling; l != nil && slices.Contains(names, l.Name) {
+		columns[slices.Index(names, l.Name)].labels = l
 	}
 	n := &Numbers{Lines: make([]int, 0, rows)}
 	var cells []string
@@ -136,6 +140,14 @@ func (t *Table) addRow(columns []column, v view, cells []string, line, row int) 
 	whole = true
 	for j := range columns {
 		c, cell := &columns[j], v[j].cell(cells)
+		if c.labels != nil {
+			number, err := c.labels.numberOf(cell, t.Path, line)
+			if err != nil {
+				return false, err
+			}
+			c.values, whole = append(c.values, number), whole && !math.IsNaN(number)
+			continue
+		}
 		x, shows, ok := parseNumber(cell)
 		if !ok && c.clock != nil && !isGap(cell) {
 			if x, ok, err = c.clock.days(cell); err != nil {

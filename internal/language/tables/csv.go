@@ -16,21 +16,26 @@ func WriteCSV(w io.Writer, header []string, columns [][]float64) error {
 }
 
 // StreamCSV is WriteCSV for a stream, which it reads once.
-func StreamCSV(w io.Writer, s Stream) error {
-	cells := make([]string, len(s.Names))
-	for i, name := range s.Names {
-		cells[i] = SafeText(name)
+func StreamCSV(w io.Writer, s Stream) error { return StreamLabelledCSV(w, s, -1, nil) }
+
+// StreamLabelledCSV writes labels in place of the numbers of one column.
+func StreamLabelledCSV(w io.Writer, s Stream, labelled int, labels map[float64]string) error {
+	quoted := map[float64]string{}
+	for number, label := range labels {
+		quoted[number] = strings.TrimSuffix(csvLine([]string{label}), "\n")
 	}
-	var header strings.Builder
-	_ = csv.NewWriter(&header).WriteAll([][]string{cells}) // a Builder cannot fail
 	out := bufio.NewWriterSize(w, 1<<16)
-	_, _ = out.WriteString(header.String()) // bufio keeps the error
+	_, _ = out.WriteString(csvLine(s.Names)) // bufio keeps the error
 	var line []byte
 	err := s.EachWhole(func(columns [][]float64) error {
 		for i := 0; len(columns) > 0 && i < len(columns[0]); i++ {
 			line = line[:0]
-			for _, column := range columns {
-				line = append(appendNumber(line, column[i]), ',')
+			for k, column := range columns {
+				if k == labelled {
+					line = append(append(line, quoted[column[i]]...), ',')
+				} else {
+					line = append(appendNumber(line, column[i]), ',')
+				}
 			}
 			line[len(line)-1] = '\n'
 			if _, err := out.Write(line); err != nil {
@@ -43,6 +48,16 @@ func StreamCSV(w io.Writer, s Stream) error {
 		return err
 	}
 	return out.Flush()
+}
+
+func csvLine(texts []string) string {
+	cells := make([]string, len(texts))
+	for i, text := range texts {
+		cells[i] = SafeText(text)
+	}
+	var line strings.Builder
+	_ = csv.NewWriter(&line).WriteAll([][]string{cells}) // a Builder cannot fail
+	return line.String()
 }
 
 // appendNumber keeps counts such as 1000000 out of exponent form.

@@ -20,9 +20,10 @@ type Table struct {
 
 	layout
 	origin
-	timeline *timeline       // nil unless a column may hold dates
-	legacy   bool            // the file was not Unicode, so names outside ASCII are a guess
-	ctx      context.Context // of the reading, which Numbers finishes
+	timeline  *timeline       // nil unless a column may hold dates
+	labelling *Labelling      // nil unless a column holds labels
+	legacy    bool            // the file was not Unicode, so names outside ASCII are a guess
+	ctx       context.Context // of the reading, which Numbers finishes
 }
 
 // Read is ReadContext for a caller that never stops it.

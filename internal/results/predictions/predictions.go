@@ -27,16 +27,22 @@ type Request struct {
 
 // Read parses lists of expressions with commas between. With none, it takes the values that a user most likely wants.
 // A complex value or a vector comes as its real parts.
-func Read(model *models.Model, view *problems.View, lists []string) (r Request, err error) {
+func Read(model *models.Model, view *problems.View, lists []string) (Request, error) {
+	var texts []string
+	for _, list := range lists {
+		texts = append(texts, syntax.SplitList(list)...)
+	}
+	return ReadEach(model, view, texts)
+}
+
+// ReadEach is Read for texts of one expression each.
+func ReadEach(model *models.Model, view *problems.View, texts []string) (r Request, err error) {
 	r = Request{Model: model, View: view, Asked: model.Problem}
 	usual, split, parse := r.Asked.ValueNames(), r.Asked.RealNames, r.Asked.Expressions
 	if view != nil {
 		r.Asked, usual, split, parse = view.Asked, view.Values, view.RealNames, view.Expressions
 	}
-	for _, list := range lists {
-		r.Names = append(r.Names, split(syntax.SplitList(list))...)
-	}
-	if r.Names == nil {
+	if r.Names = split(texts); r.Names == nil {
 		r.Names = usual
 	}
 	if r.Values, err = parse(r.Names); err != nil {
@@ -49,6 +55,9 @@ func Read(model *models.Model, view *problems.View, lists []string) (r Request, 
 // coordinates, in which certify names points, and the arguments of each law. If all fail, the error is that of the first.
 func InSomeView[T any](model *models.Model, lists []string, try func(Request) (T, error)) (found T, _ error) {
 	views := slices.Compact([]*problems.View{model.Problem.View, nil})
+	if model.Problem.Experiments != nil && len(lists) == 0 {
+		views = views[:1] // the points must name one, unless the values do
+	}
 	for _, l := range model.Problem.Laws {
 		views = append(views, l.View)
 	}
@@ -94,6 +103,11 @@ func (r Request) Evaluator(values ...expr.Expr) solutions.Evaluator {
 	return func(asked points.Set) [][]float64 {
 		return evaluate(points.Set{Coordinates: slices.Concat(asked.Evaluate(r.View.At...), asked.Coordinates)})
 	}
+}
+
+// At gives the values at points that have a column for each coordinate of Asked.
+func (r Request) At(coordinates [][]float64) [][]float64 {
+	return r.Evaluator(r.Values...)(points.Set{Coordinates: coordinates})
 }
 
 // Untrained counts the points of a query at which the model was neither trained nor checked.

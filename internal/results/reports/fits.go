@@ -13,7 +13,7 @@ import (
 func (s *survey) planFits() {
 	p := s.problem
 	observed := slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool { return term.Kind != problems.Observed || term.Data.Rows() == 0 })
-	terms, remark := atMost(observed, mostTerms, "observed quantities")
+	terms, remark := atMost(byExperiment(p, observed), mostTerms, "observed quantities")
 	s.remark(fits, remark)
 	for _, term := range terms {
 		d, k := term.Data, term.Quantity
@@ -31,6 +31,16 @@ func (s *survey) planFits() {
 		pl.truth = expr.Column(p.ObservedColumn(k))
 		s.add(pl, coordinates, scatterOf(d, set, free[:min(len(free), 2)])...)
 	}
+}
+
+// byExperiment has a term for each experiment's rows in each table.
+func byExperiment(p *problems.Problem, observed []*problems.Term) (terms []*problems.Term) {
+	for _, term := range observed {
+		for _, d := range p.Apart(term.Data) {
+			terms = append(terms, &problems.Term{Name: d.Name + "." + d.Fit[term.Quantity].Name, Data: d, Quantity: term.Quantity})
+		}
+	}
+	return terms
 }
 
 // curvesThrough is a view whose curves pass through observations. There is one if they lie on a line, or on a few

@@ -12,7 +12,10 @@ import (
 type weighing struct {
 	Variances  map[string]float64 `cbor:"variances"` // of each term's noise
 	Smoothness laws.Smoothness    `cbor:"smoothness"`
-	Changes    int                `cbor:"changes"` // in this pass
+	// Foresees lets the choice count on the noise that the next step would leave. That is for the end of a fit, as a law that
+	// is smooth while the misfit is large keeps clear of false minima.
+	Foresees bool `cbor:"foresees"`
+	Changes  int  `cbor:"changes"` // in this pass
 }
 
 // mayChange is false after so many changes that the fit may be going round in a circle.
@@ -41,18 +44,18 @@ func (r *run) penalised(t tally, unknowns []float64, w *weighing) (normal gram, 
 
 // weigh measures each term's noise on the degrees of freedom that the last choice leaves it.
 func (r *run) weigh(t tally, unknowns []float64) *weighing {
-	w, rows := &weighing{Variances: map[string]float64{}}, 0
+	w, rows := &weighing{Variances: map[string]float64{}, Foresees: r.previous != nil}, 0
 	var normal gram
 	if r.Fit.Weighing != nil {
 		normal, _ = r.penalised(t, unknowns, r.Fit.Weighing)
-		w.Changes = r.Fit.Weighing.Changes + 1
+		w.Changes, w.Foresees = r.Fit.Weighing.Changes+1, r.Fit.Weighing.Foresees
 	}
 	for _, term := range r.measured() {
 		misfit := r.misfitOf(t, term, 0)
 		if normal != nil {
 			misfit.Fitted = laws.Freedom(t.OfData[term.Name], normal) / r.Fit.Weighing.Variances[term.Name]
 		}
-		if w.Variances[term.Name] = misfit.Variance(); term.Noise == 0 || misfit.RefutesBars() {
+		if w.Variances[term.Name] = misfit.Variance(); w.Foresees && (term.Noise == 0 || misfit.RefutesBars()) {
 			rows += misfit.Rows
 		}
 	}
