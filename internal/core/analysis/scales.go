@@ -39,6 +39,7 @@ func UnitScales(p *problems.Problem) Scales {
 type scaler struct {
 	Scales
 	problem *problems.Problem
+	terms   []*problems.Term // the problem's, with those of pooled data taken apart
 	probe   residuals.Sample
 	random  *rand.Rand
 	users   map[[2]int][]*problems.Term // of each field and unknown, by its kind and number
@@ -47,8 +48,9 @@ type scaler struct {
 // GuessScales sizes each field by the first kind of term that drives it away from a constant, or else by what it
 // must balance in an equation.
 func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
-	s := &scaler{UnitScales(p), p, probe, residuals.NewRandom(p, residuals.ScaleStream), map[[2]int][]*problems.Term{}}
-	for _, term := range p.Terms {
+	terms, probe := byExperiment(p, probe)
+	s := &scaler{UnitScales(p), p, terms, probe, residuals.NewRandom(p, residuals.ScaleStream), map[[2]int][]*problems.Term{}}
+	for _, term := range terms {
 		for _, part := range expr.Within(term.Rows...) {
 			if key := [2]int{int(part.Op()), part.ID()}; part.Op().Arity() == 0 && !slices.Contains(s.users[key], term) {
 				s.users[key] = append(s.users[key], term)
@@ -116,7 +118,7 @@ func (s *scaler) overruleRounding() {
 func (s *scaler) termsOf(kind expr.Op, id int) []*problems.Term {
 	const few = 8
 	if len(s.problem.Fields)+len(s.problem.Unknowns) <= few {
-		return s.problem.Terms
+		return s.terms
 	}
 	return s.users[[2]int{int(kind), id}]
 }

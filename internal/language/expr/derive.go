@@ -146,8 +146,8 @@ type Sensitivity struct{ Leaf, Slope Expr }
 // Sensitivities differentiates e by each of its leaves of the given kinds, leaving out zeros.
 func Sensitivities(e Expr, kinds ...Op) []Sensitivity {
 	leaves := slices.DeleteFunc(Sorted(e), func(n Expr) bool { return !slices.Contains(kinds, n.Op()) })
-	const many = 16 // unknowns, as a learnt law has, for which one sweep is far quicker than one each
-	if slices.Contains(kinds, OpUnknown) && len(Leaves(OpUnknown, leaves...)) > many && len(Nonlocal(e)) == 0 {
+	const many = 16 // fields and unknowns, as in a learnt law or a table of experiments, for which one sweep is far quicker than one each
+	if plain := slices.DeleteFunc(slices.Clone(leaves), func(leaf Expr) bool { return leaf.Index() != "" }); len(plain) > many && len(Nonlocal(e)) == 0 {
 		return Gradient(e, kinds...)
 	}
 	for _, leaf := range Reached(OpUnknown, Nonlocal(e)...) {

@@ -231,13 +231,23 @@ func (p *Problem) pooled(text string) ([]Named, error) {
 	return each[0], nil
 }
 
+// InExperiment is a value at the rows of a table, for those of one experiment, counted from 0.
+func (p *Problem) InExperiment(value expr.Expr, k int) expr.Expr {
+	return expr.Replace(value, func(leaf expr.Expr) expr.Expr {
+		if leaf == expr.Column(p.PieceColumn()) {
+			return expr.Const(float64(k))
+		}
+		return leaf
+	})
+}
+
 // IsPooled tells a table whose last column of Observed has each row's experiment, counted from 0.
 func (d *Data) IsPooled() bool { return d.hasLabels }
 
 // Shares is the number by which to divide a sum over a term's fields of the root mean square of its slopes, to get the size of one of its rows.
 // A row of a table depends on the fields of just one experiment.
 func (p *Problem) Shares(term *Term) float64 {
-	if term.Data == nil || !term.Data.IsPooled() {
+	if term.Data == nil || !term.Data.IsPooled() || term.Data.Rows() == 0 {
 		return float64(len(term.Rows))
 	}
 	counts, shares := map[float64]float64{}, 0.0
@@ -264,12 +274,7 @@ func (p *Problem) Apart(d *Data) (tables []*Data) {
 		own.takeRows(rows[k])
 		own.Fit, own.Floating, own.hasLabels, own.Observed = nil, nil, false, own.Observed[:len(own.Observed)-1]
 		for _, fit := range d.Fit {
-			own.Fit = append(own.Fit, Named{fit.Name + suffix, expr.Replace(fit.Value, func(leaf expr.Expr) expr.Expr {
-				if leaf.Op() == expr.OpColumn {
-					return expr.Const(float64(k))
-				}
-				return leaf
-			})})
+			own.Fit = append(own.Fit, Named{fit.Name + suffix, p.InExperiment(fit.Value, k)})
 		}
 		for _, name := range d.Floating {
 			own.Floating = append(own.Floating, name+suffix)
