@@ -22,7 +22,7 @@ func (t *training) conclude(last solver.State) error {
 	t.isHopeless = judgement.OfProblem
 	*result = Result{Verdict: judgement.Verdict, Reason: judgement.Reason, AtFault: judgement.AtFault, Problem: p.Name, Model: modelName(m), Method: p.Settings.Method,
 		Optimizer: t.kind.Optimizer, Steps: last.Steps, Seed: p.Settings.Seed, Backend: t.task.Engine.Backend.Kind, Parameters: len(m.Parameters),
-		Seconds: result.Seconds, Interrupted: last.Stop == stops.Interrupted, Unknowns: map[string]Figure{}, Terms: found.terms, Errors: found.errors,
+		Seconds: result.Seconds, Interrupted: last.Stop == stops.Interrupted, Unknowns: map[string]Figure{}, Objectives: found.objectives, Terms: found.terms, Errors: found.errors,
 		Notes: result.Notes, Certificate: result.Certificate}
 	if !t.clock.hasGivenUp() {
 		result.Seconds.Compile = t.task.Engine.Compiling.Seconds()

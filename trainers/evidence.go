@@ -23,19 +23,20 @@ import (
 
 // findings are what the verdict rests on, and the figures for the result.
 type findings struct {
-	evidence verdicts.Evidence
-	sizes    analysis.Sizes
-	terms    map[string]TermFigures
-	errors   map[string]ErrorFigures
-	misfits  []estimates.Misfit // of the observations and priors
+	evidence   verdicts.Evidence
+	sizes      analysis.Sizes
+	terms      map[string]TermFigures
+	errors     map[string]ErrorFigures
+	misfits    []estimates.Misfit // of the observations and priors
+	objectives map[string]Figure
 }
 
 // examine gathers as much as the clock allows: the terms' misses, then the audit, then the solver's own estimate.
 func (t *training) examine(last solver.State) (findings, error) {
 	p, m := t.problem, last.Model
 	f := findings{terms: map[string]TermFigures{}, errors: map[string]ErrorFigures{}, evidence: verdicts.Evidence{Tolerance: p.Tolerance(),
-		HasTimeLimit: p.Settings.Seconds > 0, OwnOptimizer: p.Settings.Optimizer != "auto", Fields: p.FieldNames(),
-		TermsOnly: last.Stop != stops.Interrupted && (t.options.NoEstimate || !t.kind.Collapses && !estimates.CanEstimate(m)),
+		HasTimeLimit: p.Settings.Seconds > 0, OwnOptimizer: p.Settings.Optimizer != "auto", Fields: p.FieldNames(), Objectives: objectiveNames(p),
+		TermsOnly: last.Stop != stops.Interrupted && len(p.Objectives) == 0 && (t.options.NoEstimate || !t.kind.Collapses && !estimates.CanEstimate(m)),
 		Stop:      last.Stop, Steps: last.Steps, Broken: last.Broken, Settled: last.Settled}}
 	unknown := Figure(math.NaN())
 	for _, term := range p.Terms {
@@ -51,6 +52,9 @@ func (t *training) examine(last solver.State) (findings, error) {
 	if last.Stop == stops.BrokeDown {
 		return measured, nil
 	}
+	if measured.objectives, err = await(t.clock, judgingOvertime, func() (map[string]Figure, error) { return measureObjectives(last), nil }); err != nil {
+		return measured, unlessGivenUp(err)
+	}
 	e := &measured.evidence
 	estimating := !e.TermsOnly && last.Stop != stops.Interrupted && !t.clock.hasGivenUp()
 	e.Audit, err = await(t.clock, judgingOvertime, func() (audits.Audit, error) {
@@ -65,6 +69,10 @@ func (t *training) examine(last solver.State) (findings, error) {
 	}
 	if !estimating {
 		return measured, nil
+	}
+	if len(p.Objectives) > 0 {
+		err = t.examineMinimum(last, e)
+		return measured, err
 	}
 	e.Estimate = last.Estimate
 	if e.Estimate == nil {
@@ -102,13 +110,17 @@ func (t *training) measure(e verdicts.Evidence, m *models.Model) (findings, erro
 		if term.Kind == problems.Observed && term.Noise > 0 {
 			figures[term.Name] = unweighted(figures[term.Name], m, term, *fresh[term])
 		}
+		if own := figures[term.Name]; term.Inequality && len(p.Objectives) > 0 {
+			own.ActiveShare = activeShare(rows[:len(term.Rows)], size)
+			figures[term.Name] = own
+		}
 		misses := residuals.MissesOf(term, slices.Concat(rows[len(term.Rows):]...))
 		e.Terms = append(e.Terms, verdicts.Term{Name: term.Name, Kind: term.Kind, Miss: floats.Norm(misses, 1) / float64(len(misses)) / size})
 		if term.Data != nil {
 			misfits = append(misfits, weighNoise(m, term, size, &e.Terms[k]))
 		}
 	}
-	e.OneAnswer = len(p.Data) > 0 || analysis.IsLinear(p)
+	e.IsMeasured, e.OneAnswer = true, len(p.Data) > 0 || analysis.IsLinear(p)
 	e.Zero = zeroMeetsEveryTerm(m, t.task.Probe)
 	guessed := t.task.Scales
 	if p.Settings.Scale != "auto" {
@@ -118,7 +130,7 @@ func (t *training) measure(e verdicts.Evidence, m *models.Model) (findings, erro
 		e.Flatness = max(e.Flatness, sizes.Spreads[k]/f.Spread)
 		e.Zero = e.Zero && numbers.RMS(m.Evaluate(residuals.InsidePoints(p), p.FieldValue(k))[0]) < verdicts.Flat*f.Spread
 	}
-	return findings{e, sizes, figures, measureErrors(m), misfits}, nil
+	return findings{e, sizes, figures, measureErrors(m), misfits, nil}, nil
 }
 
 // measureTerm takes a term's misses at so many points, and its size.

@@ -47,6 +47,7 @@ type Result struct {
 	Seconds     Seconds           `json:"seconds"`
 	Interrupted bool              `json:"interrupted,omitempty"`
 	Unknowns    map[string]Figure `json:"unknowns"`
+	Objectives  map[string]Figure `json:"objectives,omitempty"` // the value of each
 	// StandardErrors are those of the unknowns.
 	StandardErrors map[string]Figure `json:"standard_errors,omitempty"`
 	// Indistinguishable has the groups of unknowns that the data cannot tell apart.
@@ -80,14 +81,16 @@ type Seconds struct {
 
 // TermFigures are unweighted and in the user's units. For an inequality they are of its violation.
 type TermFigures struct {
-	Kind             problems.Kind `json:"kind"`
-	RMSE             Figure        `json:"rmse"`
-	Max              Figure        `json:"max"`
-	Relative         Figure        `json:"relative"` // RMSE over the size of the term's parts
-	ViolationRate    *Figure       `json:"violation_rate,omitempty"`
-	MeanViolation    *Figure       `json:"mean_violation,omitempty"`
-	ReducedChiSquare *Figure       `json:"reduced_chi_square,omitempty"` // of data with error bars
-	Points           int           `json:"points"`
+	Kind          problems.Kind `json:"kind"`
+	RMSE          Figure        `json:"rmse"`
+	Max           Figure        `json:"max"`
+	Relative      Figure        `json:"relative"` // RMSE over the size of the term's parts
+	ViolationRate *Figure       `json:"violation_rate,omitempty"`
+	// ActiveShare is that of an inequality's points at which it holds with no room to spare, in a problem with an objective.
+	ActiveShare      *Figure `json:"active_share,omitempty"`
+	MeanViolation    *Figure `json:"mean_violation,omitempty"`
+	ReducedChiSquare *Figure `json:"reduced_chi_square,omitempty"` // of data with error bars
+	Points           int     `json:"points"`
 	// OnTrainingPoints marks data of which no share was set aside.
 	OnTrainingPoints bool `json:"on_training_points,omitempty"`
 }

@@ -3,6 +3,7 @@ package trainers
 import (
 	"cmp"
 	"context"
+	"time"
 
 	"github.com/dcpinn/dcpinn/backends"
 	"github.com/dcpinn/dcpinn/graphs"
@@ -11,6 +12,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 	"github.com/dcpinn/dcpinn/trainers/internal/adam"
+	"github.com/dcpinn/dcpinn/trainers/internal/direct"
 	"github.com/dcpinn/dcpinn/trainers/internal/dual"
 	"github.com/dcpinn/dcpinn/trainers/internal/newton"
 	"github.com/dcpinn/dcpinn/trainers/internal/patches"
@@ -19,7 +21,7 @@ import (
 
 // kinds lists the solvers. This file, agree.go and warmup.go are the only ones that know any by name.
 func kinds() []solver.Kind {
-	return []solver.Kind{adam.Kind, adam.LBFGSKind, newton.Kind, warmUpKind(), patches.Kind, dual.Kind}
+	return []solver.Kind{adam.Kind, adam.LBFGSKind, newton.Kind, warmUpKind(), patches.Kind, dual.Kind, direct.Kind}
 }
 
 func kindNamed(name string) (solver.Kind, bool) {
@@ -33,6 +35,9 @@ func kindNamed(name string) (solver.Kind, bool) {
 
 // chooseKind gives the solver to try first.
 func chooseKind(p *problems.Problem) (solver.Kind, error) {
+	if len(p.Objectives) > 0 {
+		return chooseForObjectives(p)
+	}
 	if s := p.Settings; s.Model == "patches" || s.Model == "auto" && patches.Suit(p) {
 		return patches.Kind, patches.Check(p)
 	}
@@ -41,6 +46,9 @@ func chooseKind(p *problems.Problem) (solver.Kind, error) {
 
 // rivalOf gives the solver of the other model, if that may be tried when one has failed.
 func rivalOf(kind solver.Kind, p *problems.Problem) (_ solver.Kind, exists bool) {
+	if len(p.Objectives) > 0 { // the direct solver would have to vouch for the other
+		return solver.Kind{}, false
+	}
 	if kind.Name != patches.Kind.Name {
 		return patches.Kind, p.Settings.Model == "auto" && patches.Check(p) == nil
 	}
@@ -69,6 +77,28 @@ func chooseForNetwork(p *problems.Problem) (solver.Kind, error) {
 	}
 	return kind, nil
 }
+
+// chooseForObjectives takes the direct solver wherever it can serve. The others that take an objective are the paper's.
+func chooseForObjectives(p *problems.Problem) (solver.Kind, error) {
+	s, refusal := p.Settings, direct.Check(p)
+	switch kind, _ := kindNamed(s.Optimizer); {
+	case s.Model == "patches" || s.Model == "auto" && refusal == nil:
+		return direct.Kind, refusal
+	case kind.Name == newton.Kind.Name:
+		return kind, p.Fault(p.Objectives[0].Line, "Gauss-Newton only lowers sums of squares, and this is an objective; leave the optimiser on auto, or use adam or lbfgs")
+	case s.Optimizer == "auto":
+		return adam.Kind, nil
+	}
+	return chooseForNetwork(p)
+}
+
+// solveAgain judges a model by the direct solver, unless obstacleToSecondSolve names something.
+func solveAgain(task solver.Task, m *models.Model, deadline time.Time) (own minimum, err error) {
+	own.estimate, own.optimality, err = direct.Judge(task, m, deadline)
+	return own, err
+}
+
+func obstacleToSecondSolve(p *problems.Problem) string { return direct.Obstacle(p) }
 
 // stepLimit is 0 for a run that stops by itself.
 func stepLimit(p *problems.Problem, kind solver.Kind) int {

@@ -67,13 +67,12 @@ func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 	givesValue := func(t *problems.Term) bool { _, _, ok := givenValue(t); return ok && t.Kind != problems.Equation }
 	notEquation := func(t *problems.Term) bool { return !t.Inequality && t.Kind != problems.Equation }
 	equality := func(t *problems.Term) bool { return !t.Inequality }
-	for _, trusted := range []func(*problems.Term) bool{givesValue, notEquation, equality, equality, func(*problems.Term) bool { return true }} {
-		for k := range p.Fields {
-			if s.Fields[k].Spread == 0 {
-				s.Fields[k].Spread = s.balance(expr.OpField, k, trusted)
-			}
-		}
+	s.balanceFields(givesValue, notEquation, equality, equality)
+	if len(p.Objectives) > 0 {
+		s.balanceObjective()
+		s.balanceFields(equality, equality)
 	}
+	s.balanceFields(func(*problems.Term) bool { return true })
 	s.overruleRounding()
 	s.widenToStarts()
 	for k := range p.Fields {
@@ -97,6 +96,17 @@ func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 		}
 	}
 	return s.Scales
+}
+
+// balanceFields sizes each field that has no spread yet, by each choice of terms in turn.
+func (s *scaler) balanceFields(choices ...func(*problems.Term) bool) {
+	for _, trusted := range choices {
+		for k := range s.Fields {
+			if s.Fields[k].Spread == 0 {
+				s.Fields[k].Spread = s.balance(expr.OpField, k, trusted)
+			}
+		}
+	}
 }
 
 // overruleRounding sizes a field by its equations if they drive it far past what its conditions suggest. Those are then 0

@@ -64,17 +64,26 @@ func newAuditor(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes
 // Examine audits a model whose terms have these sizes. It solves again only if asked to.
 func Examine(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes, solveAgain bool) Audit {
 	a := newAuditor(profile, m, sizes)
-	edges, terms := a.surveyEdges(), a.sampleTerms()
-	audit := Audit{Misses: map[*problems.Term]float64{}, Jump: a.largestJump(), Opening: firstOpening(edges), Gap: a.gapInData(terms), Floor: a.floor(terms)}
-	for _, t := range terms {
-		if t.Data == nil {
-			audit.Misses[t.Term] = t.meanMiss()
-		}
+	if len(m.Problem.Objectives) > 0 { // which settle what the terms leave free
+		terms := a.sampleTerms()
+		return Audit{Misses: meanMisses(terms), Jump: a.largestJump(), Floor: a.floor(terms)}
 	}
+	edges, terms := a.surveyEdges(), a.sampleTerms()
+	audit := Audit{Misses: meanMisses(terms), Jump: a.largestJump(), Opening: firstOpening(edges), Gap: a.gapInData(terms), Floor: a.floor(terms)}
 	if solveAgain && estimates.CanEstimate(m) && hasEquation(m.Problem) {
 		audit.Second = a.solveAgain(terms, edges)
 	}
 	return audit
+}
+
+func meanMisses(terms []sampledTerm) map[*problems.Term]float64 {
+	misses := map[*problems.Term]float64{}
+	for _, t := range terms {
+		if t.Data == nil {
+			misses[t.Term] = t.meanMiss()
+		}
+	}
+	return misses
 }
 
 // floor tries each integral at a few of its term's points.

@@ -17,14 +17,14 @@ func Warnings(profile *analysis.Profile) (warnings []string) {
 	ansatz := analysis.NewAnsatz(p, []int{8}, profile.Scales, analysis.HardForms{})
 	m := &models.Model{Problem: p, Ansatz: ansatz, Parameters: ansatz.Glorot(residuals.NewRandom(p, residuals.WeightStream), p.Starts())}
 	a := newAuditor(profile, m, profile.MeasureSizes(m))
-	edges := a.surveyEdges()
+	edges, isSettled := a.surveyEdges(), len(p.Objectives) > 0 // by those, whatever the terms leave free
 	for _, e := range edges {
-		if e.opening != nil {
+		if e.opening != nil && !isSettled {
 			warnings = append(warnings, e.opening.String())
 		}
 	}
 	// How free a nonlinear problem is depends on its solution, so a count must bear it out.
-	if len(warnings) == 0 && !p.IsMeasured() && (analysis.IsLinear(p) || analysis.ShortOfConditions(p)) && estimates.CanEstimate(m) && hasEquation(p) {
+	if len(warnings) == 0 && !isSettled && !p.IsMeasured() && (analysis.IsLinear(p) || analysis.ShortOfConditions(p)) && estimates.CanEstimate(m) && hasEquation(p) {
 		if second := a.solveAgain(a.sampleTerms(), edges); second != nil && second.Freedom != nil {
 			warnings = append(warnings, second.Freedom.String())
 		}

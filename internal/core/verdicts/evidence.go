@@ -41,7 +41,9 @@ type Evidence struct {
 	TermsOnly    bool // the problem is too large for an estimate, or the caller wants none
 
 	// What the problem says of itself.
-	Fields []string
+	Fields     []string
+	Objectives []string
+	Unjudged   string // what in it keeps a minimum from being checked
 	// OneAnswer tells that what holds near the model holds everywhere: the laws are linear, or
 	// data picks the solution.
 	OneAnswer bool
@@ -53,12 +55,14 @@ type Evidence struct {
 	Settled bool   // the last steps gained little
 
 	// What the model is like. Each is empty if the run was cut short before it.
-	Terms    []Term
-	Flatness float64 // the largest spread of a field, over what the problem suggests
-	Zero     bool    // every field is all but 0, and 0 meets every term
-	Audit    audits.Audit
-	Estimate *estimates.Estimate // the solver's own, or the audit's where that is larger
-	Laws     []Law
+	IsMeasured bool // for a problem that has no terms
+	Terms      []Term
+	Flatness   float64 // the largest spread of a field, over what the problem suggests
+	Zero       bool    // every field is all but 0, and 0 meets every term
+	Audit      audits.Audit
+	Estimate   *estimates.Estimate // the solver's own, or the audit's where that is larger
+	Optimality *Optimality
+	Laws       []Law
 }
 
 // Law is one that was learnt, with its estimated relative error where the model takes it.

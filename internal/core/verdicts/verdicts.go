@@ -12,14 +12,17 @@ import (
 
 // Judge gives Solved only if no objection stands. They come in the order of causes: one that would explain another is first.
 func Judge(e Evidence) Judgement {
-	for _, objection := range []func() *Judgement{e.brokeDown, e.unexamined, e.conflict, e.illPosed, e.collapsed, e.misses, e.notUnique,
-		e.unestimated, e.uncertain, e.uncertainLaw} {
+	for _, objection := range []func() *Judgement{e.brokeDown, e.unexamined, e.noMinimum, e.conflict, e.illPosed, e.collapsed, e.misses, e.notUnique,
+		e.notOptimal, e.unestimated, e.uncertain, e.uncertainLaw} {
 		if j := objection(); j != nil {
 			return *j
 		}
 	}
 	if e.Estimate == nil {
 		return *e.say(Solved, nil, "the terms hold on fresh points; only they were checked, and the error was not estimated")
+	}
+	if len(e.Objectives) > 0 {
+		return *e.say(Solved, nil, "%s, with an estimated relative error of %.1e", e.minimum(), slices.Max(e.Estimate.Fields))
 	}
 	return *e.say(Solved, nil, "the terms hold on fresh points, with an estimated relative error of %.1e", slices.Max(e.Estimate.Fields))
 }
@@ -33,7 +36,7 @@ func (e Evidence) brokeDown() *Judgement {
 }
 
 func (e Evidence) unexamined() *Judgement {
-	if len(e.Terms) > 0 {
+	if len(e.Terms) > 0 || e.IsMeasured {
 		return nil
 	}
 	return e.say(Unsolved, nil, "there was no time left to judge the model; %s", e.remedy())
@@ -83,7 +86,7 @@ func (e Evidence) collapsed() *Judgement {
 	switch {
 	case e.Flatness < Flat && len(missed) > 0:
 		return e.say(Collapsed, names(missed), "the model is nearly constant, which misses %s; %s", list(missed), e.remedy())
-	case e.Zero && len(missed) == 0:
+	case e.Zero && len(missed) == 0 && len(e.Objectives) == 0:
 		return e.say(Collapsed, nil, "the model is 0, which meets every term; if another solution is meant, add a condition that fixes its size")
 	}
 	return nil

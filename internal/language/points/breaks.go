@@ -35,14 +35,19 @@ func (in *integrator) findLevels() [][]level {
 	}
 	never := math.Inf(1)
 	add(in.mask, zero, never)
+	addCuts := func(field expr.Expr) {
+		_, point := field.At()
+		for c, cuts := range in.Cuts {
+			if value, moved := point[c]; moved && !expr.Uses(value, expr.OpVariable) {
+				add(value, cuts, never)
+			}
+		}
+	}
 	for _, part := range expr.Sorted(in.body, in.mask) {
 		switch args := part.Args(); part.Op() {
-		case expr.OpAt:
-			_, point := part.At()
-			for c, cuts := range in.Cuts {
-				if value, moved := point[c]; moved {
-					add(value, cuts, never)
-				}
+		case expr.OpAt, expr.OpIntegral:
+			for _, field := range expr.Reached(expr.OpAt, part) {
+				addCuts(field)
 			}
 		case expr.OpCall:
 			f, _ := part.Function()

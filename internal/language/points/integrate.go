@@ -21,9 +21,9 @@ type Quadrature struct {
 }
 
 // Rule lays out an integral at each point of a set. It follows the kernel, the holes and the cuts, but not the fields, so it
-// serves for any change in those.
+// serves for any change in those. With Nodes it also follows the Fields, if there are any.
 func (g *Gatherer) Rule(leaf expr.Expr, set Set) Quadrature {
-	in := g.newIntegrator(leaf, set, true)
+	in := g.newIntegrator(leaf, set, g.Nodes == 0 || g.Fields == nil)
 	q := in.lay(0, set)
 	q.Body = in.body
 	return q

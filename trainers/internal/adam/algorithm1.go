@@ -13,7 +13,7 @@ import (
 // This file is the paper's Algorithm 1, in the paper's order: the loss, the loop, the update of m, the update of λ.
 
 // The loss is Σ λ·L̂ over the terms, where L̂ = (1/N)·Σ (m·r)² over a term's N residuals r. The residual of an
-// inequality is its hinge. The baselines add (1/N)·Σ μ·r.
+// inequality is its hinge. The baselines add (1/N)·Σ μ·r, and an objective its mean (objectives.go).
 
 // termWeights are the λ of one term, and the m and μ of each of its residuals.
 type termWeights struct {
@@ -42,7 +42,9 @@ func (a *Adam) coefficients(only int) graphs.Weights {
 			linear := t.In(w.Linear)[r]
 			for i := range quadratic {
 				quadratic[i] = own.m[j] * own.m[j] / n
-				if only == wholeLoss {
+				if own.isObjective() {
+					quadratic[i], linear[i] = 0, objectiveWeight/n
+				} else if only == wholeLoss {
 					quadratic[i], linear[i] = own.lambda*quadratic[i], own.mu[j]/n
 				}
 				j++
@@ -110,7 +112,9 @@ func (b *balancer) update(step int, residuals [][]float64, measureAlphas func() 
 	if mDue {
 		for k, w := range b.weights {
 			if w.term.Noise == 0 {
-				w.ascendM(b.settings.MRate, residuals[k])
+				if !w.isObjective() {
+					w.ascendM(b.settings.MRate, residuals[k])
+				}
 			}
 		}
 	}
@@ -159,7 +163,7 @@ func balanceLambdas(terms []*termWeights, alphas []float64) {
 		total += alpha
 	}
 	for k, w := range terms {
-		if alphas[k] == 0 {
+		if alphas[k] == 0 || w.isObjective() {
 			w.lambda = 1
 		} else {
 			w.lambda += min(total/alphas[k], mostGain)

@@ -26,7 +26,7 @@ const scoreEvery = 100 // steps
 // the best. A last step that is not due is not kept, so that a run that is resumed for more steps equals an unbroken one.
 func (b *bestModel) offer(l loss, m *models.Model, step int, last bool) (*models.Model, error) {
 	due := step%scoreEvery == 0
-	if !due && (!last || b.step == 0) {
+	if !due && (!last || b.step == 0) || len(m.Problem.Objectives) > 0 { // the terms alone cannot tell which is nearer a minimum
 		return m, nil
 	}
 	score, err := b.scoreOf(l, m)

@@ -61,7 +61,7 @@ func (a *Adam) Save() (kind string, state any, err error) {
 	at, err := a.compiled.State()
 	s := savedAdam{Loss: a.save(a.modelAt(at.Parameters)), Steps: at.Steps, Parameters: at.Parameters, Before: at.Before, FirstMoment: at.FirstMoment,
 		SecondMoment: at.SecondMoment, BestParameters: a.best.parameters, BestScore: a.best.score, BestStep: a.best.step}
-	for _, w := range a.weights {
+	for _, w := range a.weights[:len(a.trained)] {
 		s.Lambdas, s.M, s.Mu = append(s.Lambdas, w.lambda), append(s.M, w.m), append(s.Mu, w.mu)
 	}
 	return name, s, err
@@ -99,7 +99,7 @@ func Resume(task solver.Task, state []byte, steps int) (*Adam, error) {
 	if err != nil {
 		return nil, err
 	}
-	for k, w := range a.weights {
+	for k, w := range a.weights[:terms] {
 		w.lambda, w.m, w.mu = s.Lambdas[k], s.M[k], s.Mu[k]
 	}
 	a.step, a.parameters, a.best = s.Steps, s.Parameters, bestModel{parameters: s.BestParameters, score: s.BestScore, step: s.BestStep}
@@ -113,7 +113,7 @@ func (l *lbfgs) Save() (kind string, state any, err error) {
 	for _, at := range l.trail {
 		s.Parameters, s.Gradients = append(s.Parameters, at.X), append(s.Gradients, at.Gradient)
 	}
-	for k := 0; l.hasTies() && k < len(l.weights); k++ {
+	for k := 0; l.hasTies() && k < len(l.trained); k++ {
 		s.Lambdas = append(s.Lambdas, l.weights[k].lambda)
 	}
 	return lbfgsName, s, nil

@@ -98,7 +98,7 @@ func (l *lbfgs) evaluate(x []float64) (optimize.Location, residuals.Values, erro
 	at := optimize.Location{X: inside, Gradient: gradient}
 	for k, rows := range values {
 		for r, row := range rows {
-			at.F += floats.Dot(floats.MulTo(make([]float64, len(row)), row, row), l.fixed.Quadratic[k][r])
+			at.F += floats.Dot(floats.MulTo(make([]float64, len(row)), row, row), l.fixed.Quadratic[k][r]) + floats.Dot(row, l.fixed.Linear[k][r])
 		}
 	}
 	for k, b := range bounds {

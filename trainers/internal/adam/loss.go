@@ -66,7 +66,11 @@ func lossOf(task solver.Task, trained []*problems.Term) (loss, error) {
 // newObjective scales each row, and gives an inequality its hinge. Demands add points, and lower bounds.
 func (l loss) newObjective(ansatz *networks.Ansatz, demands solver.Demands) *residuals.Objective {
 	p := l.task.Problem
-	return residuals.NewObjective(p, ansatz, l.trained, demands.Joined(p, l.points), func(term *problems.Term, row expr.Expr) expr.Expr {
+	terms, drawn := l.withObjectives(l.trained, demands.Joined(p, l.points))
+	return residuals.NewObjective(p, ansatz, terms, drawn, func(term *problems.Term, row expr.Expr) expr.Expr {
+		if term.Kind == problems.Objective {
+			return row
+		}
 		if demands[term] != nil && term.Inequality {
 			row = expr.Sub(row, expr.Const(demands[term].Ceiling()))
 		}

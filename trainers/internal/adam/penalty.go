@@ -10,7 +10,7 @@ const maxLambda = 1e12
 // outerStep is that of the baselines, the penalty and the augmented Lagrangian methods: μ ← μ + λ·r, then λ ← β·λ.
 // An inequality's r is its hinge, so its μ stays non-negative.
 func (w *termWeights) outerStep(beta float64, multipliers bool, residuals []float64) {
-	if w.term.Kind == problems.Observed || w.term.IsPrior() {
+	if w.isObjective() || w.term.Kind == problems.Observed || w.term.IsPrior() {
 		return
 	}
 	if multipliers {

@@ -11,6 +11,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
+	"github.com/dcpinn/dcpinn/internal/core/verdicts"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -84,6 +85,9 @@ type State struct {
 	Settled   bool                // the last steps gained little
 	Promising bool                // it is likely to solve the problem, so it need leave no time for another solver
 	Estimate  *estimates.Estimate // if the solver has made one of this model
+	// Optimality comes with that from a solver that can tell a minimum of the objectives.
+	Optimality *verdicts.Optimality
+	Objectives []float64 // the value of each, if the solver knows them
 }
 
 // TermState is that of a term in the loss.

@@ -35,7 +35,7 @@ func (t Task) TermsToTrain(hard analysis.HardForms) ([]*problems.Term, error) {
 	trained := slices.DeleteFunc(slices.Clone(t.Problem.Terms), func(term *problems.Term) bool {
 		return !t.Trains(term) || slices.Contains(hard.Met, term)
 	})
-	if len(trained) == 0 {
+	if len(trained)+len(t.Problem.Objectives) == 0 {
 		return nil, t.Problem.Fault(0, "the method %s leaves no term to train on; choose another", t.Problem.Settings.Method)
 	}
 	return trained, nil

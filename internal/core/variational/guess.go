@@ -1,0 +1,122 @@
+package variational
+
+import (
+	"math"
+	"math/rand/v2"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// Interpolate gives the variables that follow a model.
+func (pr *Programme) Interpolate(m *models.Model) []float64 {
+	x := make([]float64, pr.size)
+	for k, s := range pr.spaces {
+		set, _ := pr.ownPoints(k)
+		s.interpolate(x, m.Evaluate(set, pr.problem.FieldValue(k))[0])
+	}
+	copy(x[pr.unknowns:], m.Unknowns())
+	return x
+}
+
+// Guess gives each field its start, or else its offset plus a random ripple of some size, well within its bounds.
+func (pr *Programme) Guess(ripple float64, random *rand.Rand) []float64 {
+	const margin = 0.1 // of a spread
+	p, x := pr.problem, make([]float64, pr.size)
+	for k, f := range p.Fields {
+		spread := pr.scales.Spreads[k]
+		guess := expr.Affine(pr.scales.Offsets[k], ripple*spread, pr.ripple(f.Of, random))
+		if f.Min.Exists() {
+			guess = expr.Apply(expr.OpMax, guess, expr.Affine(margin*spread, 1, f.Min))
+		}
+		if f.Max.Exists() {
+			guess = expr.Apply(expr.OpMin, guess, expr.Affine(-margin*spread, 1, f.Max))
+		}
+		if f.Start.Exists() {
+			guess = f.Start
+		}
+		set, _ := pr.ownPoints(k)
+		pr.spaces[k].interpolate(x, set.Evaluate(expr.Substitute(guess, nil, expr.Constants(p.Starts())))[0])
+	}
+	copy(x[pr.unknowns:], p.Starts())
+	return x
+}
+
+// ripple is a smooth random function of about unit size.
+func (pr *Programme) ripple(of expr.Index, random *rand.Rand) expr.Expr {
+	const waves = 3
+	sum := expr.Const(random.NormFloat64())
+	for wave := 1.0; wave <= waves; wave++ {
+		product := expr.Const(random.NormFloat64() / wave)
+		for _, c := range of.Coordinates() {
+			own, turns := pr.problem.Coordinates[c], wave*math.Pi
+			if own.Periodic {
+				turns *= 2
+			}
+			phase := expr.Affine(2*math.Pi*random.Float64(), turns/own.Width(), expr.Affine(-own.Min, 1, expr.Coord(c)))
+			product = expr.Mul(product, expr.Apply(expr.OpCos, phase))
+		}
+		sum = expr.Add(sum, product)
+	}
+	return sum
+}
+
+// Rescaled has the scales of the fields and unknowns as they now are, or some least ones.
+func (s *Search) Rescaled(least Scales) (now Scales) {
+	for k := range s.spaces {
+		mean, deviation := s.moments(s.X, k)
+		if deviation = numbers.PositiveOr(deviation, 0); s.Outcome == Outgrown {
+			deviation = max(math.Hypot(deviation, mean-s.scales.Offsets[k]), s.scales.Spreads[k])
+		}
+		now.Offsets, now.Spreads = append(now.Offsets, mean), append(now.Spreads, max(deviation, least.Spreads[k]))
+	}
+	for k, value := range s.X[s.unknowns:][:len(least.Unknowns)] {
+		now.Unknowns = append(now.Unknowns, max(math.Abs(value), least.Unknowns[k]))
+	}
+	return now
+}
+
+// Farthest names the field or unknown that has gone the most times its scale.
+func (s *Search) Farthest() string { return s.nameOfLongest(s.lengths(s.X, s.scales.Offsets)) }
+
+func (pr *Programme) nameOfLongest(lengths []float64) string {
+	k := floats.MaxIdx(lengths)
+	if fields := pr.problem.Fields; k < len(fields) {
+		return fields[k].Name
+	}
+	return pr.problem.Unknowns[k-len(pr.problem.Fields)].Name
+}
+
+// Freedom follows the last step of a search. It names a field or unknown that can change with no effect on the merit, or gives "".
+// A field that is only used through its derivatives, beside others, may have any constant, as a pressure has.
+func (s *Search) Freedom(random *rand.Rand) string {
+	const iterations, length, flat = 4, 1e-2, 1e-10
+	p, response := s.problem, make([]float64, s.size)
+	for k, f := range p.Fields {
+		set, _ := s.ownPoints(k)
+		s.spaces[k].interpolate(response, set.Evaluate(expr.Scale(s.scales.Spreads[k], s.ripple(f.Of, random)))[0])
+	}
+	for k, scale := range s.scales.Unknowns {
+		response[s.unknowns+k] = random.NormFloat64() * scale
+	}
+	for range iterations {
+		load := s.load(response)
+		for k, own := range s.spaces {
+			if len(p.Fields) > 1 && !usesValue(p, k) {
+				clear(load[own.first:][:own.size()])
+			}
+		}
+		response = s.factors.Solve(load)
+		floats.Scale(length/s.length(response), response)
+	}
+	at := func(share float64) float64 {
+		return s.merit(floats.AddScaledTo(make([]float64, s.size), s.X, share, response))
+	}
+	if !(math.Abs(at(1)+at(-1)-2*at(0)) < flat*length*length) {
+		return ""
+	}
+	return s.nameOfLongest(s.lengths(response, nil))
+}

@@ -1,0 +1,311 @@
+// Package variational finds the least of a problem's objectives under its terms, in one to three coordinates.
+//
+// It takes a problem and a [Grid], and transcribes them into a [Programme]: a finite problem in the coefficients of piecewise
+// polynomials, with the terms collocated at Gauss points. A [Search] solves that by Newton's method on an augmented Lagrangian
+// with a barrier, and gives a [Solution]. That is a model of patches, and says where the grid is too coarse.
+package variational
+
+import (
+	"math"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/legendre"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/frontal"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// Programme is a problem on one grid. Its variables are the fields' coefficients, the unknowns, and the integrals.
+type Programme struct {
+	problem  *problems.Problem
+	grid     Grid
+	scales   Scales
+	nodes    int // the collocation points along each side of a cell
+	spaces   []*space
+	gatherer *points.Gatherer
+
+	unknowns, size       int     // the first of those among the variables, and the count of all
+	sites                []*site // an integral's comes before the one that reads it
+	rows                 []*row
+	objectives           []*row
+	multipliers          int
+	metric               metric
+	hasCurvedConstraints bool
+
+	plan     *frontal.Plan
+	elements []element
+}
+
+// element is a group of a site, or of the metric.
+type element struct {
+	site     *site
+	group    int
+	isMetric bool
+	isFirst  bool // of its sum
+}
+
+// Scales say that a field is about its offset ± its spread. The tags are part of the checkpoint's format.
+type Scales struct {
+	Offsets   []float64 `cbor:"offsets"`
+	Spreads   []float64 `cbor:"spreads"`
+	Unknowns  []float64 `cbor:"unknowns"`
+	Objective float64   `cbor:"objective"` // or 0, to be measured
+}
+
+// ofLeaf is the size by which a leaf varies. That of an integral is not known beforehand.
+func (s Scales) ofLeaf(p *problems.Problem, leaf expr.Expr) float64 {
+	switch field, _ := leaf.At(); field.Op() {
+	case expr.OpField:
+		return s.Spreads[field.ID()] * analysis.UnitSize(p, field.Index())
+	case expr.OpUnknown:
+		return s.Unknowns[leaf.ID()]
+	}
+	return 0
+}
+
+func rowsOf(p *problems.Problem) []expr.Expr {
+	rows := p.ObjectiveRows()
+	for _, term := range p.Terms {
+		rows = append(rows, term.Rows...)
+	}
+	return rows
+}
+
+// orders has for each field the highest derivative along each axis.
+func orders(p *problems.Problem) []cell {
+	highest := make([]cell, len(p.Fields))
+	for _, leaf := range expr.Reached(expr.OpField, rowsOf(p)...) {
+		for c := range p.Coordinates {
+			highest[leaf.ID()][c] = max(highest[leaf.ID()][c], analysis.OrderAlong(c, leaf))
+		}
+	}
+	return highest
+}
+
+// NewProgramme transcribes a problem with some of its terms. In one coordinate, where that is cheap, its integrals also take
+// more points wherever those of an earlier model need them, as at a pole. That may be nil.
+func NewProgramme(p *problems.Problem, terms []*problems.Term, grid Grid, scales Scales, earlier *models.Model) *Programme {
+	pr := &Programme{problem: p, grid: grid, scales: scales, nodes: []int{5, 4, 3}[len(grid)-1]}
+	highest := orders(p)
+	for _, own := range highest {
+		pr.nodes = max(pr.nodes, slices.Max(own[:]))
+	}
+	for k, f := range p.Fields {
+		s := &space{lines: [legendre.MostAxes]line{constantLine, constantLine, constantLine}, first: pr.size, tables: map[string][]float64{}}
+		for _, c := range f.Of.Coordinates() {
+			s.lines[c] = newLine(grid[c], p.Planes()[c], highest[k][c], pr.nodes, p.Coordinates[c].Periodic)
+		}
+		pr.spaces, pr.size = append(pr.spaces, s), pr.size+s.size()
+	}
+	pr.unknowns, pr.size = pr.size, pr.size+len(p.Unknowns)
+	widest := pr.widest()
+	pr.gatherer = &points.Gatherer{Unknowns: p.Starts(), Cuts: grid, Nodes: max(slices.Max(widest[:]), pr.nodes+1)}
+	if earlier != nil && len(grid) == 1 {
+		known := earlier.Gatherer()
+		pr.gatherer.Fields, pr.gatherer.Unknowns = known.Fields, known.Unknowns
+	}
+	pr.addObjective(terms)
+	pr.addTerms(terms)
+	pr.addBounds()
+	pr.calmControls()
+	for _, s := range pr.sites {
+		for _, r := range s.rows {
+			r.number, r.first, pr.rows = len(pr.rows), pr.multipliers, append(pr.rows, r)
+			if r.role.isConstraint() {
+				pr.multipliers += len(s.weights)
+			}
+			isTied := r.role.isConstraint() || s.sum != nil && s.sum.isLifted
+			pr.hasCurvedConstraints = pr.hasCurvedConstraints || isTied && len(r.bends) > 0
+		}
+		for _, k := range s.kinks {
+			k.first, pr.multipliers = pr.multipliers, pr.multipliers+len(s.weights)
+		}
+	}
+	pr.metric = pr.newMetric()
+	pr.makePlan()
+	return pr
+}
+
+// widest is the most functions that a cell of any field has along each axis.
+func (pr *Programme) widest() (most cell) {
+	for _, s := range pr.spaces {
+		for c := range pr.grid {
+			most[c] = max(most[c], s.lines[c].width())
+		}
+	}
+	return most
+}
+
+func (pr *Programme) add(set points.Set, weights []float64, rows ...*row) {
+	if set.Len() > 0 && len(rows) > 0 {
+		pr.sites = append(pr.sites, pr.addSite(set, weights, rows, nil, nil))
+	}
+}
+
+// addObjective also adds the misfit of the data.
+func (pr *Programme) addObjective(terms []*problems.Term) {
+	p := pr.problem
+	for _, value := range p.ObjectiveRows() {
+		pr.objectives = append(pr.objectives, &row{role: cost, value: value})
+	}
+	pr.add(points.Anywhere(p), []float64{1}, pr.objectives...)
+	for _, term := range terms {
+		if term.Data != nil {
+			set := points.OfData(p, term.Data)
+			pr.add(set, slices.Repeat([]float64{1 / float64(set.Len())}, set.Len()), &row{role: cost, value: term.Misfit()})
+		}
+	}
+}
+
+// addTerms collocates each term, with just as many points as leave the fields free to meet it. Where that does not settle
+// every coefficient, as in a cell that a hole cuts, a mild penalty at more points does. A condition at an edge holds at those.
+func (pr *Programme) addTerms(terms []*problems.Term) {
+	var regions []*problems.Region
+	for _, term := range terms {
+		if term.Data == nil {
+			indexIn(&regions, term.Region)
+		}
+	}
+	for _, region := range regions {
+		for k, piece := range region.Pieces {
+			ofCollocated, ofEdge := 0.0, 0.0
+			if len(pr.grid) > 1 && len(pr.problem.Holes) > 0 {
+				ofCollocated = lockSoftness
+			}
+			if len(piece.Pins) < len(pr.grid) && len(pr.grid) > 1 {
+				ofEdge = lockSoftness
+			}
+			var collocated, dense, inequalities []*row
+			for _, term := range terms {
+				for _, value := range term.Rows {
+					switch {
+					case term.Data != nil || term.Region != region:
+					case term.Inequality:
+						for _, branch := range smoothBranches(value) {
+							isBound := len(region.Pieces) == 1 && piece.Equal(problems.Piece{}) && pr.isBound(branch)
+							inequalities = append(inequalities, &row{role: inequality, value: branch, name: term.Name, isBound: isBound})
+						}
+					case piece.IsInterior() || pr.readsPointwise(value):
+						collocated = append(collocated, &row{role: equality, value: value, name: term.Name, leastSoftness: ofCollocated})
+						dense = append(dense, &row{role: stabiliser, value: value, leastSoftness: mildSoftness})
+					default:
+						dense = append(dense, &row{role: equality, value: value, name: term.Name, leastSoftness: ofEdge})
+					}
+				}
+			}
+			pr.addInequalities(region, k, inequalities)
+			pr.addOn(region, k, pr.collocation(), collocated)
+			widest := pr.widest()
+			for c := range widest {
+				widest[c] = max(widest[c], pr.nodes+1)
+			}
+			pr.addOn(region, k, gaussRules(widest), dense)
+		}
+	}
+}
+
+func (pr *Programme) readsPointwise(value expr.Expr) bool {
+	return slices.ContainsFunc(expr.Leaves(expr.OpField, value), func(leaf expr.Expr) bool { return pr.spaces[leaf.ID()].isPointwise() })
+}
+
+// isBound tells an inequality that sets a pointwise field against something known.
+func (pr *Programme) isBound(value expr.Expr) bool {
+	leaves := expr.Leaves(expr.OpField, value)
+	return len(leaves) == 1 && len(expr.Nonlocal(value)) == 0 && !expr.Uses(value, expr.OpColumn) && pr.readsPointwise(value) &&
+		expr.Partial(value, leaves[0]).Op() == expr.OpConst && !expr.Uses(value, expr.OpSelect, expr.OpSign)
+}
+
+// addBounds makes inequalities of the min and max of the fields and the unknowns.
+func (pr *Programme) addBounds() {
+	p := pr.problem
+	for k, f := range p.Fields {
+		var rows []*row
+		if f.Min.Exists() {
+			rows = append(rows, &row{role: inequality, value: expr.Sub(f.Min, p.FieldValue(k)), name: "the min of " + f.Name, isBound: pr.spaces[k].isPointwise()})
+		}
+		if f.Max.Exists() {
+			rows = append(rows, &row{role: inequality, value: expr.Sub(p.FieldValue(k), f.Max), name: "the max of " + f.Name, isBound: pr.spaces[k].isPointwise()})
+		}
+		pr.addInequalities(points.Whole(), 0, rows)
+	}
+	for k, u := range p.Unknowns {
+		if !math.IsInf(u.Min, 0) {
+			pr.add(points.Anywhere(p), []float64{1}, &row{role: inequality, value: expr.Affine(u.Min, -1, expr.Unknown(k)), name: "the min of " + u.Name})
+		}
+		if !math.IsInf(u.Max, 0) {
+			pr.add(points.Anywhere(p), []float64{1}, &row{role: inequality, value: expr.Affine(-u.Max, 1, expr.Unknown(k)), name: "the max of " + u.Name})
+		}
+	}
+}
+
+// calmControls puts a slight cost on the change within a cell of each pointwise field that no row is curved in. Where such a control
+// is not at a bound, on a singular arc, little else would keep it from chattering. The cost goes to 0 as the cells shrink.
+func (pr *Programme) calmControls() {
+	const softness = 1e7
+	isCurved := make([]bool, len(pr.spaces))
+	for _, s := range pr.sites {
+		for _, r := range s.rows {
+			for _, bend := range r.bends {
+				if field, _ := s.leaves[s.pairs[bend][0]].At(); field.Op() == expr.OpField && s.pairs[bend][0] == s.pairs[bend][1] {
+					isCurved[field.ID()] = true
+				}
+			}
+		}
+	}
+	for k, f := range pr.problem.Fields {
+		for _, c := range f.Of.Coordinates() {
+			if isCurved[k] || !pr.spaces[k].isPointwise() {
+				break
+			}
+			set, weights := pr.ownPoints(k)
+			for i, x := range set.Coordinates[c] {
+				weights[i] *= numbers.Square(pr.grid.share(c, cellAmong(pr.grid[c], x)))
+			}
+			pr.add(set, weights, &row{role: stabiliser, value: expr.Derive(pr.problem.FieldValue(k), expr.IndexOf(c)), leastSoftness: softness, size: pr.scales.Spreads[k] * analysis.UnitSize(pr.problem, expr.IndexOf(c))})
+		}
+	}
+}
+
+func (pr *Programme) makePlan() {
+	var elements []frontal.Element
+	isMultiplier := make([]bool, pr.size)
+	for k, s := range slices.Concat(pr.sites, pr.metric.sites) {
+		for j, g := range s.groups {
+			own := element{site: s, group: j, isMetric: k >= len(pr.sites)}
+			if s.sum != nil && s.sum.isLifted {
+				multiplier := s.sum.variable(g.parent) + 1
+				own.isFirst, isMultiplier[multiplier] = !isMultiplier[multiplier], true
+			}
+			if len(g.variables) > 0 {
+				elements, pr.elements = append(elements, frontal.Element{Variables: g.variables, Cell: g.cell}), append(pr.elements, own)
+			}
+		}
+	}
+	pr.plan = frontal.NewPlan(elements, isMultiplier)
+	for v := pr.unknowns + len(pr.problem.Unknowns); v < pr.size; v += 2 {
+		if !isMultiplier[v+1] {
+			pr.metric.shift[v] = 1e100 // an integral that is not tied to a body takes no step
+		}
+	}
+}
+
+// Work is about the operations in one step, and Bytes the memory that it takes.
+func (pr *Programme) Work() (work, bytes float64) {
+	const ofPoint, ofPair, perNumber = 4000, 10_000, 8 // the first two are for what does not run at the speed of a matrix product
+	work, numbers := pr.plan.Work, 3*pr.plan.Numbers
+	for _, s := range pr.sites {
+		for _, g := range s.groups {
+			count := float64(g.to - g.from)
+			work += count * ofPoint
+			for _, p := range s.pairs {
+				work += ofPair + 8*count*float64(g.reads[p[0]].count*g.reads[p[1]].count)
+			}
+		}
+		numbers += float64(len(s.weights) * (20 + 3*len(s.leaves) + len(s.pairs) + len(s.columns) + len(s.derivatives) + 10*len(s.rows)))
+	}
+	return work, perNumber * numbers
+}

@@ -1,0 +1,227 @@
+package variational
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/dcpinn/dcpinn/internal/base/linear"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+)
+
+// Solution is where a search stands.
+type Solution struct {
+	Model     *models.Model
+	Values    []float64 // of each objective
+	Objective float64   // their sum, with the data's misfit
+	// Misses has the root mean square of each term's residual or violation at its points, in the user's units. Violation is the
+	// largest of those over its size, but for data.
+	Misses    map[string]float64
+	Violation float64
+	Penalty   float64   // for that, in the objective's units
+	Broken    []string  // the terms that press the hardest
+	Tails     []float64 // the root mean square of each field's top modes
+
+	roughness [][]float64 // of each slab of cells along each axis: the sum of squares of those modes, over the spreads
+}
+
+func usesValue(p *problems.Problem, field int) bool {
+	return slices.Contains(expr.Reached(expr.OpField, rowsOf(p)...), p.FieldValue(field))
+}
+
+// Solution writes the fields as patches.
+func (s *Search) Solution() *Solution {
+	x := slices.Clone(s.X)
+	s.evaluate(x)
+	sol := &Solution{Objective: s.objective(), Misses: map[string]float64{}, Tails: make([]float64, len(s.spaces))}
+	s.measureMisses(sol)
+	for _, r := range s.objectives {
+		sol.Values = append(sol.Values, r.values[0])
+	}
+	beyond, layout := s.beyondBounds(x), s.layout()
+	model := &models.Model{Problem: s.problem, Ansatz: &networks.Ansatz{Patches: layout, Clamps: s.clamps(), UnknownScales: slices.Repeat([]float64{1}, len(s.problem.Unknowns))}}
+	for k, f := range s.problem.Fields {
+		model.Ansatz.Fields = append(model.Ansatz.Fields, expr.Output(k, f.Of))
+	}
+	for _, knots := range s.grid {
+		sol.roughness = append(sol.roughness, make([]float64, len(knots)-1))
+	}
+	modes, isWhole, cut := layout.Basis().Modes, s.wholeCells(), []cell{}
+	for _, at := range s.grid.cut(layout, cell{}, s.grid.counts()) {
+		volume := 1.0
+		for c := range s.grid {
+			volume *= s.grid.share(c, at[c])
+		}
+		if !isWhole[at] {
+			volume, cut = 0, append(cut, at)
+		}
+		for k, own := range s.spaces {
+			series := own.series(x, own.own(at))
+			if own.isPointwise() {
+				series = slices.MinFunc([][]float64{series, own.series(beyond, own.own(at))}, func(a, b []float64) int {
+					return cmp.Compare(floats.Sum(own.tails(a)), floats.Sum(own.tails(b)))
+				})
+			}
+			for c, tail := range own.tails(series)[:len(s.grid)] {
+				sol.Tails[k] += volume * tail
+				sol.roughness[c][at[c]] += volume * tail / numbers.Square(s.scales.Spreads[k])
+			}
+			model.Parameters = append(model.Parameters, own.inModes(series, modes)...)
+		}
+	}
+	for k, squares := range sol.Tails {
+		sol.Tails[k] = math.Sqrt(squares)
+	}
+	sol.lendRoughness(cut)
+	model.Parameters, sol.Model = append(model.Parameters, x[s.unknowns:][:len(s.problem.Unknowns)]...), model
+	return sol
+}
+
+func (s *Search) measureMisses(sol *Solution) {
+	const near = 0.01
+	misses, forces := make([]float64, len(s.rows)), make([]float64, len(s.rows))
+	s.constraints(func(own *site, r *row, from, _ int) {
+		for i, value := range r.values {
+			if r.role == equality || r.role == inequality && value > 0 {
+				misses[r.number] += own.weights[i] * value * value
+				forces[r.number] += own.weights[i] * math.Abs(s.Multipliers[from+i])
+				sol.Penalty += s.Scale * own.weights[i] * numbers.Square(value/s.Sizes[r.number]) / (2 * s.softness(own, r, i))
+			}
+		}
+		misses[r.number] = math.Sqrt(misses[r.number])
+		sol.Violation = max(sol.Violation, misses[r.number]/s.Sizes[r.number])
+	})
+	for k, r := range s.rows {
+		if r.name != "" {
+			sol.Misses[r.name] = max(sol.Misses[r.name], misses[k])
+		}
+		if r.name != "" && forces[k] > near*floats.Max(forces) {
+			indexIn(&sol.Broken, r.name)
+		}
+	}
+}
+
+// beyondBounds follows an evaluation. It moves each pointwise field to where its bounds keep it from going, by their force over
+// the curvature of its cost. That function is smooth, and cut off at the bounds it has its kink in the right place within a cell
+// (Hinze's variational discretisation).
+func (s *Search) beyondBounds(x []float64) []float64 {
+	beyond := slices.Clone(x)
+	if !slices.ContainsFunc(s.rows, func(r *row) bool { return r.isBound }) {
+		return beyond
+	}
+	s.linearise()
+	s.pull(1, s.Multipliers)
+	curvatures, ofBounds := make([]float64, s.size), make([]float64, s.multipliers)
+	for _, own := range s.sites {
+		diagonal := numbers.Zeros(len(own.leaves), len(own.weights))
+		for _, r := range own.rows {
+			for j, p := range r.bends {
+				if l := own.pairs[p][0]; l == own.pairs[p][1] {
+					linear.Accumulate(diagonal[l], r.factors, r.seconds[j])
+				}
+			}
+			if r.isBound {
+				copy(ofBounds[r.first:][:len(own.weights)], s.Multipliers[r.first:])
+			}
+		}
+		own.scatter(diagonal, curvatures)
+	}
+	forces := s.pull(0, ofBounds)
+	for _, own := range s.spaces {
+		for _, at := range own.cells() {
+			// The modes are orthonormal, and the first is 1.
+			for variables, j := own.variables(at), 0; own.isPointwise() && curvatures[variables[0]] > 0 && j < len(variables); j++ {
+				beyond[variables[j]] += forces[variables[j]] / curvatures[variables[0]]
+			}
+		}
+	}
+	return beyond
+}
+
+// clamps has the bounds of the fields, and the constraints that are plain bounds on a pointwise one.
+func (pr *Programme) clamps() (clamps []networks.Clamp) {
+	for _, r := range pr.rows {
+		if r.isBound {
+			leaf := expr.Leaves(expr.OpField, r.value)[0]
+			slope, _ := expr.Partial(r.value, leaf).Number()
+			atZero := expr.Substitute(r.value, append(make([]expr.Expr, leaf.ID()), expr.Const(0)), nil)
+			clamps = append(clamps, networks.Clamp{Field: leaf.ID(), IsUpper: slope > 0, Bound: expr.Scale(-1/slope, atZero)})
+		}
+	}
+	for k, f := range pr.problem.Fields {
+		for side, bound := range []expr.Expr{f.Min, f.Max} {
+			if bound.Exists() && !pr.spaces[k].isPointwise() {
+				clamps = append(clamps, networks.Clamp{Field: k, IsUpper: side == 1, Bound: bound})
+			}
+		}
+	}
+	return clamps
+}
+
+// layout has a basis that holds every product of the lines' polynomials, and no boxes yet.
+func (pr *Programme) layout() *networks.Patches {
+	radius, widest := 0.0, pr.widest()
+	layout := &networks.Patches{Outputs: len(pr.spaces), Periods: make([]*[2]float64, len(pr.grid))}
+	for c, own := range pr.problem.Coordinates {
+		if radius = math.Hypot(radius, float64(widest[c]-1)); own.Periodic {
+			layout.Periods[c] = &[2]float64{own.Min, own.Max}
+		}
+	}
+	layout.Degree = int(math.Round(radius))
+	return layout
+}
+
+// cut adds some cells to a layout as a balanced tree, and lists them in its order.
+func (g Grid) cut(layout *networks.Patches, from, to cell) []cell {
+	axis, count := 0, 1
+	for c := range g {
+		if count *= to[c] - from[c]; to[c]-from[c] > to[axis]-from[axis] {
+			axis = c
+		}
+	}
+	if count == 1 {
+		var box networks.Box
+		for c, knots := range g {
+			box = append(box, [2]float64{knots[from[c]], knots[to[c]]})
+		}
+		layout.Boxes = append(layout.Boxes, box)
+		return []cell{from}
+	}
+	end, start := to, from
+	end[axis] = (from[axis] + to[axis]) / 2
+	start[axis] = end[axis]
+	layout.Cuts = append(layout.Cuts, networks.Cut{Coordinate: axis, At: g[axis][end[axis]], Below: count / (to[axis] - from[axis]) * (end[axis] - from[axis])})
+	return append(g.cut(layout, from, end), g.cut(layout, start, to)...)
+}
+
+// inModes rewrites a cell's series in the modes of patches.
+func (s *space) inModes(series []float64, modes []cell) []float64 {
+	widths, written := s.widths(), make([]float64, len(modes))
+	for k, mode := range modes {
+		if mode[0] < widths[0] && mode[1] < widths[1] && mode[2] < widths[2] {
+			written[k] = series[(mode[0]*widths[1]+mode[1])*widths[2]+mode[2]]
+		}
+	}
+	return written
+}
+
+// Distance is the root mean square of the difference between two models in some quantities of one field, over the domain.
+func (pr *Programme) Distance(a, b *models.Model, field int, quantities []expr.Expr) float64 {
+	set, squares := points.Set{Coordinates: pr.metric.sites[field].set.Coordinates}, 0.0
+	others := b.Evaluate(set, quantities...)
+	for k, values := range a.Evaluate(set, quantities...) {
+		for i, weight := range pr.metric.inside[field] {
+			if weight > 0 {
+				squares += weight * numbers.Square(values[i]-others[k][i])
+			}
+		}
+	}
+	return math.Sqrt(squares / float64(len(quantities)))
+}

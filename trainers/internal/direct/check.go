@@ -1,0 +1,46 @@
+package direct
+
+import (
+	"fmt"
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/legendre"
+	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+)
+
+// Check refuses a problem that this solver cannot take, or one with a setting that is for the network.
+func Check(p *problems.Problem) error {
+	if setting := p.Settings.OfNetwork(); setting != "" {
+		return p.Fault(0, "the setting %s is for the network, and the model is patches; remove one of the two settings", setting)
+	}
+	if slices.ContainsFunc(p.Fields, func(f problems.Field) bool { return f.Shape.Exists() }) {
+		return p.Fault(0, "patches cannot hold a shape by construction; state it in [constraints], or use --set train.model=network")
+	}
+	if what := Obstacle(p); what != "" {
+		return p.Fault(0, "with an objective, patches cannot take %s; use --set train.model=network", what)
+	}
+	return nil
+}
+
+// Obstacle names what in a problem this solver cannot take, or gives "".
+func Obstacle(p *problems.Problem) string {
+	rows := p.ObjectiveRows()
+	for _, term := range p.Terms {
+		if rows = append(rows, term.Rows...); term.Region != nil && len(term.Region.Moves) > 0 {
+			return "a place that an unknown moves"
+		}
+	}
+	isMoved := func(leaf expr.Expr) bool { return expr.Uses(leaf, expr.OpUnknown) }
+	switch {
+	case len(p.Objectives) == 0:
+		return "a problem with no objective"
+	case len(p.Coordinates) > legendre.MostAxes:
+		return fmt.Sprintf("more than %d coordinates", legendre.MostAxes)
+	case slices.ContainsFunc(expr.Reached(expr.OpAt, rows...), isMoved):
+		return "a point or a limit that an unknown moves"
+	case slices.ContainsFunc(p.Interfaces, func(f problems.Interface) bool { return !f.IsPlane() }):
+		return "an equation whose coefficient jumps across a curve"
+	}
+	return ""
+}

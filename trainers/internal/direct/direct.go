@@ -1,0 +1,166 @@
+// Package direct makes a problem's objectives least, in one to three coordinates, by direct transcription.
+//
+// It takes a solver.Task, and gives a solver.Solver through [Kind]. It tries several first guesses on a coarse grid (attempts.go),
+// and then refines the best in passes (passes.go). The change from one pass to the next is its estimate of the error.
+package direct
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/estimates"
+	"github.com/dcpinn/dcpinn/internal/core/stops"
+	"github.com/dcpinn/dcpinn/internal/core/variational"
+	"github.com/dcpinn/dcpinn/internal/core/verdicts"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
+)
+
+// Kind is Newton's method with a barrier, on a grid of patches.
+var Kind = solver.Kind{Name: name, Optimizer: "interior-point", Start: start, Resume: resume, Footprint: footprint}
+
+const name = "direct"
+
+// footprint is that of the least network, which stands in if the run ends before it has begun. The solver watches its own memory.
+func footprint(p *problems.Problem) solver.Footprint {
+	return solver.Footprint{Ansatz: analysis.PlainAnsatz(p, []int{1}), Points: 1}
+}
+
+// run is the solver.
+type run struct {
+	progress
+	task   solver.Task
+	terms  []*problems.Term
+	search *variational.Search
+
+	given  *models.Model // the one first guess, if there is one
+	origin *models.Model // that this search began from; nil for a guess
+	best   *models.Model // of the last whole pass, or of the best attempt; nil before that
+
+	passBegan time.Time // zero if that was before a checkpoint
+}
+
+// progress is the plain part of a run's state. The tags are part of the checkpoint's format.
+type progress struct {
+	Steps int                `cbor:"steps"`
+	Stop  stops.Reason       `cbor:"stop"`
+	Grid  variational.Grid   `cbor:"grid"`
+	Now   variational.Scales `cbor:"scales"`
+
+	Pass    int     `cbor:"pass"`
+	Attempt int     `cbor:"attempt"` // on the first grid
+	Opening opening `cbor:"opening"` // of this search
+	Opened  int     `cbor:"opened"`  // the step at which that began, or last outgrew its scales
+	Growth  float64 `cbor:"growth"`  // of the scales, in this pass or attempt
+	Fall    float64 `cbor:"fall"`    // the objective when they last grew
+	Work    float64 `cbor:"work"`    // in operations
+	Earlier float64 `cbor:"earlier"` // the work before this pass
+	Idle    int     `cbor:"idle"`    // the passes since the estimate last fell
+	Least   float64 `cbor:"least"`   // estimate so far
+
+	Start    float64 `cbor:"start"`    // the objective of the last pass's model, by this pass's quadrature
+	Standing int     `cbor:"standing"` // the passes in which a violation has stayed the same
+
+	Best       record              `cbor:"best"`
+	Optimality verdicts.Optimality `cbor:"optimality"`
+}
+
+// record is what is known of the best model.
+type record struct {
+	Objective float64            `cbor:"objective"`
+	Values    []float64          `cbor:"values"` // of each objective
+	Violation float64            `cbor:"violation"`
+	Misses    map[string]float64 `cbor:"misses"`
+	Scales    variational.Scales `cbor:"scales"`
+	Errors    []float64          `cbor:"errors"`   // of the fields; nil until two passes can be compared
+	Unknowns  []float64          `cbor:"unknowns"` // their errors
+}
+
+func recordOf(s *variational.Solution, scales variational.Scales) record {
+	return record{Objective: s.Objective, Values: s.Values, Violation: s.Violation, Misses: s.Misses, Scales: scales}
+}
+
+func newRun(task solver.Task) *run {
+	return &run{task: task, terms: slices.DeleteFunc(slices.Clone(task.Problem.Terms), func(term *problems.Term) bool { return !task.Trains(term) })}
+}
+
+func start(task solver.Task) (solver.Solver, *models.Model, error) {
+	r := newRun(task)
+	if err := r.begin(); err != nil {
+		return nil, nil, err
+	}
+	return r, r.model(), nil
+}
+
+// model is the best, or else wherever the search stands.
+func (r *run) model() *models.Model {
+	if r.best != nil {
+		return r.best
+	}
+	return r.search.Solution().Model
+}
+
+// Advance ends early with a result that belongs in the history, so that the history does not depend on the clock.
+func (r *run) Advance(deadline time.Time) (solver.State, error) {
+	ctx, cancel := context.WithDeadline(r.task.Context, deadline)
+	defer cancel()
+	pause, best, most := time.Now().Add(time.Second), r.best, r.task.Problem.Settings.Steps
+	for r.Stop == "" && r.best == best && (most == 0 || r.Steps < most) && time.Now().Before(pause) {
+		if !r.step(ctx, deadline) {
+			return r.state(stops.RanOutOfTime, r.best != best), nil
+		}
+	}
+	if most > 0 && r.Steps >= most {
+		return r.state(stops.TookAllSteps, true), nil
+	}
+	return r.state("", r.best != best), nil
+}
+
+// step returns false if there is no time to go on.
+func (r *run) step(ctx context.Context, deadline time.Time) bool {
+	if r.search.Step(ctx) != nil {
+		return false
+	}
+	work, _ := r.search.Work()
+	r.Steps, r.Work = r.Steps+1, r.Work+work
+	if r.search.Outcome == "" && r.Pass == 0 && r.Steps-r.Opened >= guesses[r.Attempt].steps {
+		r.search.Outcome = variational.Stalled
+	}
+	return r.search.Outcome == "" || r.conclude(deadline)
+}
+
+func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
+	s := solver.State{Model: r.model(), Steps: r.Steps, Stop: r.Stop, Record: isNew, Done: r.done(), Terms: map[*problems.Term]solver.TermState{},
+		Estimate: r.estimate(), Optimality: new(r.Optimality), Objectives: r.Best.Values}
+	if s.Stop == "" {
+		s.Stop = cutShort
+	}
+	for _, term := range r.task.Problem.Terms {
+		if miss, ok := r.Best.Misses[term.Name]; ok {
+			s.Terms[term] = solver.TermState{RMSE: miss, Lambda: 1}
+		}
+	}
+	return s
+}
+
+// estimate vouches for no digit until two passes can be compared.
+func (r *run) estimate() *estimates.Estimate {
+	if p := r.task.Problem; r.Best.Errors == nil {
+		return &estimates.Estimate{Fields: slices.Repeat([]float64{1}, len(p.Fields)), StandardErrors: slices.Repeat([]float64{math.Inf(1)}, len(p.Unknowns))}
+	}
+	return &estimates.Estimate{Fields: r.Best.Errors, StandardErrors: r.Best.Unknowns}
+}
+
+func (r *run) Estimate(*models.Model, analysis.Sizes) (*estimates.Estimate, error) {
+	return r.estimate(), nil
+}
+
+func (r *run) Mend(solver.State, solver.Demands) (solver.Stepper, error) { return nil, nil }
+
+func (r *run) Notes() []string { return nil }
+
+func (r *run) Close() {}

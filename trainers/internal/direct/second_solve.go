@@ -1,0 +1,38 @@
+package direct
+
+import (
+	"math"
+	"slices"
+	"time"
+
+	"github.com/dcpinn/dcpinn/internal/core/estimates"
+	"github.com/dcpinn/dcpinn/internal/core/verdicts"
+	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
+)
+
+// Judge tells how far another solver's model is from a minimum, by going on from it until that is known to about a tenth.
+func Judge(task solver.Task, m *models.Model, deadline time.Time) (*estimates.Estimate, *verdicts.Optimality, error) {
+	r := newRun(task)
+	r.terms, r.given = task.Problem.Terms, m
+	if err := r.begin(); err != nil {
+		return nil, nil, err
+	}
+	e := r.estimate()
+	for hasTime := true; hasTime && r.Stop == ""; {
+		best := r.best
+		hasTime = r.step(task.Context, deadline) && time.Now().Before(deadline)
+		if r.best == best || r.Best.Errors == nil {
+			continue
+		}
+		e.Fields, e.StandardErrors = r.errorsOf(m, r.best, make([]float64, len(e.Fields)))
+		isKnown := slices.Max(r.Best.Errors) < slices.Max(e.Fields)/10
+		for k, own := range r.Best.Errors {
+			e.Fields[k] = math.Hypot(e.Fields[k], own)
+		}
+		if isKnown {
+			break
+		}
+	}
+	return e, &r.Optimality, nil
+}
