@@ -12,11 +12,10 @@ import (
 
 // alone is a scaler for which one term is the whole problem.
 func (s *scaler) alone(term *problems.Term, set points.Set) *scaler {
-	apart, problem := *s, *s.problem
-	problem.Terms = []*problems.Term{term}
-	apart.problem, apart.probe, apart.users = &problem, residuals.Sample{term: &set}, map[[2]int][]*problems.Term{}
-	for k := range problem.Fields {
-		apart.users[[2]int{int(expr.OpField), k}] = problem.Terms
+	apart := *s
+	apart.terms, apart.probe, apart.users = []*problems.Term{term}, residuals.Sample{term: &set}, map[[2]int][]*problems.Term{}
+	for k := range s.Fields {
+		apart.users[[2]int{int(expr.OpField), k}] = apart.terms
 	}
 	return &apart
 }

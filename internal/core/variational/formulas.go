@@ -18,6 +18,7 @@ const (
 	cost       role = iota // part of the objective
 	summand                // the body of an integral
 	stabiliser             // an equality that has only a mild penalty
+	anchor                 // a mild penalty on the change within a stage
 	equality
 	inequality
 )

@@ -118,6 +118,23 @@ func roots(level expr.Expr, along problems.Coordinate) (found []float64) {
 	return found
 }
 
+// Toward adds to a first grid every other one of the knots that a model of patches has between its own. Halving every cell then
+// gives about the model's grid.
+func (g Grid) Toward(ends [][]float64) (finer Grid) {
+	for c, knots := range g {
+		finer = append(finer, slices.Clone(knots))
+		for i, end := range knots[1:] {
+			room := 1e-9 * (end - knots[i])
+			between := slices.DeleteFunc(slices.Clone(ends[c]), func(x float64) bool { return x < knots[i]+room || x > end-room })
+			for k := 1; k < len(between); k += 2 {
+				finer[c] = append(finer[c], between[k])
+			}
+		}
+		slices.Sort(finer[c])
+	}
+	return finer
+}
+
 // Fits checks a grid that a checkpoint gave.
 func (g Grid) Fits(p *problems.Problem) bool {
 	for c, knots := range g {
@@ -147,10 +164,26 @@ func (g Grid) counts() cell {
 	return counts
 }
 
+func (g Grid) cellOf(set points.Set, point int) (at cell) {
+	for c, knots := range g {
+		at[c] = cellAmong(knots, set.Coordinates[c][point])
+	}
+	return at
+}
+
 // share is the part of an axis that a cell takes.
 func (g Grid) share(axis, index int) float64 {
 	knots := g[axis]
 	return (knots[index+1] - knots[index]) / (knots[len(knots)-1] - knots[0])
+}
+
+// volume is the part of the box that a cell takes.
+func (g Grid) volume(at cell) float64 {
+	volume := 1.0
+	for c := range g {
+		volume *= g.share(c, at[c])
+	}
+	return volume
 }
 
 // rules has a quadrature for each axis. Where one has no nodes, a single point at the start of the axis stands for all of it.

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/solutions"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -20,6 +21,19 @@ func (pr *Programme) Interpolate(m *models.Model) []float64 {
 	}
 	copy(x[pr.unknowns:], m.Unknowns())
 	return x
+}
+
+// Imitate gives the model of patches that follows some fields, and has these unknowns.
+func (pr *Programme) Imitate(fields solutions.Evaluator, unknowns []float64) *models.Model {
+	x := make([]float64, pr.size)
+	for k, s := range pr.spaces {
+		set, _ := pr.ownPoints(k)
+		s.interpolate(x, fields(set)[k])
+	}
+	copy(x[pr.unknowns:], unknowns)
+	var sol Solution
+	pr.write(&sol, x, x)
+	return sol.Model
 }
 
 // Guess gives each field its start, or else its offset plus a random ripple of some size, well within its bounds.
@@ -113,7 +127,13 @@ func (s *Search) Freedom(random *rand.Rand) string {
 		floats.Scale(length/s.length(response), response)
 	}
 	at := func(share float64) float64 {
-		return s.merit(floats.AddScaledTo(make([]float64, s.size), s.X, share, response))
+		merit := s.merit(floats.AddScaledTo(make([]float64, s.size), s.X, share, response))
+		s.constraints(func(own *site, r *row, _, _ int) {
+			for i := 0; r.role == anchor && i < len(r.values); i++ {
+				merit -= own.weights[i] * numbers.Square(r.values[i]/s.Sizes[r.number]) / (2 * s.softness(own, r, i))
+			}
+		})
+		return merit
 	}
 	if !(math.Abs(at(1)+at(-1)-2*at(0)) < flat*length*length) {
 		return ""

@@ -64,19 +64,29 @@ func (pr *Programme) addOn(region *problems.Region, k int, along rules, rows []*
 	}
 	set, weights := pr.grid.points(along)
 	set = set.Moved(piece.Pins, p.Starts())
+	if piece.IsInterior() && len(pr.cut.weights) > 0 {
+		set, weights = kept(set, weights, func(i int) bool { return !pr.cut.has[pr.grid.cellOf(set, i)] })
+		pr.addInCutCells(region, k, rows)
+	}
 	if piece.Surface.Exists() {
 		set, weights = pr.near(piece.Surface, set, weights, along)
-	} else if piece.Filter.Test.Exists() {
-		passes := set.Evaluate(piece.Filter.Test)[0]
+	}
+	set, weights = pr.settled(region, k, set, weights)
+	floats.Scale(1/floats.Sum(weights), weights)
+	pr.add(set, weights, rows...)
+}
+
+// settled keeps the points that lie on a piece, and gives them its normal and its number.
+func (pr *Programme) settled(region *problems.Region, k int, set points.Set, weights []float64) (points.Set, []float64) {
+	if test := region.Pieces[k].Filter.Test; test.Exists() && !region.Pieces[k].Surface.Exists() && set.Len() > 0 {
+		passes := set.Evaluate(test)[0]
 		set, weights = kept(set, weights, func(i int) bool { return passes[i] > 0 })
 	}
 	if set.Len() == 0 {
-		return
+		return set, nil
 	}
-	set, origins := points.Sampler{Problem: p}.Settle(region, k, p.Starts(), set.Coordinates)
-	weights = picked(weights, origins)
-	floats.Scale(1/floats.Sum(weights), weights)
-	pr.add(set, weights, rows...)
+	set, origins := points.Sampler{Problem: pr.problem}.Settle(region, k, pr.problem.Starts(), set.Coordinates)
+	return set, picked(weights, origins)
 }
 
 // near keeps the points that lie within a part of a cell from a surface, to be projected onto it. A weight becomes one of area.

@@ -27,6 +27,7 @@ type Programme struct {
 	nodes    int // the collocation points along each side of a cell
 	spaces   []*space
 	gatherer *points.Gatherer
+	cut      cutCells
 
 	unknowns, size       int     // the first of those among the variables, and the count of all
 	sites                []*site // an integral's comes before the one that reads it
@@ -108,6 +109,8 @@ func NewProgramme(p *problems.Problem, terms []*problems.Term, grid Grid, scales
 		known := earlier.Gatherer()
 		pr.gatherer.Fields, pr.gatherer.Unknowns = known.Fields, known.Unknowns
 	}
+	pr.cut = pr.findCutCells()
+	pr.addAnchors()
 	pr.addObjective(terms)
 	pr.addTerms(terms)
 	pr.addBounds()
@@ -162,7 +165,7 @@ func (pr *Programme) addObjective(terms []*problems.Term) {
 }
 
 // addTerms collocates each term, with just as many points as leave the fields free to meet it. Where that does not settle
-// every coefficient, as in a cell that a hole cuts, a mild penalty at more points does. A condition at an edge holds at those.
+// every coefficient, as in a system, a mild penalty at more points does. A condition at an edge holds at those.
 func (pr *Programme) addTerms(terms []*problems.Term) {
 	var regions []*problems.Region
 	for _, term := range terms {
@@ -172,10 +175,7 @@ func (pr *Programme) addTerms(terms []*problems.Term) {
 	}
 	for _, region := range regions {
 		for k, piece := range region.Pieces {
-			ofCollocated, ofEdge := 0.0, 0.0
-			if len(pr.grid) > 1 && len(pr.problem.Holes) > 0 {
-				ofCollocated = lockSoftness
-			}
+			ofEdge := 0.0
 			if len(piece.Pins) < len(pr.grid) && len(pr.grid) > 1 {
 				ofEdge = lockSoftness
 			}
@@ -190,7 +190,7 @@ func (pr *Programme) addTerms(terms []*problems.Term) {
 							inequalities = append(inequalities, &row{role: inequality, value: branch, name: term.Name, isBound: isBound})
 						}
 					case piece.IsInterior() || pr.readsPointwise(value):
-						collocated = append(collocated, &row{role: equality, value: value, name: term.Name, leastSoftness: ofCollocated})
+						collocated = append(collocated, &row{role: equality, value: value, name: term.Name})
 						dense = append(dense, &row{role: stabiliser, value: value, leastSoftness: mildSoftness})
 					default:
 						dense = append(dense, &row{role: equality, value: value, name: term.Name, leastSoftness: ofEdge})

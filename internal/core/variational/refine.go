@@ -23,18 +23,6 @@ func (s *space) tails(series []float64) []float64 {
 	return squares
 }
 
-// wholeCells tells those that no hole cuts. In the others, the top modes speak mostly of what lies in the hole.
-func (pr *Programme) wholeCells() map[cell]bool {
-	const nodes = 4
-	set, _ := pr.grid.points(gaussRules(cell{nodes, nodes, nodes}))
-	admitted, isWhole := pr.problem.Domain().Admits(set.Coordinates, nil), map[cell]bool{}
-	each := len(admitted) / pr.grid.Cells()
-	for k, at := range below(pr.grid.counts()) {
-		isWhole[at] = !slices.Contains(admitted[k*each:][:each], false)
-	}
-	return isWhole
-}
-
 // lendRoughness makes a slab that has a cut cell as rough as its neighbours.
 func (sol *Solution) lendRoughness(cut []cell) {
 	for c, slabs := range sol.roughness {

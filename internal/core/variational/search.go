@@ -58,6 +58,7 @@ func (pr *Programme) NewSearch(x []float64, barrier, softness, enough float64) *
 	s := pr.Resume(State{X: x, Multipliers: make([]float64, pr.multipliers), Shifts: make([]float64, pr.multipliers), Barrier: barrier, Softness: softness, Enough: enough})
 	s.evaluate(x)
 	s.measureSizes()
+	s.dropAnchors()
 	if math.IsNaN(s.merit(x)) {
 		return nil
 	}
@@ -189,6 +190,8 @@ func (s *Search) endStage() {
 		return
 	}
 	s.Shifts = slices.Clone(s.Shifts)
+	s.evaluate(slices.Clone(s.X))
+	s.dropAnchors()
 	s.constraints(func(_ *site, r *row, from, to int) {
 		if r.role == equality {
 			copy(s.Shifts[from:to], s.Multipliers[from:to])

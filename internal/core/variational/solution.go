@@ -40,38 +40,42 @@ func usesValue(p *problems.Problem, field int) bool {
 func (s *Search) Solution() *Solution {
 	x := slices.Clone(s.X)
 	s.evaluate(x)
-	sol := &Solution{Objective: s.objective(), Misses: map[string]float64{}, Tails: make([]float64, len(s.spaces))}
+	sol := &Solution{Objective: s.objective(), Misses: map[string]float64{}}
 	s.measureMisses(sol)
 	for _, r := range s.objectives {
 		sol.Values = append(sol.Values, r.values[0])
 	}
-	beyond, layout := s.beyondBounds(x), s.layout()
-	model := &models.Model{Problem: s.problem, Ansatz: &networks.Ansatz{Patches: layout, Clamps: s.clamps(), UnknownScales: slices.Repeat([]float64{1}, len(s.problem.Unknowns))}}
-	for k, f := range s.problem.Fields {
+	s.write(sol, x, s.beyondBounds(x))
+	return sol
+}
+
+// write gives a solution its model and its roughness. Of a pointwise field it takes in each cell the smoother of two forms.
+func (pr *Programme) write(sol *Solution, x, beyond []float64) {
+	layout := pr.layout()
+	sol.Tails = make([]float64, len(pr.spaces))
+	model := &models.Model{Problem: pr.problem, Ansatz: &networks.Ansatz{Patches: layout, Clamps: pr.clamps(), UnknownScales: slices.Repeat([]float64{1}, len(pr.problem.Unknowns))}}
+	for k, f := range pr.problem.Fields {
 		model.Ansatz.Fields = append(model.Ansatz.Fields, expr.Output(k, f.Of))
 	}
-	for _, knots := range s.grid {
+	for _, knots := range pr.grid {
 		sol.roughness = append(sol.roughness, make([]float64, len(knots)-1))
 	}
-	modes, isWhole, cut := layout.Basis().Modes, s.wholeCells(), []cell{}
-	for _, at := range s.grid.cut(layout, cell{}, s.grid.counts()) {
-		volume := 1.0
-		for c := range s.grid {
-			volume *= s.grid.share(c, at[c])
-		}
-		if !isWhole[at] {
+	modes, cut := layout.Basis().Modes, []cell{}
+	for _, at := range pr.grid.cut(layout, cell{}, pr.grid.counts()) {
+		volume := pr.grid.volume(at)
+		if pr.cut.has[at] { // its top modes speak mostly of what lies in the hole
 			volume, cut = 0, append(cut, at)
 		}
-		for k, own := range s.spaces {
+		for k, own := range pr.spaces {
 			series := own.series(x, own.own(at))
 			if own.isPointwise() {
 				series = slices.MinFunc([][]float64{series, own.series(beyond, own.own(at))}, func(a, b []float64) int {
 					return cmp.Compare(floats.Sum(own.tails(a)), floats.Sum(own.tails(b)))
 				})
 			}
-			for c, tail := range own.tails(series)[:len(s.grid)] {
+			for c, tail := range own.tails(series)[:len(pr.grid)] {
 				sol.Tails[k] += volume * tail
-				sol.roughness[c][at[c]] += volume * tail / numbers.Square(s.scales.Spreads[k])
+				sol.roughness[c][at[c]] += volume * tail / numbers.Square(pr.scales.Spreads[k])
 			}
 			model.Parameters = append(model.Parameters, own.inModes(series, modes)...)
 		}
@@ -80,8 +84,7 @@ func (s *Search) Solution() *Solution {
 		sol.Tails[k] = math.Sqrt(squares)
 	}
 	sol.lendRoughness(cut)
-	model.Parameters, sol.Model = append(model.Parameters, x[s.unknowns:][:len(s.problem.Unknowns)]...), model
-	return sol
+	model.Parameters, sol.Model = append(model.Parameters, x[pr.unknowns:][:len(pr.problem.Unknowns)]...), model
 }
 
 func (s *Search) measureMisses(sol *Solution) {

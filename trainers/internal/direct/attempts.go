@@ -48,6 +48,15 @@ func (r *run) guessed(share float64) (s variational.Scales) {
 func (r *run) begin() error {
 	p := r.task.Problem
 	r.Grid, r.Attempt = variational.FirstGrid(p), -1
+	if from := r.task.From; from != nil && r.given == nil {
+		if from.Ansatz.Patches != nil && len(from.Problem.Objectives) > 0 {
+			r.Grid = r.Grid.Toward(from.Ansatz.Patches.Ends())
+		}
+		r.given = variational.NewProgramme(p, r.terms, r.Grid, r.guessed(1), nil).Imitate(r.task.Guess(), r.task.Starts())
+		if r.Attempt, r.Growth = 0, 1; r.open(r.given, r.guessed(1), warm) {
+			return nil
+		}
+	}
 	if !r.nextAttempt() {
 		return p.Fault(p.Objectives[0].Line, "the objectives or the terms have no value at any first guess, as with the root or the logarithm of a negative "+
 			"number; give a field a min or a max, or a start, as in u = { start = \"1 + x\" }")
