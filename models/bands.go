@@ -73,14 +73,20 @@ func (m *Model) StandardErrors(values ...expr.Expr) solutions.Evaluator {
 // withBands is Evaluator for values that call stderr. Each call becomes a column that comes with the points.
 func (m *Model) withBands(calls, values []expr.Expr) solutions.Evaluator {
 	var inner, columns, outer []expr.Expr
+	first := 0
+	for _, leaf := range expr.Reached(expr.OpColumn, values...) {
+		first = max(first, leaf.ID()+1)
+	}
 	for k, call := range calls {
-		inner, columns = append(inner, call.Args()[0]), append(columns, expr.Column(k))
+		inner, columns = append(inner, call.Args()[0]), append(columns, expr.Column(first+k))
 	}
 	for _, value := range values {
 		outer = append(outer, problems.WithStandardErrors(value, calls, columns))
 	}
 	errors, evaluate := m.StandardErrors(inner...), m.Evaluator(outer...)
 	return func(set points.Set) [][]float64 {
-		return evaluate(points.Set{Coordinates: set.Coordinates, Columns: errors(set)})
+		own := make([][]float64, first)
+		copy(own, set.Columns)
+		return evaluate(points.Set{Coordinates: set.Coordinates, Columns: append(own, errors(set)...)})
 	}
 }

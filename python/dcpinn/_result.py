@@ -33,6 +33,12 @@ class Result:
     unknowns: dict[str, float]
     standard_errors: dict[str, float]
     """Those of the unknowns, where they can be estimated."""
+    indistinguishable: list[list[str]]
+    """The groups of unknowns that the data cannot tell apart."""
+    reduced_chi_square: float | None
+    """Of the observations that have error bars, if any has."""
+    far_rows: list[dict[str, Any]]
+    """The observations that lie far from the model. A `line` counts from 1."""
     estimated_errors: dict[str, float]
     """Each field's relative L2 error, where it can be estimated."""
     notes: list[str]
@@ -49,6 +55,9 @@ class Result:
         self.verdict, self.reason = details["verdict"], details["reason"]
         self.unknowns = _figures(details.get("unknowns"))
         self.standard_errors = _figures(details.get("standard_errors"))
+        self.indistinguishable = details.get("indistinguishable") or []
+        self.reduced_chi_square = details.get("reduced_chi_square")
+        self.far_rows = details.get("far_rows") or []
         self.estimated_errors = _figures(details.get("estimated_errors"))
         self.notes = details.get("notes") or []
         self.proof = certificate_of(details["proof"]) if details.get("proof") else None

@@ -22,6 +22,9 @@ func (standardError) Enclose(expr.Orders, [3]float64, [3]float64) (least, most f
 	return 0, math.Inf(1)
 }
 
+// StandardErrorOf is stderr(value).
+func StandardErrorOf(value expr.Expr) expr.Expr { return expr.Call(standardError{}, value) }
+
 // StandardErrors lists the calls of stderr in some values. The first argument of each is what it is the error of.
 func StandardErrors(values ...expr.Expr) []expr.Expr {
 	return slices.DeleteFunc(expr.Within(values...), func(part expr.Expr) bool {
@@ -34,7 +37,7 @@ func (s *scope) standardError(v value) (value, error) {
 	if !s.isPredicting {
 		return v, errors.New(`stderr() is known only after training; remove it here, and ask for it as in predict --values "stderr(u)"`)
 	}
-	return v.mapped(func(part expr.Expr) expr.Expr { return expr.Call(standardError{}, part) }), nil
+	return v.mapped(StandardErrorOf), nil
 }
 
 // checkStandardErrors allows only arithmetic on them.

@@ -13,13 +13,14 @@ type layer struct {
 	values       []float64
 	dashed       []float64 // curves only
 	dashedName   string
+	bands        []float64 // curves only: the standard errors
 	scale        charts.Scale
 	shared       charts.Range
 }
 
 // modelChart shows what the model gives. The prefix goes before the title, and maps have the shared colour scale.
 func (pl *plot) modelChart(prefix string, shared charts.Range) charts.Chart {
-	l := layer{title: pl.label(), label: pl.name, values: pl.values, dashed: pl.truths, dashedName: pl.truthName, shared: shared}
+	l := layer{title: pl.label(), label: pl.name, values: pl.values, dashed: pl.truths, dashedName: pl.truthName, bands: pl.bands, shared: shared}
 	switch {
 	case pl.inequality:
 		l.title, l.label, l.scale = "Violation of "+pl.name, "excess over the bound", charts.Violation
@@ -100,12 +101,15 @@ func (v *view) binned(values []float64) [][]float64 {
 
 func (pl *plot) drawCurves(l layer) charts.Chart {
 	v := pl.view
-	chart := charts.Lines{Title: l.title, XLabel: pl.axisNames()[0], YLabel: l.label, ReferenceName: l.dashedName, Gaps: pl.blanks}
+	chart := charts.Lines{Title: l.title, XLabel: pl.axisNames()[0], YLabel: l.label, ReferenceName: l.dashedName, BandName: bandName, Gaps: pl.blanks}
 	n := len(v.ticks[0])
 	for k := range len(l.values) / n {
 		s := charts.Series{X: v.ticks[0], Y: l.values[k*n:][:n]}
 		if l.dashed != nil {
 			s.Reference = l.dashed[k*n:][:n]
+		}
+		if l.bands != nil {
+			addBand(&s, l.bands[k*n:][:n])
 		}
 		if pl.observations != nil {
 			s.Name, s.Points = "model and observations", pl.observations[k]

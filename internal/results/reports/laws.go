@@ -34,9 +34,9 @@ func lawSection(m *models.Model, result trainers.Result) section {
 
 // lawChart holds any other arguments at three values among those that are visited.
 func lawChart(m *models.Model, l *problems.Law, visited []problems.Coordinate, along int) charts.Lines {
-	const count, deviations = 101, 1.96
+	const count = 101
 	r, shares := l.Ranges[along], []float64{0.25, 0.5, 0.75}
-	chart := charts.Lines{Title: "Law " + l.Name, XLabel: r.Name, YLabel: l.Name, ReferenceName: "exact", BandName: "95% band"}
+	chart := charts.Lines{Title: "Law " + l.Name, XLabel: r.Name, YLabel: l.Name, ReferenceName: "exact", BandName: bandName}
 	for _, share := range shares[:min(2*len(l.Ranges)-1, len(shares))] {
 		series, at := charts.Series{X: points.Spaced(r.Min, r.Max, count)}, points.Set{}
 		for c, other := range visited {
@@ -50,9 +50,7 @@ func lawChart(m *models.Model, l *problems.Law, visited []problems.Coordinate, a
 			series.Reference = values[1]
 		}
 		if m.Directions != nil {
-			for i, standard := range laws.StandardErrors(l, laws.Changes(m, m.Directions, nil), at) {
-				series.Low, series.High = append(series.Low, series.Y[i]-deviations*standard), append(series.High, series.Y[i]+deviations*standard)
-			}
+			addBand(&series, laws.StandardErrors(l, laws.Changes(m, m.Directions, nil), at))
 		}
 		chart.Series = append(chart.Series, series)
 	}

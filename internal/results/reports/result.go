@@ -16,6 +16,8 @@ func resultSection(p *problems.Problem, result trainers.Result) section {
 		"The figures of an inequality are of its violation. Relative is the RMSE over the size of the term's parts.")
 	s.addTable(unknownTable(p, result))
 	s.addTable(termTable(p, result))
+	s.addTable(chiSquareTable(p, result))
+	s.addTable(farRowTable(result))
 	s.addTable(errorTable(result))
 	s.addTable(estimateTable(result))
 	s.addTable(runTable(result))

@@ -60,7 +60,7 @@ func (s *survey) add(pl plot, coordinates []int, views ...*view) {
 		if v.scattered {
 			each.outside = expr.Expr{} // rounding would hide points on a hole's edge
 		}
-		s.plots = append(s.plots, &each)
+		s.plots = append(s.plots, s.withBand(each)...)
 	}
 }
 
@@ -78,7 +78,11 @@ func (s *survey) coordinatesOf(values ...expr.Expr) []int {
 
 // cost estimates the multiplications that expressions take at one point.
 func (s *survey) cost(values ...expr.Expr) float64 {
-	return (1 + points.NodesPerPoint(values...)) * s.localCost(values...)
+	cost := (1 + points.NodesPerPoint(values...)) * s.localCost(values...)
+	for _, call := range problems.StandardErrors(values...) {
+		cost += float64(2*len(s.model.Directions)) * s.cost(call.Args()[0])
+	}
+	return cost
 }
 
 func (s *survey) localCost(values ...expr.Expr) float64 {
@@ -120,7 +124,8 @@ func (s *survey) passes() []*pass {
 		i := slices.IndexFunc(passes, func(ps *pass) bool {
 			// Slices are many, so cheap ones are not held to the resolution of a costly residual.
 			first := ps.plots[0]
-			return first.view.equal(pl.view) && (first.topic == pl.topic || len(s.problem.Coordinates) <= 2 || pl.view.scattered)
+			return first.view.equal(pl.view) && first.isStandardError == pl.isStandardError &&
+				(first.topic == pl.topic || len(s.problem.Coordinates) <= 2 || pl.view.scattered)
 		})
 		if i < 0 {
 			i, passes = len(passes), append(passes, &pass{})
