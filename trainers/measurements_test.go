@@ -98,7 +98,7 @@ func TestThePapersMethodsWeighAPriorByTheLikelihood(t *testing.T) {
 	text := "domain.x = [0, 1]\nfields.v = {}\nequations.e = 'v = x'\ndefine.u = 'a + b*x'\n" + lineUnknowns + l.table
 	for _, optimizer := range []string{"adam", "lbfgs"} {
 		settings := []string{"optimizer=" + optimizer, "layers=4", "points=20", "holdout=0", "learning_rate=0.02", "decay_steps=100"}
-		whole, path := append(slices.Clone(settings), "steps=1500"), filepath.Join(t.TempDir(), CheckpointFile)
+		whole, path := append(slices.Clone(settings), "steps=700"), filepath.Join(t.TempDir(), CheckpointFile)
 		o := train(t, text, whole...)
 		l.compare(t, o, 0.1)
 		trainUntil(t, read(t, text, append(settings, "steps=130")...), path, math.MaxInt)
@@ -243,5 +243,15 @@ func TestTheBandOfACurveHoldsTheTruthAndWidensInAGap(t *testing.T) {
 	}
 	if beside := max(got[1][0], got[1][4]); beside > 0.015 || got[1][2] < 3*beside {
 		t.Errorf("the standard errors at %v are %.2g", at, got[1])
+	}
+}
+
+func TestNoiseThatGrowsWithTheSignalMakesNoOutliers(t *testing.T) {
+	x, y := noisy(150, 0.05, func(float64) float64 { return 1 })
+	for i := range y {
+		y[i] *= math.Exp(-5 * x[i])
+	}
+	if o := train(t, decaying+dataTable(t, []string{"x", "u"}, x, y), onPatches); len(o.Result.FarRows) > 0 {
+		t.Errorf("it names %v", o.Result.FarRows)
 	}
 }

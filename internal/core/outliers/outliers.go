@@ -96,7 +96,7 @@ func Find(whole *problems.Problem, fit Fit) (far []Far) {
 }
 
 // farRows gives those that the bulk of the rows does not predict. Without error bars the noise may be uneven, so a row must also
-// stand out from that of its neighbours.
+// stand out from that of its neighbours, and of the rows at which the model has a like value.
 func (fit Fit) farRows(term *problems.Term, set points.Set, size float64) (far []int) {
 	const rounding, beyondNeighbours = 1e-6, 5
 	p, misfits := fit.Model.Problem, fit.Model.Residuals(term, set)[0]
@@ -114,9 +114,14 @@ func (fit Fit) farRows(term *problems.Term, set points.Set, size float64) (far [
 			suspects = append(suspects, row)
 		}
 	}
-	for i, beside := range nearest(p, set, suspects) {
-		if term.Noise > 0 || b.isFar(suspects[i], beyondNeighbours*pairwiseDeviation(at(b.residuals, beside))) {
-			far = append(far, suspects[i])
+	if term.Noise > 0 || suspects == nil {
+		return suspects
+	}
+	levels := fit.Model.Evaluate(set, term.Data.Fit[term.Quantity].Value)
+	beside, alike := nearest(set.Coordinates, widthsOf(p), suspects), nearest(levels, []float64{1}, suspects)
+	for i, row := range suspects {
+		if math.Abs(b.residuals[row]) > beyondNeighbours*max(b.noiseAmong(beside[i]), b.noiseAmong(alike[i])) {
+			far = append(far, row)
 		}
 	}
 	return far
@@ -162,7 +167,20 @@ func (b bulk) isNoise(p *problems.Problem, set points.Set) bool {
 	return analysis.FindNeighbours(p, set).LooksLikeNoise(set.Columns[len(set.Columns)-1])
 }
 
-// pairwiseDeviation is Rousseeuw and Croux's Qn, which stays small for values in two tight clusters.
+// noiseAmong is that of a few rows. If they fall into the bulk and a tight cluster beyond it, the step between is no noise.
+func (b bulk) noiseAmong(rows []int) float64 {
+	var within, beyond []float64
+	for _, row := range rows {
+		if _, isIn := slices.BinarySearch(b.rows, row); isIn {
+			within = append(within, b.residuals[row])
+		} else {
+			beyond = append(beyond, b.residuals[row])
+		}
+	}
+	return min(pairwiseDeviation(slices.Concat(within, beyond)), max(pairwiseDeviation(within), pairwiseDeviation(beyond)))
+}
+
+// pairwiseDeviation is Rousseeuw and Croux's Qn, a standard deviation that a minority cannot inflate.
 func pairwiseDeviation(values []float64) float64 {
 	const ofGaussian = 2.22
 	distances := []float64{0}

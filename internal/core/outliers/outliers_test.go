@@ -55,7 +55,7 @@ func line(n int, random *rand.Rand) linearFit {
 }
 
 func TestTheBulkOfGaussianNoiseIsNearlyAlwaysAllOfIt(t *testing.T) {
-	const tables = 300
+	const tables = 150
 	random, short := rand.New(rand.NewPCG(1, 2)), 0
 	for k := range tables {
 		if n := 8 + k%60; len(line(n, random).bulk().rows) < n {

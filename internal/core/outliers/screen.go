@@ -6,7 +6,6 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
-	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -90,20 +89,27 @@ func neighboursOfEach(p *problems.Problem, d *problems.Data) [][]int {
 	for row := range all {
 		all[row] = row
 	}
-	return nearest(p, points.OfData(p, d), all)
+	return nearest(d.Coordinates, widthsOf(p), all)
 }
 
-// nearest gives the neighbours of some rows, with each coordinate in units of its range. To bound the work, it may seek them among
+func widthsOf(p *problems.Problem) (widths []float64) {
+	for _, c := range p.Coordinates {
+		widths = append(widths, c.Width())
+	}
+	return widths
+}
+
+// nearest gives the neighbours of some rows, with each column in units of its width. To bound the work, it may seek them among
 // a part of the table.
-func nearest(p *problems.Problem, set points.Set, rows []int) [][]int {
+func nearest(columns [][]float64, widths []float64, rows []int) [][]int {
 	const mostPairs = 3e7
-	stride, found := 1+int(float64(len(rows))*float64(set.Len())/mostPairs), make([][]int, len(rows))
+	stride, found := 1+int(float64(len(rows))*float64(len(columns[0]))/mostPairs), make([][]int, len(rows))
 	linear.Share(len(rows), true, func(i int) {
 		var squares []float64
-		for other := 0; other < set.Len(); other += stride {
-			square := set.Apart(p, other, rows[i])
-			for c, column := range set.Coordinates {
-				square += numbers.Square((column[other] - column[rows[i]]) / p.Coordinates[c].Width())
+		for other := 0; other < len(columns[0]); other += stride {
+			square := 0.0
+			for c, column := range columns {
+				square += numbers.Square((column[other] - column[rows[i]]) / widths[c])
 			}
 			if other == rows[i] || len(squares) == neighbours && square >= squares[neighbours-1] {
 				continue

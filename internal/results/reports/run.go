@@ -19,7 +19,7 @@ func WriteRun(path string, outcome *trainers.Outcome) error {
 	if len(result.AtFault) > 0 {
 		report.Notes = slices.Concat([]string{"At fault: " + strings.Join(result.AtFault, ", ")}, report.Notes)
 	}
-	topics := []topic{fits, solutions, profiles, violations, residuals}
+	topics := []topic{solutions, profiles, violations, residuals, fits}
 	s := newSurvey(outcome.Model, runWork, topics...)
 	report.Sections = append(report.Sections, s.proofSection(result.Certificate))
 	report.Sections = append(report.Sections, lawSection(outcome.Model, result))
