@@ -246,12 +246,27 @@ func TestTheBandOfACurveHoldsTheTruthAndWidensInAGap(t *testing.T) {
 	}
 }
 
-func TestNoiseThatGrowsWithTheSignalMakesNoOutliers(t *testing.T) {
+func TestNoiseThatGrowsWithTheSignalIsAllowedFor(t *testing.T) {
 	x, y := noisy(150, 0.05, func(float64) float64 { return 1 })
 	for i := range y {
 		y[i] *= math.Exp(-5 * x[i])
 	}
-	if o := train(t, decaying+dataTable(t, []string{"x", "u"}, x, y), onPatches); len(o.Result.FarRows) > 0 {
-		t.Errorf("it names %v", o.Result.FarRows)
+	// A, the height of the curve, rests on the rows with the most noise.
+	var normal, filling, sandwich mat.Dense
+	slopes, noisy := mat.NewDense(len(x), 2, nil), mat.NewDense(len(x), 2, nil)
+	for i, x := range x {
+		u := math.Exp(-5 * x)
+		slopes.SetRow(i, []float64{u, -x * u})
+		noisy.SetRow(i, []float64{0.05 * u * u, -0.05 * x * u * u})
+	}
+	normal.Mul(slopes.T(), slopes)
+	must.M(filling.Solve(&normal, noisy.T()))
+	sandwich.Mul(&filling, filling.T())
+	for _, model := range []string{onPatches, onNetwork} {
+		o := train(t, decaying+dataTable(t, []string{"x", "u"}, x, y), model, "holdout=0", "steps=60")
+		near(t, "the standard error of A over the true one", float64(o.Result.StandardErrors["A"])/math.Sqrt(sandwich.At(0, 0)), 1, 0.3)
+		if len(o.Result.FarRows) > 0 {
+			t.Errorf("it names %v", o.Result.FarRows)
+		}
 	}
 }

@@ -6,7 +6,7 @@ import (
 )
 
 // measurements are the families whose intervals are tried. Each has noisy data, and the truth of its unknowns and of some values.
-var measurements = []family{{"bars", bars}, {"spoilt", spoilt}, {"weighed", weighed}, {"prior", prior}, {"swing", swing}, {"rod", rod},
+var measurements = []family{{"bars", bars}, {"uneven", uneven}, {"spoilt", spoilt}, {"weighed", weighed}, {"prior", prior}, {"swing", swing}, {"rod", rod},
 	{"open", open}, {"bend", bend}, {"probed", probed}}
 
 func (t *trial) someRows() int { return int(t.between(20, 300)) }
@@ -53,6 +53,16 @@ func bars(t *trial) {
 	t.tabulate(int(t.between(6, 200)), "fit = ['u'], error = 'bar'", func() map[string]float64 {
 		at, bar := span*t.Float64(), noise*t.between(0.3, 3)
 		return map[string]float64{"t": at, "u": truth(at) + bar*t.NormFloat64(), "bar": bar}
+	})
+}
+
+// uneven has noise in proportion to the signal, and does not say so.
+func uneven(t *trial) {
+	truth, span, _ := t.decay()
+	noise := t.between(0.01, 0.1)
+	t.tabulate(t.someRows(), "fit = ['u']", func() map[string]float64 {
+		at := span * t.Float64()
+		return map[string]float64{"t": at, "u": truth(at) * (1 + noise*t.NormFloat64())}
 	})
 }
 

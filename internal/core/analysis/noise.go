@@ -2,6 +2,7 @@ package analysis
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
@@ -48,12 +49,15 @@ func (pairs Neighbours) LooksLikeNoise(residuals []float64) bool {
 	return products < allowed*squares
 }
 
-// LooksUneven tells whether large residuals have large neighbours more often than chance would give.
-func (pairs Neighbours) LooksUneven(residuals []float64) bool {
-	const sigmas = 3 // of which a pair that is listed both ways takes some
-	var own, beside []float64
-	for _, pair := range pairs {
-		own, beside = append(own, math.Abs(residuals[pair[0]])), append(beside, math.Abs(residuals[pair[1]]))
+// LooksUneven is Glejser's test: it tells whether the size of the residuals at some observations goes with a coordinate or with
+// what was observed.
+func LooksUneven(set points.Set, residuals []float64) bool {
+	const sigmas = 2.5
+	sizes := make([]float64, len(residuals))
+	for i, residual := range residuals {
+		sizes[i] = math.Abs(residual)
 	}
-	return len(pairs) > 0 && stat.Correlation(own, beside, nil) > sigmas/math.Sqrt(float64(len(pairs)))
+	return slices.ContainsFunc(slices.Concat(set.Coordinates, set.Columns), func(column []float64) bool {
+		return len(column) == len(sizes) && math.Abs(stat.Correlation(column, sizes, nil)) > sigmas/math.Sqrt(float64(len(sizes)))
+	})
 }

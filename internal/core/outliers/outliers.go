@@ -167,7 +167,7 @@ func (b bulk) isNoise(p *problems.Problem, set points.Set) bool {
 	return analysis.FindNeighbours(p, set).LooksLikeNoise(set.Columns[len(set.Columns)-1])
 }
 
-// noiseAmong is that of a few rows. If they fall into the bulk and a tight cluster beyond it, the step between is no noise.
+// noiseAmong is that of a few rows. If they fall into the bulk and a tight cluster to one side, the step between is no noise.
 func (b bulk) noiseAmong(rows []int) float64 {
 	var within, beyond []float64
 	for _, row := range rows {
@@ -177,7 +177,11 @@ func (b bulk) noiseAmong(rows []int) float64 {
 			beyond = append(beyond, b.residuals[row])
 		}
 	}
-	return min(pairwiseDeviation(slices.Concat(within, beyond)), max(pairwiseDeviation(within), pairwiseDeviation(beyond)))
+	all := pairwiseDeviation(slices.Concat(within, beyond))
+	if beyond != nil && slices.Min(beyond) < 0 && slices.Max(beyond) > 0 {
+		return all
+	}
+	return min(all, max(pairwiseDeviation(within), pairwiseDeviation(beyond)))
 }
 
 // pairwiseDeviation is Rousseeuw and Croux's Qn, a standard deviation that a minority cannot inflate.

@@ -33,6 +33,18 @@ type gram [][]float64
 
 func newGram(unknowns int) gram { return numbers.Zeros(unknowns+1, unknowns+1) }
 
+// gramOf takes two lists of columns whose products are symmetric.
+func gramOf(left, right [][]float64) gram {
+	g := newGram(len(left) - 1)
+	for i, a := range left {
+		for j, b := range right[:i+1] {
+			g[i][j] = floats.Dot(a, b)
+			g[j][i] = g[i][j]
+		}
+	}
+	return g
+}
+
 // square is the quadratic form of a step in the unknowns.
 func (g gram) square(step []float64) (sum float64) {
 	for i, change := range step {
@@ -77,6 +89,7 @@ func (r *run) observe(into tally, whole *models.Model) {
 	values, unclamped := whole.Unknowns(), *whole.Ansatz
 	unclamped.Clamps = nil
 	whole = &models.Model{Problem: whole.Problem, Ansatz: &unclamped, Parameters: whole.Parameters}
+	r.unevenness = map[string]gram{}
 	for _, term := range r.measured() {
 		set, columns := *r.task.Probe[term], [][]float64{}
 		for k, sensitivity := range r.sensitivities {
@@ -85,11 +98,7 @@ func (r *run) observe(into tally, whole *models.Model) {
 		}
 		columns = append(columns, slices.Concat(whole.Residuals(term, set)...))
 		r.Misses[term.Name] = numbers.RMS(columns[len(columns)-1])
-		for i, a := range columns {
-			for j, b := range columns {
-				into.OfData[term.Name][i][j] = floats.Dot(a, b)
-			}
-		}
+		into.OfData[term.Name], r.unevenness[term.Name] = gramOf(columns, columns), unevennessOf(term, set, columns)
 	}
 }
 

@@ -8,6 +8,9 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // addNoise adds to a tally's errors what the data's noise leaves open of the unknowns, and the step that is still to be taken.
@@ -48,7 +51,7 @@ func (r *run) doubts(t tally) [][]float64 {
 		}
 		settled, free := axesOf(normal)
 		if sweep == sweeps {
-			return slices.Concat(settled, free)
+			return slices.Concat(r.forUnevenNoise(settled, variances), free)
 		}
 		for name, variance := range variances {
 			r.Fitted[name] = 0
@@ -57,6 +60,50 @@ func (r *run) doubts(t tally) [][]float64 {
 			}
 		}
 	}
+}
+
+// unevennessOf takes a term's sensitivities and misfits. If its noise is plainly uneven, it gives what the products of the first
+// gain when each row counts by the square of its own misfit. Otherwise it gives nil.
+func unevennessOf(term *problems.Term, set points.Set, columns [][]float64) gram {
+	misfits := columns[len(columns)-1]
+	if term.Noise > 0 || !analysis.LooksUneven(set, misfits) {
+		return nil
+	}
+	usual, weighted := numbers.RMS(misfits), numbers.Zeros(len(columns), len(misfits))
+	for k, column := range columns {
+		for i, misfit := range misfits {
+			weighted[k][i] = column[i] * (numbers.Square(misfit/usual) - 1)
+		}
+	}
+	return gramOf(weighted, columns)
+}
+
+// forUnevenNoise turns the axes of the covariance into those of the sandwich form.
+func (r *run) forUnevenNoise(axes [][]float64, variances map[string]float64) [][]float64 {
+	gain, isUneven := newGram(len(r.sensitivities)), false
+	for _, term := range r.measured() {
+		if own := r.unevenness[term.Name]; own != nil {
+			gain.add(own, variances[term.Name])
+			isUneven = true
+		}
+	}
+	if !isUneven || axes == nil {
+		return axes
+	}
+	n := len(axes[0])
+	before := mat.NewDense(len(axes), n, slices.Concat(axes...))
+	var between, turns, after mat.Dense
+	between.Product(before, mat.NewDense(n+1, n+1, slices.Concat(gain...)).Slice(0, n, 0, n), before.T())
+	var eigen mat.EigenSym
+	if !numbers.IsFinite(mat.Sum(&between)) || !eigen.Factorize(mat.NewSymDense(len(axes), between.RawMatrix().Data), true) {
+		return axes
+	}
+	eigen.VectorsTo(&turns)
+	after.Mul(turns.T(), before)
+	for k, value := range eigen.Values(nil) {
+		floats.ScaleTo(axes[k], math.Sqrt(max(1+value, 0)), after.RawRowView(k))
+	}
+	return axes
 }
 
 // invert gives the axes of the covariance that normal equations imply. Those that they leave free are set apart, and are very long.

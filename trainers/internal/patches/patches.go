@@ -55,9 +55,10 @@ type run struct {
 	previous      *models.Model   // of the last whole pass
 	best          *models.Model
 
-	laidOut *elements.Discretisation // of the mesh, if it has been made
-	spent   time.Duration            // on a step that was paused
-	longest time.Duration            // of the latest steps
+	unevenness map[string]gram          // of each term, in the latest tally
+	laidOut    *elements.Discretisation // of the mesh, if it has been made
+	spent      time.Duration            // on a step that was paused
+	longest    time.Duration            // of the latest steps
 }
 
 // progress is the plain part of a run's state. The tags are part of the checkpoint's format.
