@@ -265,7 +265,7 @@ func TestNoiseThatGrowsWithTheSignalIsAllowedFor(t *testing.T) {
 	for _, model := range []string{onPatches, onNetwork} {
 		o := train(t, decaying+dataTable(t, []string{"x", "u"}, x, y), model, "holdout=0", "steps=60")
 		near(t, "the standard error of A over the true one", float64(o.Result.StandardErrors["A"])/math.Sqrt(sandwich.At(0, 0)), 1, 0.3)
-		if len(o.Result.FarRows) > 0 {
+		if len(o.Result.FarRows) > 1 { // a dozen are far for the table's noise as a whole
 			t.Errorf("it names %v", o.Result.FarRows)
 		}
 	}

@@ -98,7 +98,7 @@ func Find(whole *problems.Problem, fit Fit) (far []Far) {
 // farRows gives those that the bulk of the rows does not predict. Without error bars the noise may be uneven, so a row must also
 // stand out from that of its neighbours, and of the rows at which the model has a like value.
 func (fit Fit) farRows(term *problems.Term, set points.Set, size float64) (far []int) {
-	const rounding, beyondNeighbours = 1e-6, 5
+	const rounding, neighbours, beyondNeighbours = 1e-6, 24, 5
 	p, misfits := fit.Model.Problem, fit.Model.Residuals(term, set)[0]
 	if !numbers.IsFinite(floats.Norm(misfits, 2)) {
 		return nil
@@ -118,7 +118,7 @@ func (fit Fit) farRows(term *problems.Term, set points.Set, size float64) (far [
 		return suspects
 	}
 	levels := fit.Model.Evaluate(set, term.Data.Fit[term.Quantity].Value)
-	beside, alike := nearest(set.Coordinates, widthsOf(p), suspects), nearest(levels, []float64{1}, suspects)
+	beside, alike := nearest(set.Coordinates, widthsOf(p), suspects, neighbours), nearest(levels, []float64{1}, suspects, neighbours)
 	for i, row := range suspects {
 		if math.Abs(b.residuals[row]) > beyondNeighbours*max(b.noiseAmong(beside[i]), b.noiseAmong(alike[i])) {
 			far = append(far, row)

@@ -77,11 +77,9 @@ func unlikeNeighbours(values []float64, beside [][]int) (rows []int) {
 	return rows
 }
 
-const neighbours = 12
-
 // neighboursOfEach gives none for a table so short that all its rows are neighbours, or so long that no one row can bend a fit.
 func neighboursOfEach(p *problems.Problem, d *problems.Data) [][]int {
-	const long = 5000
+	const neighbours, long = 12, 5000
 	if d.Rows() <= 2*neighbours || d.Rows() > long {
 		return nil
 	}
@@ -89,7 +87,7 @@ func neighboursOfEach(p *problems.Problem, d *problems.Data) [][]int {
 	for row := range all {
 		all[row] = row
 	}
-	return nearest(d.Coordinates, widthsOf(p), all)
+	return nearest(d.Coordinates, widthsOf(p), all, neighbours)
 }
 
 func widthsOf(p *problems.Problem) (widths []float64) {
@@ -99,9 +97,9 @@ func widthsOf(p *problems.Problem) (widths []float64) {
 	return widths
 }
 
-// nearest gives the neighbours of some rows, with each column in units of its width. To bound the work, it may seek them among
+// nearest gives so many neighbours of some rows, with each column in units of its width. To bound the work, it may seek them among
 // a part of the table.
-func nearest(columns [][]float64, widths []float64, rows []int) [][]int {
+func nearest(columns [][]float64, widths []float64, rows []int, neighbours int) [][]int {
 	const mostPairs = 3e7
 	stride, found := 1+int(float64(len(rows))*float64(len(columns[0]))/mostPairs), make([][]int, len(rows))
 	linear.Share(len(rows), true, func(i int) {
