@@ -117,8 +117,8 @@ func (fit Fit) farRows(term *problems.Term, set points.Set, size float64) (far [
 	if term.Noise > 0 || suspects == nil {
 		return suspects
 	}
-	levels := fit.Model.Evaluate(set, term.Data.Fit[term.Quantity].Value)
-	beside, alike := nearest(set.Coordinates, widthsOf(p), suspects, neighbours), nearest(levels, []float64{1}, suspects, neighbours)
+	levels := space{fit.Model.Evaluate(set, term.Data.Fit[term.Quantity].Value), []float64{1}}
+	beside, alike := placesOf(p, set).nearest(suspects, neighbours), levels.nearest(suspects, neighbours)
 	for i, row := range suspects {
 		if math.Abs(b.residuals[row]) > beyondNeighbours*max(b.noiseAmong(beside[i]), b.noiseAmong(alike[i])) {
 			far = append(far, row)

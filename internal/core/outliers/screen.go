@@ -6,6 +6,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -87,27 +88,39 @@ func neighboursOfEach(p *problems.Problem, d *problems.Data) [][]int {
 	for row := range all {
 		all[row] = row
 	}
-	return nearest(d.Coordinates, widthsOf(p), all, neighbours)
+	return placesOf(p, points.OfData(p, d)).nearest(all, neighbours)
 }
 
-func widthsOf(p *problems.Problem) (widths []float64) {
+// space has a point for each row of a table, and the width by which each column counts in a distance.
+type space struct {
+	columns [][]float64
+	widths  []float64
+}
+
+// placesOf measures in units of the domain. Rows of two experiments are far apart.
+func placesOf(p *problems.Problem, set points.Set) space {
+	const apart = 1e-3
+	s := space{columns: slices.Clip(set.Coordinates)}
 	for _, c := range p.Coordinates {
-		widths = append(widths, c.Width())
+		s.widths = append(s.widths, c.Width())
 	}
-	return widths
+	if experiments := set.Columns[p.PieceColumn()]; experiments != nil {
+		s.columns, s.widths = append(s.columns, experiments), append(s.widths, apart)
+	}
+	return s
 }
 
-// nearest gives so many neighbours of some rows, with each column in units of its width. To bound the work, it may seek them among
+// nearest gives so many neighbours of some rows. To bound the work, it may seek them among
 // a part of the table.
-func nearest(columns [][]float64, widths []float64, rows []int, neighbours int) [][]int {
+func (s space) nearest(rows []int, neighbours int) [][]int {
 	const mostPairs = 3e7
-	stride, found := 1+int(float64(len(rows))*float64(len(columns[0]))/mostPairs), make([][]int, len(rows))
+	stride, found := 1+int(float64(len(rows))*float64(len(s.columns[0]))/mostPairs), make([][]int, len(rows))
 	linear.Share(len(rows), true, func(i int) {
 		var squares []float64
-		for other := 0; other < len(columns[0]); other += stride {
+		for other := 0; other < len(s.columns[0]); other += stride {
 			square := 0.0
-			for c, column := range columns {
-				square += numbers.Square((column[other] - column[rows[i]]) / widths[c])
+			for c, column := range s.columns {
+				square += numbers.Square((column[other] - column[rows[i]]) / s.widths[c])
 			}
 			if other == rows[i] || len(squares) == neighbours && square >= squares[neighbours-1] {
 				continue
