@@ -180,3 +180,18 @@ def test_an_interrupt_with_no_signal_keeps_the_result_so_far():
         signal.signal(signal.SIGINT, usual)
     assert caught.value.result.details["interrupted"]
     assert dcpinn.load("run").domain == caught.value.result.model.domain
+
+
+def test_measurements_give_far_rows_and_bands():
+    seen = Y + 0.01 * np.random.default_rng(0).normal(size=T.size)
+    seen[4] = -9999
+    table = {"fit": ["y"], "error": 0.01, "robust": True}
+    result = dcpinn.train(
+        DECAY | {"data": {"probes": table}}, data={"probes": {"t": T, "y": seen}}
+    )
+    assert [row["line"] for row in result.far_rows] == [5]
+    assert 0.3 < result.reduced_chi_square < 2
+    fisher = 0.01 / np.linalg.norm(np.delete(T * Y, 4))
+    assert result.standard_errors["k"] == pytest.approx(fisher, rel=0.05)
+    band = result.model.predict({"t": T}, values=["stderr(y)"])["stderr(y)"]
+    assert band == pytest.approx(fisher * T * Y, rel=0.05, abs=1e-9)
