@@ -38,7 +38,7 @@ class Result:
     reduced_chi_square: float | None
     """Of the observations that have error bars, if any has."""
     far_rows: list[dict[str, Any]]
-    """The observations that lie far from the model. A `line` counts from 1."""
+    """The observations that lie far from the model. The first row is `line` 2."""
     estimated_errors: dict[str, float]
     """Each field's relative L2 error, where it can be estimated."""
     notes: list[str]

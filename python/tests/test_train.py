@@ -189,7 +189,7 @@ def test_measurements_give_far_rows_and_bands():
     result = dcpinn.train(
         DECAY | {"data": {"probes": table}}, data={"probes": {"t": T, "y": seen}}
     )
-    assert [row["line"] for row in result.far_rows] == [5]
+    assert [row["line"] for row in result.far_rows] == [6]
     assert 0.3 < result.reduced_chi_square < 2
     fisher = 0.01 / np.linalg.norm(np.delete(T * Y, 4))
     assert result.standard_errors["k"] == pytest.approx(fisher, rel=0.05)
