@@ -16,12 +16,13 @@ import (
 	"github.com/dcpinn/dcpinn/trainers/internal/dual"
 	"github.com/dcpinn/dcpinn/trainers/internal/newton"
 	"github.com/dcpinn/dcpinn/trainers/internal/patches"
+	"github.com/dcpinn/dcpinn/trainers/internal/regression"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
 // kinds lists the solvers. This file, agree.go and warmup.go are the only ones that know any by name.
 func kinds() []solver.Kind {
-	return []solver.Kind{adam.Kind, adam.LBFGSKind, newton.Kind, warmUpKind(), patches.Kind, dual.Kind, direct.Kind}
+	return []solver.Kind{adam.Kind, adam.LBFGSKind, newton.Kind, warmUpKind(), patches.Kind, dual.Kind, regression.Kind, direct.Kind}
 }
 
 func kindNamed(name string) (solver.Kind, bool) {
@@ -63,6 +64,8 @@ func chooseForNetwork(p *problems.Problem) (solver.Kind, error) {
 	large := size > newton.MostParameters || analysis.CountStreams(p) > estimates.MostStreams
 	dualServes := !needsAdam && !s.Certify && s.Derivatives != "nested" && dual.Suits(p)
 	switch {
+	case p.IsRegression() && analysis.CountStreams(p) <= estimates.MostStreams:
+		return regression.Kind, nil
 	case dualServes && (s.Optimizer == "auto" && large || kind.Name == newton.Kind.Name && size > 3*newton.MostParameters):
 		return dual.Kind, nil
 	case s.Optimizer == "auto" && (needsAdam || large || s.Derivatives == "nested" || s.Precision == "float32"):

@@ -27,7 +27,7 @@ func Cholesky(m Matrix) bool {
 	if !Cholesky(first) {
 		return false
 	}
-	solveTransposed(first, side)
+	SolveTransposed(first, side)
 	AddGram(second, -1, side.T())
 	return Cholesky(second)
 }
@@ -38,17 +38,17 @@ func (m Matrix) halves() (first, side, second Matrix) {
 	return m.part(0, half, 0, half), m.part(0, half, half, rest), m.part(half, rest, half, rest)
 }
 
-// solveTransposed overwrites b with U⁻ᵀb.
-func solveTransposed(u, b Matrix) {
+// SolveTransposed overwrites b with U⁻ᵀb.
+func SolveTransposed(u, b Matrix) {
 	if u.Rows <= smallBlock {
 		blas64.Trsm(blas.Left, blas.Trans, 1, u.triangle(), blas64.General{Rows: b.Rows, Cols: b.Columns, Stride: b.RowStep, Data: b.Data})
 		return
 	}
 	first, side, second := u.halves()
 	top, bottom := b.part(0, first.Rows, 0, b.Columns), b.part(first.Rows, second.Rows, 0, b.Columns)
-	solveTransposed(first, top)
+	SolveTransposed(first, top)
 	AddProduct(bottom, -1, side.T(), top)
-	solveTransposed(second, bottom)
+	SolveTransposed(second, bottom)
 }
 
 // Solve overwrites x with (UᵀU)⁻¹x, for the U that Cholesky gave.

@@ -33,7 +33,7 @@ func NewAnsatz(p *problems.Problem, hidden []int, s Scales, hard HardForms) *net
 	}
 	for k, f := range p.Fields {
 		if f.Shape.Exists() {
-			a.Fields[k] = softlyBounded(p, k, addPart(a, p, f.Shape, Part{f.Of, hidden, p.Settings.Activation}), s.Fields[k])
+			a.Fields[k] = softlyBounded(p, k, addPart(a, p, Part{f.Of, f.Shape, hidden, p.Settings.Activation}), s.Fields[k])
 		}
 	}
 	return a

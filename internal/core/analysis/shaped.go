@@ -14,29 +14,27 @@ import (
 // own weights are not negative (Archer and Wang, 1993). If the activation is also convex, so is the network (Amos, Xu
 // and Kolter, 2017). This file makes a function of any shape from such networks.
 
-// A Part is a summand of a field, with networks of its own that see only some of the field's coordinates.
+// A Part is a function of some of a field's coordinates, with networks of its own.
 type Part struct {
 	Of         expr.Index
+	Shape      problems.Shape
 	Hidden     []int
 	Activation string // unless the shape needs another
 }
 
-// SumAnsatz makes each field a sum of parts, each of which has the field's shape.
-func SumAnsatz(p *problems.Problem, s Scales, partsOf func(problems.Field) []Part) *networks.Ansatz {
+// ComposedAnsatz has compose make each field's output, of about unit size, from parts that it adds.
+func ComposedAnsatz(p *problems.Problem, s Scales, compose func(f problems.Field, add func(Part) expr.Expr) expr.Expr) *networks.Ansatz {
 	a := &networks.Ansatz{UnknownScales: s.Unknowns}
 	for k, f := range p.Fields {
-		var summands []expr.Expr
-		for _, part := range partsOf(f) {
-			summands = append(summands, addPart(a, p, f.Shape, part))
-		}
-		a.Fields = append(a.Fields, softlyBounded(p, k, expr.Fold(expr.OpAdd, summands...), s.Fields[k]))
+		output := compose(f, func(part Part) expr.Expr { return addPart(a, p, part) })
+		a.Fields = append(a.Fields, softlyBounded(p, k, output, s.Fields[k]))
 	}
 	return a
 }
 
-// addPart adds the networks of a function that has a shape, and returns that function.
-func addPart(a *networks.Ansatz, p *problems.Problem, shape problems.Shape, part Part) expr.Expr {
-	b := partBuilder{a, p, part, shape.Direction}
+// addPart adds the networks of a part, and returns it as an expression of their outputs.
+func addPart(a *networks.Ansatz, p *problems.Problem, part Part) expr.Expr {
+	b, shape := partBuilder{a, p, part, part.Shape.Direction}, part.Shape
 	convex, concave := b.among(shape.Convex.Has), b.among(shape.Concave.Has)
 	others := b.among(func(c int) bool { return !shape.Convex.Has(c) && !shape.Concave.Has(c) })
 	if len(convex)+len(concave) == 0 {
@@ -75,6 +73,9 @@ func (b partBuilder) signed(coordinates []int, activation string, count int) (ou
 	for _, c := range coordinates {
 		inputs := coordinateInputs(b.problem, c)
 		n.Inputs, n.Signs = append(n.Inputs, inputs...), append(n.Signs, slices.Repeat([]int{b.direction(c)}, len(inputs))...)
+	}
+	if len(coordinates) == 0 { // its biases are all that it has
+		n.Inputs, n.Signs = []expr.Expr{expr.Const(0)}, []int{0}
 	}
 	for _, earlier := range b.ansatz.Networks {
 		first += earlier.Outputs
@@ -123,7 +124,24 @@ func (b partBuilder) convex(coordinates, opposed, others []int) expr.Expr {
 		}
 	}
 	outputs := b.signed(slices.Concat(coordinates, others), "softplus", 1+len(factors))
-	return expr.Fold(expr.OpAdd, sum, outputs[0], positiveSum(factors, outputs[1:]))
+	return expr.Fold(expr.OpAdd, sum, outputs[0], positiveSum(factors, outputs[1:]), b.highestPlane(coordinates))
+}
+
+// highestPlane is a soft maximum of monotone planes, times a positive number that is learnt. In a convex network that rises
+// with two coordinates, each can only steepen the other's slope. This has the rest, such as max(x, y).
+func (b partBuilder) highestPlane(coordinates []int) expr.Expr {
+	if len(slices.DeleteFunc(slices.Clone(coordinates), func(c int) bool { return b.direction(c) == 0 })) < 2 || len(b.part.Hidden) == 0 {
+		return expr.Const(0)
+	}
+	planes := b.withLayers(0).signed(coordinates, "softplus", b.part.Hidden[0])
+	for k, plane := range planes {
+		planes[k] = expr.Scale(4, plane)
+	}
+	for len(planes) > 1 {
+		planes = append(planes[2:], networks.SoftMax(planes[0], planes[1], 1))
+	}
+	size := expr.Apply(expr.OpSoftplus, expr.Affine(-1.5, 1, b.withLayers(0).signed(nil, "softplus", 1)[0]))
+	return expr.Mul(size, expr.Sub(planes[0], expr.Const(math.Log(float64(b.part.Hidden[0])))))
 }
 
 // positiveSum multiplies each factor by an output that is made positive. For outputs of 0 the sum is small.

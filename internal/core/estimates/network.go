@@ -49,6 +49,8 @@ type Training struct {
 	Emphasis map[*problems.Term]float64
 	// Ridges has for each parameter the factor of its square in the cost, if training chose them. It needs EveryParameter.
 	Ridges []float64
+	// Rows is the most of a table that the model was fitted to, or 0 for residuals.MostRows.
+	Rows int
 	// EveryParameter asks for a column for each, however many they are.
 	EveryParameter bool
 	// Reduced tells that the unknowns were fitted by [Reduce], and not with the weights.
@@ -94,7 +96,7 @@ func (t Training) Linearise(m *models.Model, random *rand.Rand) (*residuals.Syst
 	terms := slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool {
 		return term.Kind == problems.Condition && !term.Inequality && !slices.Contains(t.Trained, term)
 	})
-	s := residuals.NewSystem(residuals.NewObjective(p, m.Ansatz, terms, drawn.Thinned(), t.Profile.Shaped), t.Machine)
+	s := residuals.NewSystem(residuals.NewObjective(p, m.Ansatz, terms, drawn.ThinnedTo(cmp.Or(t.Rows, residuals.MostRows)), t.Profile.Shaped), t.Machine)
 	values := s.Evaluate(m.Parameters)
 	t.weigh(s, values)
 	l, err := s.LineariseIn(only, m.Parameters, values)

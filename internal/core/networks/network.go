@@ -234,3 +234,18 @@ func (a *Ansatz) Then(past expr.Expr, later *Ansatz) *Ansatz {
 	}
 	return &Ansatz{Networks: slices.Concat(a.Networks, later.Networks), Fields: fields, UnknownScales: a.UnknownScales}
 }
+
+// Sum is the ansatz whose fields are weighted sums of those of others. None may have unknowns; its parameters are theirs in turn.
+func Sum(members []*Ansatz, weights []float64) *Ansatz {
+	sum, outputs := &Ansatz{Fields: slices.Repeat([]expr.Expr{expr.Const(0)}, len(members[0].Fields)), UnknownScales: members[0].UnknownScales}, 0
+	for m, member := range members {
+		for k, field := range member.withOutputs(func(leaf expr.Expr) expr.Expr { return expr.Output(outputs+leaf.ID(), leaf.Of()) }) {
+			sum.Fields[k] = expr.Add(sum.Fields[k], expr.Scale(weights[m], field))
+		}
+		sum.Networks = append(sum.Networks, member.Networks...)
+		for _, n := range member.Networks {
+			outputs += n.Outputs
+		}
+	}
+	return sum
+}

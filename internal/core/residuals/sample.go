@@ -22,12 +22,19 @@ func InsidePoints(p *problems.Problem) points.Set {
 	return points.Sampler{Problem: p, Random: NewRandom(p, ScaleStream)}.Draw(points.Whole(), points.Even, points.Each(ProbePoints))
 }
 
-// splitData sets a share of a table aside for the verdict. A small table is too precious for that.
+// heldOutRows counts those of a table that are set aside for the verdict. A small table is too precious for that.
+func heldOutRows(p *problems.Problem, rows int) int {
+	const fewest = 5
+	if count := int(p.Holdout() * float64(rows)); count >= fewest {
+		return count
+	}
+	return 0
+}
+
 func splitData(p *problems.Problem, d *problems.Data) (training, heldOut points.Set) {
-	const fewestHeldOut = 5
 	all := points.OfData(p, d)
-	count := int(p.Settings.Holdout * float64(all.Len()))
-	if count < fewestHeldOut {
+	count := heldOutRows(p, all.Len())
+	if count == 0 {
 		return all, points.Set{}
 	}
 	order := NewRandom(p, holdoutStream).Perm(all.Len())
@@ -39,18 +46,16 @@ func splitData(p *problems.Problem, d *problems.Data) (training, heldOut points.
 const MostRows = 20_000
 
 // Thinned cuts a table down to MostRows.
-func Thinned(set points.Set) points.Set {
-	if set.Len() <= MostRows {
-		return set
-	}
-	return set.Pick(rand.New(rand.NewPCG(0, uint64(holdoutStream))).Perm(set.Len())[:MostRows])
-}
+func Thinned(set points.Set) points.Set { return ThinnedTo(set, MostRows) }
 
 // Thinned thins the sample's tables in place.
-func (drawn Sample) Thinned() Sample {
+func (drawn Sample) Thinned() Sample { return drawn.ThinnedTo(MostRows) }
+
+// ThinnedTo does that to so many rows.
+func (drawn Sample) ThinnedTo(rows int) Sample {
 	for term, set := range drawn {
 		if term.Data != nil {
-			*set = Thinned(*set)
+			*set = ThinnedTo(*set, rows)
 		}
 	}
 	return drawn

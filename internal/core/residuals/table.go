@@ -1,6 +1,8 @@
 package residuals
 
 import (
+	"math/rand/v2"
+
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
@@ -8,4 +10,34 @@ import (
 // TableRows gives the rows of a table to train on, and those that are set aside, of which there may be none.
 func TableRows(p *problems.Problem, d *problems.Data) (training, heldOut points.Set) {
 	return splitData(p, d)
+}
+
+// LongestTable counts the rows that the longest table has to train on.
+func LongestTable(p *problems.Problem) (rows int) {
+	for _, d := range p.Data {
+		rows = max(rows, d.Rows()-heldOutRows(p, d.Rows()))
+	}
+	return rows
+}
+
+// A long table is fitted in stages, each on more of its rows and the last on all. That is much quicker than all at once, as
+// the later stages need few steps. A stage takes all the rows if they are no more than twice its share.
+
+// FirstStage counts the rows of the first stage, which is to have about so many.
+func FirstStage(about, all int) int {
+	if all <= 2*about {
+		return all
+	}
+	return about
+}
+
+// NextStage counts the rows of the stage after one that had so many.
+func NextStage(rows, all int) int { return FirstStage(8*rows, all) }
+
+// ThinnedTo picks so many rows at random. Those of a smaller number are among them.
+func ThinnedTo(set points.Set, rows int) points.Set {
+	if set.Len() <= rows {
+		return set
+	}
+	return set.Pick(rand.New(rand.NewPCG(0, uint64(holdoutStream))).Perm(set.Len())[:rows])
 }

@@ -39,6 +39,9 @@ func (s Shape) Direction(coordinate int) int {
 	return 0
 }
 
+// Negated is the shape of minus the field.
+func (s Shape) Negated() Shape { return Shape{s.Decreasing, s.Increasing, s.Concave, s.Convex} }
+
 // HasShapes tells whether some field has a shape.
 func (p *Problem) HasShapes() bool {
 	return slices.ContainsFunc(p.Fields, func(f Field) bool { return f.Shape.Exists() })

@@ -46,21 +46,22 @@ type Problem struct {
 	// IsOfFirstRelease tells that the first release can read the text.
 	IsOfFirstRelease bool
 
-	folder       string
-	given        Options
-	functions    map[string]expr.Function // the tables and shapes
-	dated        Coordinate               // the name and epoch of the one that counts days
-	current      int                      // the experiment whose names it has, counted from 1; or 0
-	isOfLaw      bool                     // it is the Space of one
-	hasComplex   bool
-	isPredicting bool // so stderr() may be asked for
-	notes        []string
-	written      map[string]any // the TOML value of each constant and definition, by the names of its real parts
-	spikes       *spikes        // while the terms are read
-	symbols      map[string]*symbol
-	work         *budget      // of the whole file, while it is read
-	derivations  []Derivation // likewise
-	through      []expr.Expr  // within a view: each of the domain's coordinates in terms of the view's
+	folder         string
+	given          Options
+	functions      map[string]expr.Function // the tables and shapes
+	dated          Coordinate               // the name and epoch of the one that counts days
+	current        int                      // the experiment whose names it has, counted from 1; or 0
+	isOfLaw        bool                     // it is the Space of one
+	isHoldoutGiven bool
+	hasComplex     bool
+	isPredicting   bool // so stderr() may be asked for
+	notes          []string
+	written        map[string]any // the TOML value of each constant and definition, by the names of its real parts
+	spikes         *spikes        // while the terms are read
+	symbols        map[string]*symbol
+	work           *budget      // of the whole file, while it is read
+	derivations    []Derivation // likewise
+	through        []expr.Expr  // within a view: each of the domain's coordinates in terms of the view's
 }
 
 // Coordinate is one axis of the domain's box. Each part of a vector is a Coordinate.

@@ -109,6 +109,7 @@ func (p *Problem) readSettings(root, preset *entry, set map[string]string) error
 			entries = append(entries, &entry{key: name, path: "the setting " + name, value: set[key]})
 		}
 	}
+	p.isHoldoutGiven = slices.ContainsFunc(entries, func(e *entry) bool { return e.key == "holdout" })
 	return p.laySettings(&p.Settings, entries)
 }
 
