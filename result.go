@@ -53,6 +53,8 @@ type TermFigures struct {
 	// Of an inequality: the share of the points that break it, and the mean violation over all points.
 	ViolationRate, MeanViolation float64
 	ReducedChiSquare             float64 // of data with error bars
+	CrossValidatedRMSE           float64 // of a regression: that of predicting each row from the others
+	RowsUsed                     int     // of a table, if the run ended before it came to them all; otherwise 0
 }
 
 // FarRow is an observation that lies far from the model.
@@ -89,7 +91,7 @@ func newResult(outcome *trainers.Outcome) *Result {
 
 func newTermFigures(f trainers.TermFigures) TermFigures {
 	return TermFigures{Kind: string(f.Kind), RMSE: plain(f.RMSE), Max: plain(f.Max), ViolationRate: orZero(f.ViolationRate),
-		MeanViolation: orZero(f.MeanViolation), ReducedChiSquare: orZero(f.ReducedChiSquare)}
+		MeanViolation: orZero(f.MeanViolation), ReducedChiSquare: orZero(f.ReducedChiSquare), CrossValidatedRMSE: orZero(f.CrossValidatedRMSE), RowsUsed: f.RowsUsed}
 }
 
 func farRowsOf(r trainers.Result) (rows []FarRow) {

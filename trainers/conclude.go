@@ -40,6 +40,8 @@ func (t *training) conclude(last solver.State) error {
 		}
 	}
 	t.addLaws(m, evidence.Laws)
+	t.addRowFigures(last)
+	t.noteShapesAtFault()
 	t.addMeasurements(last, found)
 	result.Seconds.Judge = time.Since(began).Seconds()
 	return nil

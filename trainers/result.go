@@ -93,6 +93,10 @@ type TermFigures struct {
 	Points           int     `json:"points"`
 	// OnTrainingPoints marks data of which no share was set aside.
 	OnTrainingPoints bool `json:"on_training_points,omitempty"`
+	// CrossValidatedRMSE is that of a regression in predicting each row from the others.
+	CrossValidatedRMSE *Figure `json:"cross_validated_rmse,omitempty"`
+	// RowsUsed counts the rows of a table that the model was fitted to, if the run ended before it came to them all.
+	RowsUsed int `json:"rows_used,omitempty"`
 }
 
 // FarRow is an observation that lies far from the model.

@@ -45,3 +45,11 @@ func checkShapes(p *problems.Problem) error {
 func usesField(term *problems.Term, field int) bool {
 	return slices.ContainsFunc(expr.Reached(expr.OpField, term.Rows...), func(leaf expr.Expr) bool { return leaf.ID() == field })
 }
+
+// noteShapesAtFault speaks for the shapes, which are no terms, and so are never among those that the verdict blames.
+func (t *training) noteShapesAtFault() {
+	result := t.outcome.Result
+	if claims := t.problem.ShapeClaims(); len(claims) > 0 && (result.Verdict == Unsolved || result.Verdict == Collapsed) && len(result.AtFault) > 0 {
+		t.note(fmt.Sprintf("a shape such as %s holds by construction, even against the other terms; if they are missed, try without it, or state it in [constraints]", claims[0].Name))
+	}
+}

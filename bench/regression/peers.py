@@ -1,5 +1,8 @@
 """The other methods, each tuned on the training rows alone. Each is told as much of the shape as it can use."""
 
+# These libraries have no types, and the checks run without them.
+# mypy: disable-error-code="import-not-found,import-untyped"
+
 import contextlib
 import io
 import itertools

@@ -128,6 +128,11 @@ func summary(outcome *trainers.Outcome) string {
 		}
 		fmt.Fprintf(table, "%s\t%.8g\t%s\n", u.Name, result.Unknowns[u.Name], standard)
 	}
+	for _, name := range p.TermNames() {
+		if rmse := result.Terms[name].CrossValidatedRMSE; rmse != nil {
+			fmt.Fprintf(table, "\ncross-validated RMSE of %s: %.1e\n", name, *rmse)
+		}
+	}
 	if result.ReducedChiSquare != nil {
 		fmt.Fprintf(table, "\nreduced χ²: %.3g\n", *result.ReducedChiSquare)
 	}

@@ -12,10 +12,15 @@ func TableRows(p *problems.Problem, d *problems.Data) (training, heldOut points.
 	return splitData(p, d)
 }
 
+// TrainingRows counts those of a table that are not set aside.
+func TrainingRows(p *problems.Problem, d *problems.Data) int {
+	return d.Rows() - heldOutRows(p, d.Rows())
+}
+
 // LongestTable counts the rows that the longest table has to train on.
 func LongestTable(p *problems.Problem) (rows int) {
 	for _, d := range p.Data {
-		rows = max(rows, d.Rows()-heldOutRows(p, d.Rows()))
+		rows = max(rows, TrainingRows(p, d))
 	}
 	return rows
 }

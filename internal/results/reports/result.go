@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/trainers"
@@ -42,6 +43,9 @@ func termTable(p *problems.Problem, result trainers.Result) table {
 		count := cell{Text: strconv.Itoa(f.Points)}
 		if f.OnTrainingPoints {
 			count.Detail = "seen in training"
+		}
+		if f.CrossValidatedRMSE != nil {
+			count.Detail = strings.TrimPrefix(count.Detail+"; cross-validated RMSE "+number(*f.CrossValidatedRMSE, 3), "; ")
 		}
 		name, kind := cell{Text: term.Name, Detail: term.Text}, cell{Text: string(term.Kind)}
 		if slices.Contains(result.AtFault, term.Name) {

@@ -28,7 +28,7 @@ const (
 	interacting     form = "interacting"      // additive, plus one layer
 	deepInteracting form = "deep-interacting" // additive, plus two layers
 	hinges          form = "hinges"           // additive, plus a convex and a concave network, which have sharp bends
-	product         form = "product"          // additive, plus a product of positive functions of each coordinate
+	product         form = "product"          // additive, plus a product of functions of each coordinate
 	negativeProduct form = "negative-product" // additive, less such a product
 	earlier         form = "earlier"          // that of a model to start from, which cannot be drawn afresh
 )
@@ -85,8 +85,11 @@ func (c composition) product(shape problems.Shape, width int) expr.Expr {
 	}
 	product := expr.Const(1)
 	for _, of := range c.byCurvature(singles) {
-		// A factor is about 1 + output/2, but for a rounded corner at 0.
-		product = expr.Mul(product, expr.Scale(0.125, expr.Apply(expr.OpSoftplus, expr.Affine(8, 4, c.part(of, shape, width)))))
+		factor := expr.Affine(1, 0.5, c.part(of, shape, width))
+		if shape.Exists() { // which a negative factor would turn round
+			factor = networks.SoftMax(expr.Const(0), factor, 1.0/64)
+		}
+		product = expr.Mul(product, factor)
 	}
 	return expr.Affine(-2, 2, product)
 }

@@ -59,6 +59,7 @@ type fit struct {
 	system *residuals.System
 	points residuals.Sample
 	ofData float64 // the weight of all the data, for residuals over their sizes
+	isFree bool    // of the inequalities
 	steps  int
 	calm   int // rounds in a row that changed little
 }
@@ -91,7 +92,10 @@ func (f *fit) weigh() {
 		if t.Data == nil {
 			s.Weights[k] = f.Noises[k] * ofData / sizes[t.Term]
 		}
-		if t.Inequality {
+		switch {
+		case t.Inequality && f.isFree:
+			s.Slacks[k] = math.Inf(1)
+		case t.Inequality:
 			s.Slacks[k] = -f.margin() * sizes[t.Term]
 		}
 	}
@@ -166,7 +170,7 @@ func (f *fit) tighten(random *rand.Rand) {
 		}
 	}
 	for _, term := range terms {
-		if !term.Inequality {
+		if !term.Inequality || f.isFree {
 			continue
 		}
 		fresh := points.Sampler{Problem: f.task.Problem, Random: random}.Draw(term.Region, points.Edged, points.Each(max(interiorPoints(f.task.Problem)/len(term.Region.Pieces), 2)))

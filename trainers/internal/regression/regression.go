@@ -80,22 +80,12 @@ func (s *search) Estimate(m *models.Model, sizes analysis.Sizes) (*estimates.Est
 	for i, ridge := range c.ridges[:min(len(c.ridges), len(t.Ridges))] {
 		t.Ridges[i] = ridge * numbers.Square(rowNoise)
 	}
-	return t.Estimate(m)
-}
-
-// LeftOut gives for each table's terms the RMSE of predicting each row from the others.
-func (s *search) LeftOut() map[*problems.Term]float64 {
-	each := map[*problems.Term]float64{}
-	for k, term := range s.task.Problem.Terms {
-		if s.answer.LeftOut[k] > 0 {
-			each[term] = s.answer.LeftOut[k]
-		}
+	e, err := t.Estimate(m)
+	if e != nil && err == nil {
+		e.Fights, err = s.fights(sizes)
 	}
-	return each
+	return e, err
 }
-
-// RowsUsed is the most rows of a table that the model has been fitted to.
-func (s *search) RowsUsed() int { return s.answer.Rows }
 
 func (*search) Notes() []string { return nil }
 

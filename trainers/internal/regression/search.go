@@ -112,6 +112,12 @@ func (s *search) Advance(deadline time.Time) (now solver.State, err error) {
 		}
 	}
 	now.Model, now.Steps, now.Stop, now.Settled = s.answer.model, s.Steps, s.Stop, s.Generation > 0
+	now.Rows, now.CrossValidated = s.answer.Rows, map[string]float64{}
+	for k, rmse := range s.answer.LeftOut {
+		if rmse > 0 {
+			now.CrossValidated[s.task.Problem.Terms[k].Name] = rmse
+		}
+	}
 	now.Done = 1 - 1/float64(1+s.Generation)
 	switch most := s.task.Problem.Settings.Steps; {
 	case now.Stop != "":

@@ -88,6 +88,10 @@ type State struct {
 	// Optimality comes with that from a solver that can tell a minimum of the objectives.
 	Optimality *verdicts.Optimality
 	Objectives []float64 // the value of each, if the solver knows them
+	// Rows is the most of a table that the model was fitted to, or 0 for all.
+	Rows int
+	// CrossValidated holds by a term's name the RMSE of predicting each row from the others, if the solver knows it.
+	CrossValidated map[string]float64
 }
 
 // TermState is that of a term in the loss.

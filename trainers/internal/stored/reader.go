@@ -75,7 +75,7 @@ func ByTerm[V any](r *Reader, named map[string]V) map[*problems.Term]V {
 // State may have no model.
 func (r *Reader) State(s State) solver.State {
 	state := solver.State{Model: r.OptionalModel(s.Model), Steps: s.Steps, Stop: stops.Reason(s.Stop), Broken: s.Broken, Settled: s.Settled,
-		Estimate: (*estimates.Estimate)(s.Estimate)}
+		Estimate: (*estimates.Estimate)(s.Estimate), Rows: s.Rows, CrossValidated: s.CrossValidated}
 	for reason, code := range stopCodes {
 		if code == s.Stop {
 			state.Stop = reason

@@ -35,12 +35,14 @@ func OfModel(m *models.Model) *Model {
 
 // State is what lasts of a solver.State.
 type State struct {
-	Model    *Model    `cbor:"model"`
-	Steps    int       `cbor:"steps"`
-	Stop     string    `cbor:"stop"`
-	Broken   string    `cbor:"broken"`
-	Settled  bool      `cbor:"settled"`
-	Estimate *Estimate `cbor:"estimate"`
+	Model          *Model             `cbor:"model"`
+	Steps          int                `cbor:"steps"`
+	Stop           string             `cbor:"stop"`
+	Broken         string             `cbor:"broken"`
+	Settled        bool               `cbor:"settled"`
+	Estimate       *Estimate          `cbor:"estimate"`
+	Rows           int                `cbor:"rows,omitempty"`
+	CrossValidated map[string]float64 `cbor:"cross_validated,omitempty"`
 }
 
 // Estimate is an estimates.Estimate.
@@ -60,7 +62,7 @@ var stopCodes = map[stops.Reason]string{stops.TookAllSteps: "steps", stops.RanOu
 
 // OfState leaves out what only the history and the progress bar need.
 func OfState(s solver.State) State {
-	return State{OfModel(s.Model), s.Steps, cmp.Or(stopCodes[s.Stop], string(s.Stop)), s.Broken, s.Settled, (*Estimate)(s.Estimate)}
+	return State{OfModel(s.Model), s.Steps, cmp.Or(stopCodes[s.Stop], string(s.Stop)), s.Broken, s.Settled, (*Estimate)(s.Estimate), s.Rows, s.CrossValidated}
 }
 
 // Sample holds each set of points once, and for each term that has one its number.
