@@ -80,12 +80,12 @@ def bowl(a: Array, b: Array, c: Array) -> Array:
 
 def additive(a: Array, b: Array, c: Array, d: Array, e: Array, _: Array) -> Array:
     hinge = 3 * np.maximum(b - 0.6, 0)
-    return np.sqrt(a) + hinge - c**3 + 0.4 * np.sin(7 * d) + 0.3 * e
+    return np.asarray(np.sqrt(a) + hinge - c**3 + 0.4 * np.sin(7 * d) + 0.3 * e)
 
 
 def friedman(a: Array, b: Array, c: Array, d: Array, e: Array, *_: Array) -> Array:
     """The first function of Friedman (1991), with two idle inputs."""
-    return 10 * np.sin(np.pi * a * b) + 20 * (c - 0.5) ** 2 + 10 * d + 5 * e
+    return np.asarray(10 * np.sin(np.pi * a * b) + 20 * (c - 0.5) ** 2 + 10 * d + 5 * e)
 
 
 def impedance(a: Array, b: Array, c: Array, d: Array) -> Array:
@@ -105,7 +105,9 @@ def borehole(*x: Array) -> Array:
 
 
 def risk(a: Array, b: Array, c: Array, d: Array, e: Array) -> Array:
-    return 1 / (1 + np.exp(2 - 4 * a - 3 * b * c + 3 * np.sqrt(d) - 0.5 * e))
+    return np.asarray(
+        1 / (1 + np.exp(2 - 4 * a - 3 * b * c + 3 * np.sqrt(d) - 0.5 * e))
+    )
 
 
 def demand(a: Array, b: Array, c: Array) -> Array:
@@ -119,7 +121,7 @@ def bottleneck(a: Array, b: Array, c: Array) -> Array:
 
 def thresholds(a: Array, b: Array, c: Array, _: Array) -> Array:
     """Jumps along the axes, which is what trees are made for."""
-    return 1.0 * (a > 0.4) + 1.0 * (b > 0.5) * (a > 0.7) - 0.8 * c
+    return np.asarray(1.0 * (a > 0.4) + 1.0 * (b > 0.5) * (a > 0.7) - 0.8 * c)
 
 
 REGRESSIONS = [
