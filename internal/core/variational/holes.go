@@ -1,8 +1,10 @@
 package variational
 
 import (
+	"maps"
 	"slices"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -20,30 +22,97 @@ const cutSoftness, anchorSoftness = 1e-4, 1e6
 
 func (pr *Programme) findCutCells() (cut cutCells) {
 	const whole = 1 - 1e-6
-	p := pr.problem
+	p, axes := pr.problem, len(pr.grid)
 	if len(p.Holes) == 0 {
 		return cut
 	}
-	to := expr.Point{}
-	for c, own := range p.Coordinates {
-		to[c] = expr.Affine(own.Min, own.Width(), expr.Variable(c))
-	}
-	all := expr.IndexOf([]int{0, 1, 2}[:len(to)]...)
-	volume := expr.Integral{Body: expr.Moved(expr.Field(0, all), to), Mask: expr.Moved(expr.Fold(expr.OpMin, p.Domain().Levels()...), to), Count: len(to)}
-	rule, left := (&points.Gatherer{Cuts: pr.grid, Nodes: pr.gatherer.Nodes, IsCoarse: true}).Rule(volume.Expr(), points.Anywhere(p)), map[cell]float64{}
-	set := points.Set{Coordinates: make([][]float64, len(to))}
-	for c, own := range p.Coordinates {
-		set.Coordinates[c] = rule.Nodes.Evaluate(expr.Affine(own.Min, own.Width(), expr.Column(c)))[0]
-	}
-	for i, weight := range rule.Weights {
-		left[pr.grid.cellOf(set, i)] += weight
-	}
-	cut.has = map[cell]bool{}
+	// Each cell is a point whose columns give its corner and its sides.
+	var cells []cell
+	boxes, to := points.Set{Coordinates: numbers.Zeros(axes, pr.grid.Cells()), Columns: make([][]float64, 2*axes)}, expr.Point{}
 	for _, at := range below(pr.grid.counts()) {
-		cut.has[at] = left[at] < whole*pr.grid.volume(at)
+		cells = append(cells, at)
+		for c, knots := range pr.grid {
+			boxes.Columns[c], boxes.Columns[axes+c] = append(boxes.Columns[c], knots[at[c]]), append(boxes.Columns[axes+c], knots[at[c]+1]-knots[at[c]])
+			to[c] = expr.Add(expr.Column(c), expr.Mul(expr.Column(axes+c), expr.Variable(c)))
+		}
 	}
-	cut.set, cut.weights = kept(set, rule.Weights, func(i int) bool { return cut.has[pr.grid.cellOf(set, i)] })
+	level := expr.Fold(expr.OpMin, p.Domain().Levels()...)
+	volume := expr.Integral{Body: withKinksAtEdges(level, to), Mask: expr.Moved(level, to), Count: axes}
+	cut.has = map[cell]bool{}
+	var doubtful []int
+	for k, side := range pr.sidesOf(level) {
+		if cut.has[cells[k]] = side < 0; side == 0 {
+			doubtful = append(doubtful, k)
+		}
+	}
+	rule := (&points.Gatherer{Nodes: pr.gatherer.Nodes, IsCoarse: true}).Rule(volume.Expr(), boxes.Pick(doubtful))
+	left, set := make([]float64, len(doubtful)), points.Set{}
+	for c := range axes {
+		set.Coordinates = append(set.Coordinates, rule.Nodes.Evaluate(expr.Add(expr.Column(c), expr.Mul(expr.Column(axes+c), expr.Column(2*axes+c))))[0])
+	}
+	for i, k := range rule.Sums {
+		left[k] += rule.Weights[i]
+		rule.Weights[i] *= pr.grid.volume(cells[doubtful[k]])
+	}
+	for k, share := range left {
+		cut.has[cells[doubtful[k]]] = share < whole
+	}
+	cut.set, cut.weights = kept(set, rule.Weights, func(i int) bool { return left[rule.Sums[i]] < whole })
 	return cut
+}
+
+// sidesOf gives the sign that a level has throughout each cell, or 0 if it comes near to changing there.
+func (pr *Programme) sidesOf(level expr.Expr) (sides []int) {
+	rule := closedRule(4)
+	set, _ := pr.grid.points(rules{rule, rule, rule})
+	for values := range slices.Chunk(set.Evaluate(level)[0], set.Len()/pr.grid.Cells()) {
+		switch low, high := slices.Min(values), slices.Max(values); {
+		case low > (high-low)/4:
+			sides = append(sides, 1)
+		case -high > (high-low)/4:
+			sides = append(sides, -1)
+		default:
+			sides = append(sides, 0)
+		}
+	}
+	return sides
+}
+
+// withKinksAtEdges is all but 1. It shows a quadrature where a level crosses the edges of a cell, as the part that is left has corners there.
+func withKinksAtEdges(level expr.Expr, to expr.Point) expr.Expr {
+	body := expr.Const(1)
+	for first := 1; first < len(to); first++ {
+		for corner := range 1 << (len(to) - first) {
+			onEdge := maps.Clone(to)
+			for c := first; c < len(to); c++ {
+				onEdge[c] = expr.Add(expr.Column(c), expr.Scale(float64(corner>>(c-first)&1), expr.Column(len(to)+c)))
+			}
+			body = expr.Add(body, expr.Select(expr.Moved(level, onEdge), expr.Const(1e-30), expr.Const(0)))
+		}
+	}
+	return expr.Mul(body, expr.Moved(expr.Field(0, expr.IndexOf([]int{0, 1, 2}[:len(to)]...)), to))
+}
+
+// ruleOf lays out an integral at some points. One over the whole domain takes the quadrature of the cut cells, which the terms have too.
+func (pr *Programme) ruleOf(leaf expr.Expr, set points.Set) points.Quadrature {
+	in := leaf.Integral()
+	spanned := pr.problem.Spanned(in)
+	if pr.cut.has == nil || len(spanned) < len(pr.grid) || set.Len() != 1 {
+		return pr.gatherer.Rule(leaf, set)
+	}
+	in.Mask = expr.Const(1)
+	rule := pr.gatherer.Rule(in.Expr(), set)
+	first, places := len(rule.Nodes.Columns)-in.Count, points.Set{Coordinates: make([][]float64, in.Count)}
+	added := rule.Nodes.Pick(make([]int, pr.cut.set.Len()))
+	for k, c := range spanned {
+		own := pr.problem.Coordinates[c]
+		places.Coordinates[c] = rule.Nodes.Evaluate(expr.Affine(own.Min, own.Width(), expr.Column(first+k)))[0]
+		added.Columns[first+k] = pr.cut.set.Evaluate(expr.Affine(-own.Min/own.Width(), 1/own.Width(), expr.Coord(c)))[0]
+	}
+	nodes, weights := kept(rule.Nodes, rule.Weights, func(i int) bool { return !pr.cut.has[pr.grid.cellOf(places, i)] })
+	rule.Nodes, rule.Weights = points.Join(nodes, added), append(weights, pr.cut.weights...)
+	rule.Sums = make([]int, len(rule.Weights))
+	return rule
 }
 
 func (pr *Programme) addInCutCells(region *problems.Region, k int, rows []*row) {

@@ -31,7 +31,7 @@ func (s *Search) advance(x, step []float64, ceiling, gain float64) (length float
 		for k := from; k < to; k++ {
 			old, aim := s.Multipliers[k], s.forces[k]+s.stiffnesses[k]*changes[k]
 			if s.Multipliers[k] = old + length*(aim-old); r.role == inequality {
-				s.Multipliers[k] = max(aim, leastShare*old)
+				s.Multipliers[k] = max(aim, s.Multipliers[k], leastShare*old) // it rises at once, to meet what has blocked the step
 			}
 		}
 	})

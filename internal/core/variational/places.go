@@ -64,7 +64,7 @@ func (pr *Programme) addOn(region *problems.Region, k int, along rules, rows []*
 	}
 	set, weights := pr.grid.points(along)
 	set = set.Moved(piece.Pins, p.Starts())
-	if piece.IsInterior() && len(pr.cut.weights) > 0 {
+	if piece.IsInterior() && pr.cut.has != nil {
 		set, weights = kept(set, weights, func(i int) bool { return !pr.cut.has[pr.grid.cellOf(set, i)] })
 		pr.addInCutCells(region, k, rows)
 	}

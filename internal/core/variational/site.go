@@ -123,7 +123,7 @@ func (pr *Programme) sourceOf(leaf expr.Expr, set points.Set, isCurved bool) (fr
 		distinct, owners := pr.gatherer.Reached(leaf, set)
 		in := &sum{pr.size, distinct.Len(), isCurved}
 		pr.size += 2 * in.count
-		rule := pr.gatherer.Rule(leaf, distinct)
+		rule := pr.ruleOf(leaf, distinct)
 		pr.sites = append(pr.sites, pr.addSite(rule.Nodes, rule.Weights, []*row{{role: summand, value: rule.Body}}, in, rule.Sums))
 		for _, owner := range owners {
 			from.variables = append(from.variables, in.variable(owner))

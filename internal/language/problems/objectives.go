@@ -77,8 +77,8 @@ func (p *Problem) SplitObjective() (density, rest expr.Expr) {
 	density, rest = expr.Const(0), expr.Fold(expr.OpAdd, p.ObjectiveRows()...)
 	for _, s := range expr.Sensitivities(rest, expr.OpIntegral) {
 		factor, isFixed := s.Slope.Number()
-		if body, isLocal := p.localBody(s.Leaf.Integral()); isFixed && isLocal {
-			density = expr.Add(density, expr.Scale(factor*p.shareOfBox(), body))
+		if in := s.Leaf.Integral(); isFixed && p.Spanned(in) != nil {
+			density = expr.Add(density, expr.Scale(factor*p.shareOfBox(), p.localBody(in)))
 			rest = expr.Replace(rest, func(leaf expr.Expr) expr.Expr {
 				if leaf == s.Leaf {
 					return expr.Const(0)
@@ -90,33 +90,44 @@ func (p *Problem) SplitObjective() (density, rest expr.Expr) {
 	return density, rest
 }
 
-// localBody has the coordinates in place of an integral's variables, if it runs over the whole domain and takes every field
-// at the point in hand.
-func (p *Problem) localBody(in expr.Integral) (body expr.Expr, isLocal bool) {
-	shares, isLocal := map[expr.Expr]expr.Expr{}, in.Mask.Is(1) == (len(p.Holes) == 0)
+// Spanned gives the coordinate that each variable of an integral runs over, if it runs over the whole domain and takes every field
+// at the point in hand. Otherwise it gives nil.
+func (p *Problem) Spanned(in expr.Integral) []int {
+	coordinates := slices.Repeat([]int{-1}, in.Count)
 	for _, leaf := range expr.Nonlocal(in.Body) {
 		field, point := leaf.At()
-		isLocal = isLocal && field.Op() == expr.OpField
+		if field.Op() != expr.OpField || len(point) < field.Of().Order() {
+			return nil
+		}
 		for c, place := range point {
 			own, variables := p.Coordinates[c], expr.Leaves(expr.OpVariable, place)
-			if len(variables) != 1 || place != expr.Add(expr.Const(own.Min), expr.Mul(expr.Const(own.Width()), variables[0])) {
-				return body, false
+			if len(variables) != 1 || !in.Binds(variables[0]) || place != expr.Add(expr.Const(own.Min), expr.Mul(expr.Const(own.Width()), variables[0])) {
+				return nil
 			}
-			share := expr.Affine(-own.Min/own.Width(), 1/own.Width(), expr.Coord(c))
-			isLocal = isLocal && (!shares[variables[0]].Exists() || shares[variables[0]] == share)
-			shares[variables[0]] = share
+			k := variables[0].ID() - in.First
+			if coordinates[k] >= 0 && coordinates[k] != c {
+				return nil
+			}
+			coordinates[k] = c
 		}
 	}
-	if !isLocal || len(shares) != in.Count {
-		return body, false
+	if in.Mask.Is(1) != (len(p.Holes) == 0) || slices.Contains(coordinates, -1) || expr.CoordinatesOf(in.Body, in.Mask) != "" {
+		return nil
 	}
+	return coordinates
+}
+
+// localBody has the coordinates in place of the variables that span them.
+func (p *Problem) localBody(in expr.Integral) expr.Expr {
+	coordinates := p.Spanned(in)
 	return expr.Replace(in.Body, func(leaf expr.Expr) expr.Expr {
-		if leaf.Op() == expr.OpVariable {
-			return shares[leaf]
+		if !in.Binds(leaf) {
+			field, _ := leaf.At()
+			return field
 		}
-		field, _ := leaf.At()
-		return field
-	}), true
+		c := coordinates[leaf.ID()-in.First]
+		return expr.Affine(-p.Coordinates[c].Min/p.Coordinates[c].Width(), 1/p.Coordinates[c].Width(), expr.Coord(c))
+	})
 }
 
 // shareOfBox is that which the holes leave.
