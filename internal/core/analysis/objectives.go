@@ -97,4 +97,4 @@ func degreeOf(e expr.Expr) float64 {
 }
 
 // ActiveWithin is the share of its size within which an inequality counts as active.
-const ActiveWithin = 1e-4
+const ActiveWithin = 1e-3

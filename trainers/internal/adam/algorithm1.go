@@ -103,7 +103,7 @@ func (b *balancer) update(step int, residuals [][]float64, measureAlphas func() 
 	mDue, lambdaDue := b.method.adaptsM && due(b.settings.MEvery), b.method.adaptsLambda && due(b.settings.LambdaEvery)
 	outerDue := b.method.penalises && due(b.outerEvery())
 	var alphas []float64
-	if lambdaDue {
+	if lambdaDue && !b.hasObjectives() {
 		// The gradients are those of the step that was taken, so they come before m changes.
 		if alphas, err = measureAlphas(); err != nil {
 			return false, err
@@ -118,8 +118,10 @@ func (b *balancer) update(step int, residuals [][]float64, measureAlphas func() 
 			}
 		}
 	}
-	if lambdaDue {
+	if alphas != nil {
 		balanceLambdas(b.weights, alphas)
+	} else if lambdaDue {
+		b.moveMultipliers(residuals)
 	}
 	if outerDue {
 		for k, w := range b.weights {
@@ -163,7 +165,7 @@ func balanceLambdas(terms []*termWeights, alphas []float64) {
 		total += alpha
 	}
 	for k, w := range terms {
-		if alphas[k] == 0 || w.isObjective() {
+		if alphas[k] == 0 {
 			w.lambda = 1
 		} else {
 			w.lambda += min(total/alphas[k], mostGain)

@@ -3,6 +3,7 @@ package adam
 import (
 	"cmp"
 	"maps"
+	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
@@ -10,9 +11,9 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// objectiveWeight is that of the objectives in the loss, in units of their scale. A term gives way to them by about this share
-// of its size, over its λ.
-const objectiveWeight = 0.01
+// objectiveWeight is that of the objectives in the loss, in units of their scale. With no multipliers, a term gives way to them by about
+// this share of its size, over its λ.
+const objectiveWeight = 0.1
 
 // withObjectives adds to some terms, and to their points, the two parts of the objectives' sum: a density whose mean is taken at
 // the collocation points, and the rest. Each enters the loss by its mean and not by its square, and keeps its weight.
@@ -35,3 +36,17 @@ func (l loss) withObjectives(terms []*problems.Term, drawn residuals.Sample) ([]
 }
 
 func (w *termWeights) isObjective() bool { return w.term.Kind == problems.Objective }
+
+func (b *balancer) hasObjectives() bool {
+	return slices.ContainsFunc(b.weights, (*termWeights).isObjective)
+}
+
+// moveMultipliers takes the place of an update of λ. An objective presses on the terms for good, so their λ would grow until it no
+// longer counted. Lagrange multipliers take up the pressure instead: μ ← μ + λ·m²·r.
+func (b *balancer) moveMultipliers(residuals [][]float64) {
+	for k, w := range b.weights {
+		for j := 0; j < len(w.mu) && !w.isObjective() && w.term.Data == nil; j++ {
+			w.mu[j] += w.lambda * w.m[j] * w.m[j] * residuals[k][j]
+		}
+	}
+}
