@@ -110,13 +110,13 @@ func summary(outcome *trainers.Outcome) string {
 		fmt.Fprintf(&text, "note: %s\n", note)
 	}
 	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	fmt.Fprint(table, "\nterm\tkind\tRMSE\tlargest\tbroken at\n")
+	fmt.Fprint(table, "\nterm\tkind\tRMSE\tlargest\trelative\tbroken at\n")
 	for _, name := range p.TermNames() {
 		f, rate := result.Terms[name], ""
 		if f.ViolationRate != nil {
 			rate = fmt.Sprintf("%.2g%% of points", 100**f.ViolationRate)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%.1e\t%.1e\t%s\n", name, f.Kind, f.RMSE, f.Max, rate)
+		fmt.Fprintf(table, "%s\t%s\t%.1e\t%.1e\t%.1e\t%s\n", name, f.Kind, f.RMSE, f.Max, f.Relative, rate)
 	}
 	if len(p.NamedUnknowns()) > 0 {
 		fmt.Fprint(table, "\nunknown\tvalue\tstandard error\n")

@@ -1,7 +1,7 @@
 // Package charts draws the figures of a report as inline SVG.
 //
 // A figure is 480 units wide with 12-unit text, and fills the width of its container, so it reads best at about
-// 400 to 700 pixels. It grows downwards to make room for long names. It has no ids, style sheets, scripts or links,
+// 400 to 700 pixels. A long map is twice as wide, and has the class "wide". It grows downwards to make room for long names. It has no ids, style sheets, scripts or links,
 // so any number can share a page.
 //
 // No values make a chart fail: what cannot be drawn is counted in a note beneath it. An SVG method returns an
@@ -25,25 +25,32 @@ type Chart interface {
 const (
 	figureWidth = 480.0
 	margin      = 8.0
-	fullWidth   = figureWidth - 2*margin
 )
 
 // canvas collects SVG elements from the top down.
 type canvas struct {
 	body   strings.Builder
 	title  string
+	width  float64
 	bottom float64 // where free space begins
 }
 
 // newCanvas starts a figure with its title.
 func newCanvas(title string, labels ...string) (*canvas, error) {
+	return newCanvasOf(figureWidth, title, labels...)
+}
+
+// room is the width between the margins.
+func (c *canvas) room() float64 { return c.width - 2*margin }
+
+func newCanvasOf(width float64, title string, labels ...string) (*canvas, error) {
 	for _, text := range append(labels, title) {
 		if strings.TrimSpace(text) == "" {
 			return nil, fmt.Errorf("chart %q needs a title and a label for each axis", title)
 		}
 	}
-	c := &canvas{title: title, bottom: margin}
-	c.paragraph(wrap(title, titleFont, fullWidth), figureWidth/2, "middle")
+	c := &canvas{title: title, width: width, bottom: margin}
+	c.paragraph(wrap(title, titleFont, c.room()), width/2, "middle")
 	c.bottom += 10
 	return c, nil
 }
@@ -99,15 +106,15 @@ func (c *canvas) note(count int, fate string) {
 
 func (c *canvas) remark(text string) {
 	c.bottom += 3
-	c.paragraph(wrap(text, noteFont, fullWidth), margin, "start")
+	c.paragraph(wrap(text, noteFont, c.room()), margin, "start")
 }
 
 func (c *canvas) finish() template.HTML {
 	return template.HTML(fmt.Sprintf(
-		`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %v %v" width="100%%" role="img" aria-label="%s" `+
+		`<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %v %v" width="100%%"%s role="img" aria-label="%s" `+
 			`font-family="Arial,Liberation Sans,Helvetica,sans-serif" font-size="%v" fill="%s">`+
 			`<rect width="100%%" height="100%%" fill="#fff"/>%s</svg>`,
-		figureWidth, math.Ceil(c.bottom+margin), escape(c.title), labelFont.size, ink, c.body.String()))
+		c.width, math.Ceil(c.bottom+margin), map[bool]string{true: ` class="wide"`}[c.width > figureWidth], escape(c.title), labelFont.size, ink, c.body.String()))
 }
 
 func short(v float64) string { return strconv.FormatFloat(math.Round(10*v)/10, 'f', -1, 64) }

@@ -62,12 +62,12 @@ func (c *canvas) bottomAxis(f frame, label string, grid bool) {
 			c.add(`<path d="M%v %vv%v" stroke="%s"/>`, x, f.top, f.height, gridColour)
 		}
 		c.add(`<path d="M%v %vv%v" stroke="%s"/>`, x, f.bottom(), tickLength, frameColour)
-		c.text(oneLine(t.label, labelFont), min(x, figureWidth-half-1), f.bottom()+tickGap-1, "middle")
+		c.text(oneLine(t.label, labelFont), min(x, c.width-half-1), f.bottom()+tickGap-1, "middle")
 	}
 	c.add(`</g>`)
 	c.bottom = f.bottom() + tickGap + labelFont.leading()
 	middle := f.left + f.width/2
-	c.paragraph(wrap(label, labelFont, 2*(min(middle, figureWidth-middle)-margin)), middle, "middle")
+	c.paragraph(wrap(label, labelFont, 2*(min(middle, c.width-middle)-margin)), middle, "middle")
 }
 
 // bottomTicks returns as many ticks as have room for their labels.

@@ -16,12 +16,12 @@ func (c *canvas) legend(keys []key) {
 	const inset, gutter = keyWidth + 5, 14.0
 	blocks, widest := make([]block, len(keys)), 0.0
 	for i, k := range keys {
-		blocks[i] = wrap(k.name, labelFont, fullWidth-inset)
+		blocks[i] = wrap(k.name, labelFont, c.room()-inset)
 		widest = max(widest, blocks[i].width())
 	}
 	pitch := inset + widest + gutter
-	columns := min(max(int((fullWidth+gutter)/pitch), 1), len(keys))
-	left := (figureWidth - float64(columns)*pitch + gutter) / 2
+	columns := min(max(int((c.room()+gutter)/pitch), 1), len(keys))
+	left := (c.width - float64(columns)*pitch + gutter) / 2
 
 	c.bottom += 6
 	c.add(`<g class="legend">`)

@@ -19,6 +19,8 @@ type Lines struct {
 	ReferenceName, BandName string
 	// Gaps says that the curves are meant to break, as at a hole in a domain, so no note counts what is not drawn.
 	Gaps bool
+	// Holds is a range that the y axis must take in, so that several charts can share one.
+	Holds Range
 }
 
 // Series is all that is drawn in one colour. Every part is optional; those over X are as long as X.
@@ -116,6 +118,9 @@ func (l Lines) extent() extent {
 			include(p.X, p.Y)
 			scattered = true
 		}
+	}
+	if l.Holds != (Range{}) {
+		e.y.include(l.Holds.Min, l.Holds.Max)
 	}
 	if scattered {
 		e.x = e.x.opened().padded(0.02)

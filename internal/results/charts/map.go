@@ -26,6 +26,10 @@ type Map struct {
 	EqualAspect bool
 	// Cells keeps the edges between values sharp, for values that are not samples of a smooth function.
 	Cells bool
+	// Cover hides the colours where it is true. It lies as Values do, on a grid that may be finer.
+	Cover [][]bool
+	// Paths are drawn over the colours, each with an arrow at its middle.
+	Paths [][]Point
 }
 
 const (
@@ -35,7 +39,12 @@ const (
 
 // SVG draws the chart.
 func (m Map) SVG() (template.HTML, error) {
-	c, err := newCanvas(m.Title, m.XLabel, m.YLabel, m.ValueLabel)
+	const long = 2.5 // times its height
+	width := figureWidth
+	if m.EqualAspect && m.X.span() > long*m.Y.span() {
+		width *= 2
+	}
+	c, err := newCanvasOf(width, m.Title, m.XLabel, m.YLabel, m.ValueLabel)
 	if err != nil {
 		return "", err
 	}
@@ -55,10 +64,13 @@ func (m Map) SVG() (template.HTML, error) {
 		covered = m.Scale.cover(m.Range)
 	}
 
-	f, left, right := m.layOut(c.bottom, linearAxis(covered))
+	f, left, right := m.layOut(c, linearAxis(covered))
 	if found.empty() {
 		c.blank(f)
 	} else if err := c.picture(f, m.raster(colours, covered), m.Cells); err != nil {
+		return "", err
+	}
+	if err := m.overlay(c, f); err != nil {
 		return "", err
 	}
 	c.leftAxis(f, left, false)
@@ -97,14 +109,14 @@ func (m Map) check() error {
 }
 
 // layOut sizes the frame, and the y axis and the colour bar's axis on its left and right.
-func (m Map) layOut(top float64, values axis) (f frame, left, right side) {
+func (m Map) layOut(c *canvas, values axis) (f frame, left, right side) {
 	const lowest, highest, narrowest = 80, 340, 110
 	x, y := m.X.opened(), m.Y.opened()
-	f = frame{top: top, height: 240, x: linearAxis(x), y: linearAxis(y)}
+	f = frame{top: c.bottom, height: 240, x: linearAxis(x), y: linearAxis(y)}
 	var room float64
 	measure := func() {
 		left, right = newSide(f.y, m.YLabel, f.height), newSide(values, m.ValueLabel, f.height)
-		room = fullWidth - left.width() - barGap - barWidth - right.width()
+		room = c.room() - left.width() - barGap - barWidth - right.width()
 		f.width = room
 	}
 	measure()
@@ -138,6 +150,42 @@ func (m Map) raster(colours color.Palette, covered Range) *image.Paletted {
 		}
 	}
 	return picture
+}
+
+func (m Map) overlay(c *canvas, f frame) error {
+	var runs [][]Point
+	for _, path := range m.Paths {
+		run := make([]Point, len(path))
+		for i, at := range path {
+			run[i] = Point{f.atX(at.X), f.atY(at.Y)}
+		}
+		runs = append(runs, run, arrowOn(run))
+	}
+	if runs != nil {
+		c.add(`<path class="paths" d="%s" fill="none" stroke="#fff" stroke-opacity=".8" stroke-width=".8"/>`, pathData(runs...))
+	}
+	if len(m.Cover) == 0 {
+		return nil
+	}
+	cover := image.NewPaletted(image.Rect(0, 0, len(m.Cover[0]), len(m.Cover)), color.Palette{color.Transparent, color.White})
+	for j, row := range m.Cover {
+		for i, isHidden := range row {
+			if isHidden {
+				cover.SetColorIndex(i, len(m.Cover)-1-j, 1)
+			}
+		}
+	}
+	return c.picture(f, cover, false)
+}
+
+func arrowOn(run []Point) []Point {
+	const length, flare = 4, 0.5
+	if len(run) < 2 {
+		return nil
+	}
+	tip, before := run[len(run)/2], run[len(run)/2-1]
+	dy, dx := math.Sincos(math.Atan2(before.Y-tip.Y, before.X-tip.X))
+	return []Point{{tip.X + length*(dx-flare*dy), tip.Y + length*(dy+flare*dx)}, tip, {tip.X + length*(dx+flare*dy), tip.Y + length*(dy-flare*dx)}}
 }
 
 func (m Map) notes(c *canvas, covered Range) {

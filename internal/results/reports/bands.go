@@ -25,6 +25,7 @@ func (s *survey) withBand(pl plot) []*plot {
 	}
 	switch {
 	case pl.topic == violations || pl.topic == residuals || pl.view.scattered || pl.centring != asItIs,
+		pl.view.isMap() && (pl.topic == frames || pl.velocity != nil),
 		!slices.ContainsFunc(s.model.Directions, moves) || s.cost(band)*float64(fewest) > s.work/10:
 		return []*plot{&pl}
 	case !pl.view.isMap():

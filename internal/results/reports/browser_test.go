@@ -35,7 +35,12 @@ onload = () => {
 			}
 			if (figure.querySelector("image") && !figure.querySelector(".colour-bar")) faults.push("a map has no colour bar");
 		}
-		found.push(figures.length + " figures " + JSON.stringify(faults));
+		for (const stop of page.querySelectorAll(".slider > input")) {
+			stop.click();
+			const shown = [...page.querySelectorAll(".slider svg[role=img]")].filter(chart => chart.getBoundingClientRect().width > 0);
+			if (!shown.length || shown.some(chart => !chart.ariaLabel.endsWith(stop.title))) faults.push("the slider fails at " + stop.title);
+		}
+		found.push(page.querySelectorAll(".slider > input").length + " stops, " + figures.length + " figures " + JSON.stringify(faults));
 	}
 	document.body.textContent = found.join("; ");
 };
@@ -58,7 +63,7 @@ func TestBrowserShowsEveryFigureUnclipped(t *testing.T) {
 	for _, page := range []string{run, study, surfaceReport(t, 3)} {
 		for _, width := range []int{1440, 400} {
 			frames = append(frames, fmt.Sprintf(`<iframe width="%d" srcdoc="%s"></iframe>`, width, html.EscapeString(page)))
-			want = append(want, fmt.Sprint(strings.Count(page, "<figure>"), " figures []"))
+			want = append(want, fmt.Sprint(map[bool]int{true: 11}[page == run], " stops, ", strings.Count(page, "<figure>"), " figures []"))
 		}
 	}
 	// The browser's children can outlive it and write to its profile, which t.TempDir would take for a failure.

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/results/charts"
 )
 
@@ -27,11 +28,33 @@ func (pl *plot) modelChart(prefix string, shared charts.Range) charts.Chart {
 		l.dashed, l.dashedName = make([]float64, len(pl.values)), "bound; violated above it"
 	case pl.topic == violations || pl.topic == residuals:
 		l.title, l.label, l.scale = "Residual of "+pl.name, "left − right", charts.Diverging
+		if sizes := magnitudesOfPeaked(pl.values); sizes != nil && pl.view.isMap() {
+			l.label, l.values, l.scale, l.shared = "log10 |left − right|", sizes, charts.Sequential, charts.Range{}
+		}
 	case pl.view.scattered:
 		return pl.parity(prefix + pl.label() + " against the " + pl.truthName + " values")
 	}
 	l.title = prefix + l.title + pl.where
 	return pl.draw(l)
+}
+
+// magnitudesOfPeaked gives the logarithms of the values' sizes, if a few are so large that a linear scale would show nothing else.
+func magnitudesOfPeaked(values []float64) (magnitudes []float64) {
+	const peak = 30 // times all but a tenth of them
+	var sizes []float64
+	for _, value := range values {
+		if value != 0 && numbers.IsFinite(value) {
+			sizes = append(sizes, math.Abs(value))
+		}
+	}
+	slices.Sort(sizes)
+	if len(sizes) == 0 || sizes[len(sizes)-1] < peak*sizes[9*len(sizes)/10] {
+		return nil
+	}
+	for _, value := range values { // a residual passes through 0, which must not stretch the scale
+		magnitudes = append(magnitudes, math.Log10(max(math.Abs(value), sizes[len(sizes)/10])))
+	}
+	return magnitudes
 }
 
 // hasTruthChart is false for curves and scattered points, which show the truth with the model.
@@ -70,15 +93,17 @@ func (pl *plot) drawMap(l layer) charts.Chart {
 	across, up := v.axes[0], v.axes[1]
 	m := charts.Map{Title: l.title, XLabel: pl.axisNames()[0], YLabel: pl.axisNames()[1], ValueLabel: l.label, Scale: l.scale, Range: l.shared,
 		X: charts.Range{Min: v.low[across], Max: v.high[across]}, Y: charts.Range{Min: v.low[up], Max: v.high[up]}}
-	// Other pairs, such as a price and a maturity, need not share a unit.
-	inSpace := func(c int) bool {
-		return p.Coordinates[c].Vector != "" || slices.Contains([]string{"x", "y", "z"}, p.Coordinates[c].Name)
-	}
-	m.EqualAspect = inSpace(across) && inSpace(up)
+	m.EqualAspect = v.isToScale(p)
 	if v.scattered {
 		m.Title, m.Values, m.Cells = l.title+", the worst in each cell", v.binned(l.values), true
 	} else {
 		m.Values = slices.Collect(slices.Chunk(l.values, len(v.ticks[0])))
+	}
+	if pl.cover != nil {
+		m.Values, m.Cover = spreadOut(m.Values), pl.cover
+	}
+	if pl.velocity != nil {
+		m.Paths = pl.streamlines()
 	}
 	return m
 }

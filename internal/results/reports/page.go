@@ -34,6 +34,7 @@ type section struct {
 	Remarks []string
 	Tables  []table
 	Rows    []row
+	Frames  []frame // of a slider, of which a page has one at most
 	Listing string
 }
 
@@ -45,7 +46,9 @@ func (p page) write(path string) error {
 	return files.Write(path, func(w io.Writer) error { return pageTemplate.Execute(w, p) })
 }
 
-func (s section) isEmpty() bool { return len(s.Remarks)+len(s.Tables)+len(s.Rows)+len(s.Listing) == 0 }
+func (s section) isEmpty() bool {
+	return len(s.Remarks)+len(s.Tables)+len(s.Rows)+len(s.Frames)+len(s.Listing) == 0
+}
 
 func (s *section) addRow(r ...charts.Chart) {
 	if len(r) > 0 {

@@ -22,6 +22,7 @@ const (
 	violations
 	residuals
 	fits
+	frames // of the slider
 )
 
 // centring removes what a problem leaves free.
@@ -41,26 +42,32 @@ type plot struct {
 	where   string // such as " at t = 1"
 	view    *view
 
-	value, truth    expr.Expr // there may be no truth
-	band            expr.Expr // the value's standard error, if that is drawn round it
-	isStandardError bool      // the value is one
-	outside         expr.Expr // positive where the plot stays blank
+	value, truth    expr.Expr   // there may be no truth
+	band            expr.Expr   // the value's standard error, if that is drawn round it
+	isStandardError bool        // the value is one
+	outside         expr.Expr   // positive where the plot stays blank
+	velocity        []expr.Expr // across and up, if streamlines are drawn
 	centring        centring
 	inequality      bool
 	truthName       string
 	observations    [][]charts.Point // for each curve
 
 	values, truths, bands []float64
+	velocities            [][]float64
 	blanks                bool
+	cover                 [][]bool // the blanks, on a finer grid
 }
 
 func (pl *plot) expressions() []expr.Expr {
-	return slices.DeleteFunc([]expr.Expr{pl.value, pl.truth, pl.band, pl.outside}, func(e expr.Expr) bool { return !e.Exists() })
+	return slices.DeleteFunc(append([]expr.Expr{pl.value, pl.truth, pl.band, pl.outside}, pl.velocity...), func(e expr.Expr) bool { return !e.Exists() })
 }
 
 // fill takes the plot's numbers from the values of its expressions.
 func (pl *plot) fill(columns map[expr.Expr][]float64) {
 	pl.values, pl.truths, pl.bands = slices.Clone(columns[pl.value]), slices.Clone(columns[pl.truth]), columns[pl.band]
+	for _, part := range pl.velocity {
+		pl.velocities = append(pl.velocities, columns[part])
+	}
 	for i, outside := range columns[pl.outside] {
 		if outside > 0 {
 			pl.values[i], pl.blanks = math.NaN(), true

@@ -25,6 +25,9 @@ func WriteRun(path string, outcome *trainers.Outcome) error {
 	report.Sections = append(report.Sections, lawSection(outcome.Model, result))
 	for _, t := range topics {
 		report.Sections = append(report.Sections, s.section(t))
+		if t == solutions {
+			report.Sections = append(report.Sections, sliderSection(outcome.Model))
+		}
 	}
 	report.Sections = append(report.Sections, patchSection(outcome.Model), historySection(p, outcome.History), problemSection(p, nil))
 	return report.write(path)

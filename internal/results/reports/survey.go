@@ -29,6 +29,7 @@ type survey struct {
 func newSurvey(m *models.Model, work float64, topics ...topic) *survey {
 	s := &survey{model: m, problem: m.Problem, work: work, remarks: map[topic][]string{}}
 	s.planQuantities()
+	s.planFlow()
 	s.planTerms()
 	s.planFits()
 	s.plots = slices.DeleteFunc(s.plots, func(pl *plot) bool { return !slices.Contains(topics, pl.topic) })
@@ -159,6 +160,7 @@ func (s *survey) evaluate() {
 		for _, pl := range ps.plots {
 			pl.view = &v
 			pl.fill(columns)
+			pl.cover = s.cover(pl)
 		}
 	}
 }

@@ -143,32 +143,55 @@ func (v *view) lay(p *problems.Problem, n int) {
 		v.set = v.set.Pick(newRandom().Perm(held)[:min(max(n, fewestScattered), held)])
 		return
 	}
-	side := n / max(len(v.curves), 1)
+	width, height := max(n/max(len(v.curves), 1), coarsest), 0
 	if v.isMap() {
-		side = int(math.Sqrt(float64(n)))
+		width, height = v.sides(p, n)
 	}
-	across := v.ticksAlong(v.axes[0], max(side, coarsest))
+	across := v.ticksAlong(v.axes[0], width)
 	v.ticks = [][]float64{across}
 	up := []float64{0}
 	if len(v.axes) == 2 {
 		if up = v.curves; up == nil {
-			up = v.ticksAlong(v.axes[1], max(side, coarsest))
+			up = v.ticksAlong(v.axes[1], height)
 		}
 		v.ticks = append(v.ticks, up)
 	}
 	plane := points.Product([][]float64{up, across})
-	for c, value := range v.at {
-		if k := slices.Index(v.axes, c); k >= 0 {
-			v.set.Coordinates = append(v.set.Coordinates, plane.Coordinates[1-k])
-		} else {
-			v.set.Coordinates = append(v.set.Coordinates, slices.Repeat([]float64{value}, plane.Len()))
-		}
-	}
+	v.set = v.placed(plane)
 	v.set.Columns = make([][]float64, p.ObservedColumn(0))
 	v.set.Columns[p.PieceColumn()] = slices.Repeat([]float64{float64(v.piece)}, plane.Len())
 	if v.lattice != nil {
 		v.set.Columns = append(v.set.Columns, v.lattice.observed(v.set)...)
 	}
+}
+
+// placed takes points by their second axis and then their first, and gives them all their coordinates.
+func (v *view) placed(plane points.Set) (set points.Set) {
+	for c, value := range v.at {
+		if k := slices.Index(v.axes, c); k >= 0 {
+			set.Coordinates = append(set.Coordinates, plane.Coordinates[1-k])
+		} else {
+			set.Coordinates = append(set.Coordinates, slices.Repeat([]float64{value}, plane.Len()))
+		}
+	}
+	return set
+}
+
+// isToScale tells a map whose axes share a unit. Other pairs, such as a price and a maturity, need not.
+func (v *view) isToScale(p *problems.Problem) bool {
+	return !slices.ContainsFunc(v.axes, func(c int) bool {
+		return p.Coordinates[c].Vector == "" && !slices.Contains([]string{"x", "y", "z"}, p.Coordinates[c].Name)
+	})
+}
+
+// sides shares about n points between the axes of a map, by their lengths if it is to scale.
+func (v *view) sides(p *problems.Problem, n int) (across, up int) {
+	const longest = 8 // times the other side
+	aspect := 1.0
+	if v.isToScale(p) {
+		aspect = min(max((v.high[v.axes[0]]-v.low[v.axes[0]])/(v.high[v.axes[1]]-v.low[v.axes[1]]), 1.0/longest), longest)
+	}
+	return max(int(math.Sqrt(float64(n)*aspect)), coarsest), max(int(math.Sqrt(float64(n)/aspect)), coarsest)
 }
 
 func (v *view) ticksAlong(c, n int) []float64 {
