@@ -241,7 +241,7 @@ func TestTheBandOfACurveHoldsTheTruthAndWidensInAGap(t *testing.T) {
 	for i, x := range at {
 		near(t, fmt.Sprint("u at ", x), got[0][i], truth(x), 3*got[1][i])
 	}
-	if beside := max(got[1][0], got[1][4]); beside > 0.015 || got[1][2] < 3*beside {
+	if beside := max(got[1][0], got[1][4]); beside > 0.015 || got[1][2] < 5*beside {
 		t.Errorf("the standard errors at %v are %.2g", at, got[1])
 	}
 }

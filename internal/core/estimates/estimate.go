@@ -56,7 +56,7 @@ func (p *Posterior) Estimate(reduced bool, random *rand.Rand) (_ *Estimate, err 
 	if !p.model.Problem.IsMeasured() {
 		return e, nil
 	}
-	free, err := p.unconstrained()
+	free, err := p.forBands()
 	if err != nil {
 		return nil, err
 	}
@@ -90,24 +90,31 @@ func (p *Posterior) pending(correction []float64, reduced bool, standardErrors [
 	return append(moves, floats.AddTo(instead, instead, correction))
 }
 
-// unconstrained leaves out the inequalities of a problem that has only data to fit. Where the model rests on one, it may still
-// move away, so the band must not close there.
-func (p *Posterior) unconstrained() (*Posterior, error) {
+// forBands frees a fit that has only data of what would close its band too far. Where the model rests on an inequality, it may still
+// move away. And a weight that a ridge has pruned is of no use at the data, but may be in a gap.
+func (p *Posterior) forBands() (*Posterior, error) {
+	if slices.ContainsFunc(p.model.Problem.Terms, analysis.IsLaw) {
+		return p, nil
+	}
 	var pressing []int
 	free := *p
-	free.deviations = slices.Clone(p.deviations)
+	free.deviations, free.freedoms = slices.Clone(p.deviations), slices.Clone(p.freedoms)
+	for i, freedom := range p.freedoms {
+		free.freedoms[i] = max(freedom, 1)
+	}
 	for row := range p.deviations {
 		if p.TermOf(row).Inequality {
 			pressing, free.deviations[row] = append(pressing, row), 0
 		}
 	}
-	if len(pressing) == 0 || slices.ContainsFunc(p.model.Problem.Terms, analysis.IsLaw) {
-		return p, nil
+	if len(pressing) == 0 {
+		free.factored = free.factor(p, p.noise)
+		return &free, nil
 	}
 	rest, err := p.Without(pressing)
 	if err != nil {
 		return nil, err
 	}
-	free.factored = p.factor(rest, p.noise)
+	free.factored = free.factor(rest, p.noise)
 	return &free, nil
 }
