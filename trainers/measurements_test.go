@@ -270,3 +270,9 @@ func TestNoiseThatGrowsWithTheSignalIsAllowedFor(t *testing.T) {
 		}
 	}
 }
+
+func TestDataThatTheEquationsCannotFollowIsNotSolved(t *testing.T) {
+	x, y := noisy(60, 0.005, func(x float64) float64 { return decay(x) + 0.2*math.Sin(8*x) })
+	o := train(t, decaying+withKeys(dataTable(t, []string{"x", "u"}, x, y), "error = 0.005, robust = true"), onPatches)
+	wantVerdict(t, o, Unsolved, "do not follow the data")
+}

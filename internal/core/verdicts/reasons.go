@@ -39,6 +39,15 @@ func (e Evidence) remedy() string {
 	return advice
 }
 
+// remedyFor blames the equations if they hold, training has no more to gain, and only the data misses.
+func (e Evidence) remedyFor(missed []Term) string {
+	hasFinished := e.Stop == stops.Converged || e.Stop == stops.LevelledOff
+	if hasFinished && e.has(problems.Equation) && !slices.ContainsFunc(missed, func(t Term) bool { return t.Kind != problems.Observed }) {
+		return "the equations hold but do not follow the data, so check them, the data's units and the starts of any unknowns"
+	}
+	return e.remedy()
+}
+
 // moreEvidence is the remedy for terms that hold, yet leave the solution uncertain.
 func (e Evidence) moreEvidence() string {
 	switch {

@@ -97,7 +97,7 @@ func (e Evidence) misses() *Judgement {
 	if len(missed) == 0 {
 		return nil
 	}
-	return e.say(Unsolved, names(missed), "on fresh points these terms miss by more than %g of their size: %s; %s", e.Tolerance, list(missed), e.remedy())
+	return e.say(Unsolved, names(missed), "on fresh points these terms miss by more than %g of their size: %s; %s", e.Tolerance, list(missed), e.remedyFor(missed))
 }
 
 // missed lists the terms that do not hold, the worst first. Data holds when all that is left of it is noise.

@@ -125,7 +125,7 @@ func checkSound(t *testing.T, root element) {
 				t.Errorf("%s: %s=%.80q", name, a.Name.Local, a.Value)
 			}
 		}
-		if e.XMLName.Local == "tspan" && (e.number("x") < 0 || e.number("x") > figureWidth || e.number("y") > height) {
+		if e.XMLName.Local == "tspan" && (e.number("x") < 0 || e.number("x") > root.numbers("viewBox")[2] || e.number("y") > height) {
 			t.Errorf("%s: %q lies outside", name, e.Text)
 		}
 	}

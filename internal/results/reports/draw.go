@@ -34,6 +34,9 @@ func (pl *plot) modelChart(prefix string, shared charts.Range) charts.Chart {
 	case pl.view.scattered:
 		return pl.parity(prefix + pl.label() + " against the " + pl.truthName + " values")
 	}
+	if pl.velocity != nil {
+		l.title += ", with streamlines"
+	}
 	l.title = prefix + l.title + pl.where
 	return pl.draw(l)
 }

@@ -17,7 +17,7 @@ func (s *survey) planFlow() {
 		return
 	}
 	speed := expr.Apply(expr.OpSqrt, expr.Add(expr.Square(velocity[0]), expr.Square(velocity[1])))
-	s.add(plot{topic: solutions, name: "speed and streamlines", value: speed, velocity: velocity}, s.coordinatesOf(speed), domainOf(p).through(axes...))
+	s.add(plot{topic: solutions, name: "speed of the flow", value: speed, velocity: velocity}, s.coordinatesOf(speed), domainOf(p).through(axes...))
 }
 
 // velocityOf finds two of the values whose divergence over the two coordinates of space is 0, by an equation or by their definitions.
