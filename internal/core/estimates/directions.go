@@ -15,24 +15,32 @@ import (
 // The parameters' error is a linear response to independent sources of unit size: the noise of each row, and then the freedom
 // of each parameter. A vector over those is called a cause here.
 
-// causeOf gives how much each source moves a quantity that has this gradient. Its norm is the quantity's standard error.
-func (p *Posterior) causeOf(gradient []float64) []float64 {
-	inverse := p.descent(gradient)
-	ofRows := p.Times(inverse)
-	floats.Mul(ofRows, p.deviations)
-	floats.Mul(inverse, p.dampings)
-	floats.Mul(inverse, p.freedoms)
-	return slices.Concat(ofRows, inverse)
+// causesOf gives how much each source moves the quantities that have these gradients. The norm of one is its standard error.
+func (p *Posterior) causesOf(gradients [][]float64) [][]float64 {
+	inverses := p.descent.Each(gradients)
+	causes := leastsquares.TimesEach(p.Linearisation, inverses)
+	for k, inverse := range inverses {
+		floats.Mul(causes[k], p.deviations)
+		floats.Mul(inverse, p.dampings)
+		floats.Mul(inverse, p.freedoms)
+		causes[k] = slices.Concat(causes[k], inverse)
+	}
+	return causes
 }
 
-// effectOf is the change in the parameters that a cause makes.
-func (p *Posterior) effectOf(cause []float64) []float64 {
-	rows := len(p.deviations)
-	pull := p.TransposedTimes(floats.MulTo(make([]float64, rows), cause[:rows], p.deviations))
-	for i, source := range cause[rows:] {
-		pull[i] += p.dampings[i] * p.freedoms[i] * source
+// effectsOf gives the change in the parameters that each cause makes, and uses the causes up.
+func (p *Posterior) effectsOf(causes [][]float64) [][]float64 {
+	rows, pushes := len(p.deviations), make([][]float64, len(causes))
+	for k, cause := range causes {
+		pushes[k] = floats.MulTo(cause[:rows], cause[:rows], p.deviations)
 	}
-	return p.descent(pull)
+	pulls := leastsquares.TransposedTimesEach(p.Linearisation, pushes)
+	for k, cause := range causes {
+		for i, source := range cause[rows:] {
+			pulls[k][i] += p.dampings[i] * p.freedoms[i] * source
+		}
+	}
+	return p.descent.Each(pulls)
 }
 
 // ofUnknown is the gradient of an unknown's parameter.
@@ -45,7 +53,7 @@ func (p *Posterior) ofUnknown(k int) []float64 {
 // directions gives changes of the parameters whose outer products add up to their covariance. The first are the effects of
 // orthogonal causes, which hold all that moves the unknowns or quantities with these gradients. A few random ones stand for the
 // rest, so that no variance is biased, as in Hutch++ (Meyer et al., 2021).
-func (p *Posterior) directions(gradients [][]float64, random *rand.Rand) (directions [][]float64) {
+func (p *Posterior) directions(gradients [][]float64, random *rand.Rand) [][]float64 {
 	const forTheRest, nothingNew = 16, 1e-10
 	var basis [][]float64
 	remainder := func(cause []float64) []float64 {
@@ -59,19 +67,19 @@ func (p *Posterior) directions(gradients [][]float64, random *rand.Rand) (direct
 	for k := range p.model.Problem.Unknowns {
 		gradients = append(gradients, p.ofUnknown(k))
 	}
-	for _, gradient := range slices.Backward(gradients) {
-		cause := p.causeOf(gradient)
+	for _, cause := range slices.Backward(p.causesOf(gradients)) {
 		if whole, left := floats.Norm(cause, 2), floats.Norm(remainder(cause), 2); left > nothingNew*whole {
 			floats.Scale(1/left, cause)
-			basis, directions = append(basis, cause), append(directions, p.effectOf(cause))
+			basis = append(basis, cause)
 		}
 	}
+	causes := slices.Clone(basis)
 	for range forTheRest {
 		cause := remainder(signs(len(p.deviations)+len(p.freedoms), random))
 		floats.Scale(1/math.Sqrt(forTheRest), cause)
-		directions = append(directions, p.effectOf(cause))
+		causes = append(causes, cause)
 	}
-	return directions
+	return p.effectsOf(causes)
 }
 
 // mostInDoubt adds to each gradient that of a sum over a field's points, which follows the shape of one doubt. Each point counts

@@ -43,7 +43,7 @@ func (p *Posterior) surveyFields(doubts, corrections [][]float64) (errors []floa
 // standardErrors are those of the unknowns, in the user's units.
 func (p *Posterior) standardErrors() (errors []float64) {
 	for k, scale := range p.model.Ansatz.UnknownScales {
-		errors = append(errors, scale*floats.Norm(p.causeOf(p.ofUnknown(k)), 2))
+		errors = append(errors, scale*floats.Norm(p.causesOf([][]float64{p.ofUnknown(k)})[0], 2))
 	}
 	return errors
 }

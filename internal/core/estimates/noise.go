@@ -9,6 +9,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/leastsquares"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -85,14 +86,18 @@ func (p *Posterior) measureNoise(random *rand.Rand) (fitted map[string]float64) 
 func (p *Posterior) countFitted(random *rand.Rand) map[string]float64 {
 	const probes = 8
 	spans, fitted := measured(p), map[string]float64{}
-	for probe := 0; probe < probes && len(spans) > 0; probe++ {
-		push := make([]float64, len(p.Residuals()))
+	if len(spans) == 0 {
+		return fitted
+	}
+	pushes := numbers.Zeros(probes, len(p.Residuals()))
+	for _, push := range pushes {
 		for _, s := range spans {
 			copy(s.of(push), signs(s.to-s.from, random))
 		}
-		followed := p.Times(p.descent(p.TransposedTimes(push)))
+	}
+	for probe, followed := range leastsquares.TimesEach(p.Linearisation, p.descent.Each(leastsquares.TransposedTimesEach(p.Linearisation, pushes))) {
 		for _, s := range spans {
-			fitted[s.term.Name] -= floats.Dot(s.of(push), s.of(followed)) / probes
+			fitted[s.term.Name] -= floats.Dot(s.of(pushes[probe]), s.of(followed)) / probes
 		}
 	}
 	return fitted

@@ -119,18 +119,20 @@ const DoubtDraws = 24
 // Doubts gives the rows' noise random signs, so that each keeps its own size. If there are pushes, each draw also has its
 // rows pushed by one of them.
 func (p *Posterior) Doubts(pushes [][]float64, random *rand.Rand) [][]float64 {
-	draws := make([][]float64, DoubtDraws)
-	for d := range draws {
-		noise := signs(len(p.deviations), random)
-		floats.Mul(noise, p.deviations)
+	noises, ofPrior := make([][]float64, DoubtDraws), numbers.Zeros(DoubtDraws, len(p.dampings))
+	for d := range noises {
+		noises[d] = signs(len(p.deviations), random)
+		floats.Mul(noises[d], p.deviations)
 		if pushes != nil {
-			floats.Add(noise, pushes[d])
+			floats.Add(noises[d], pushes[d])
 		}
-		pull := p.TransposedTimes(noise)
-		for i := range pull {
-			pull[i] += p.dampings[i] * p.freedoms[i] * random.NormFloat64()
+		for i := range ofPrior[d] {
+			ofPrior[d][i] = p.dampings[i] * p.freedoms[i] * random.NormFloat64()
 		}
-		draws[d] = p.descent(pull)
 	}
-	return draws
+	pulls := leastsquares.TransposedTimesEach(p.Linearisation, noises)
+	for d, pull := range pulls {
+		floats.Add(pull, ofPrior[d])
+	}
+	return p.descent.Each(pulls)
 }

@@ -30,7 +30,9 @@ func (d *Dense) Covariance(damping []float64) (Covariance, bool) {
 	c.Leverages = make([]float64, first[len(d.Blocks)])
 	linear.Share(len(d.Blocks), true, func(k int) {
 		whitened := linear.Dense(size, BlockRows, make([]float64, size*BlockRows))
-		linear.AddProduct(whitened, 1, inverse, linear.Dense(size, BlockRows, d.Blocks[k].Data))
+		data, free := d.borrow(d.Blocks[k])
+		defer free()
+		linear.AddProduct(whitened, 1, inverse, linear.Dense(size, BlockRows, data))
 		addSquares(c.Leverages[first[k]:first[k+1]], whitened)
 	})
 	return c, true

@@ -20,6 +20,19 @@ type Jacobian struct {
 type Block struct {
 	Rows int
 	Data []float64
+	// Build stands in for the Data of a block that is not kept, and writes that whenever it is needed. So a Jacobian may be
+	// far larger than the memory.
+	Build func(data []float64)
+}
+
+// borrow gives a block's data, which is good until it is freed.
+func (j *Jacobian) borrow(b Block) (data []float64, free func()) {
+	if b.Build == nil {
+		return b.Data, func() {}
+	}
+	room, free := linear.Borrow(j.Columns, BlockRows)
+	b.Build(room.Data[:j.Columns*BlockRows])
+	return room.Data, free
 }
 
 // firstRows gives the position of each block's first row, and then the number of rows.
@@ -40,40 +53,70 @@ func (j *Jacobian) Height() int {
 }
 
 // Times is J·v.
-func (j *Jacobian) Times(v []float64) []float64 {
+func (j *Jacobian) Times(v []float64) []float64 { return j.TimesEach(v)[0] }
+
+// TimesEach is Times for several vectors, in one pass through the blocks.
+func (j *Jacobian) TimesEach(vectors ...[]float64) [][]float64 {
 	first := j.firstRows()
-	product := make([]float64, first[len(j.Blocks)])
+	products := numbers.Zeros(len(vectors), first[len(j.Blocks)])
 	linear.Share(len(j.Blocks), true, func(k int) {
-		own := product[first[k]:first[k+1]]
-		for c, factor := range v {
-			floats.AddScaled(own, factor, j.Blocks[k].Data[c*BlockRows:][:len(own)])
+		data, free := j.borrow(j.Blocks[k])
+		defer free()
+		for i, v := range vectors {
+			own := products[i][first[k]:first[k+1]]
+			for c, factor := range v {
+				floats.AddScaled(own, factor, data[c*BlockRows:][:len(own)])
+			}
 		}
 	})
-	return product
+	return products
 }
 
-// TransposedTimes is Jᵀ·r. The blocks' parts are added in order, so the number of cores does not change it.
-func (j *Jacobian) TransposedTimes(r []float64) []float64 {
-	first, parts := j.firstRows(), numbers.Zeros(len(j.Blocks), j.Columns)
-	linear.Share(len(j.Blocks), true, func(k int) {
-		own := make([]float64, min(BlockRows, j.Height()-k*BlockRows))
-		copy(own, r[first[k]:first[k+1]])
-		for c := range parts[k] {
-			parts[k][c] = floats.Dot(own, j.Blocks[k].Data[c*BlockRows:][:len(own)])
+// TransposedTimes is Jᵀ·r.
+func (j *Jacobian) TransposedTimes(r []float64) []float64 { return j.TransposedTimesEach(r)[0] }
+
+// TransposedTimesEach is TransposedTimes for several vectors, in one pass through the blocks. Their parts are added in order, so the
+// number of cores does not change it.
+func (j *Jacobian) TransposedTimesEach(vectors ...[]float64) [][]float64 {
+	const atOnce = 64 // blocks
+	first, products := j.firstRows(), numbers.Zeros(len(vectors), j.Columns)
+	for from := 0; from < len(j.Blocks); from += atOnce {
+		parts := make([][][]float64, min(atOnce, len(j.Blocks)-from))
+		linear.Share(len(parts), true, func(n int) {
+			k := from + n
+			data, free := j.borrow(j.Blocks[k])
+			defer free()
+			own := make([]float64, min(BlockRows, j.Height()-k*BlockRows))
+			parts[n] = numbers.Zeros(len(vectors), j.Columns)
+			for i, r := range vectors {
+				copy(own, r[first[k]:first[k+1]])
+				for c := range j.Columns {
+					parts[n][i][c] = floats.Dot(own, data[c*BlockRows:][:len(own)])
+				}
+			}
+		})
+		for _, part := range parts {
+			for i, product := range products {
+				floats.Add(product, part[i])
+			}
 		}
-	})
-	product := make([]float64, j.Columns)
-	for _, part := range parts {
-		floats.Add(product, part)
 	}
-	return product
+	return products
 }
 
 // addGram adds sign·JᵀJ to a matrix.
 func (j *Jacobian) addGram(gram linear.Matrix, sign float64) {
-	for _, b := range j.Blocks {
-		filled := linear.Dense(j.Columns, BlockRows, b.Data)
-		filled.Columns = b.Rows
-		linear.AddGram(gram, sign, filled)
+	data, frees := make([][]float64, len(j.Blocks)), make([]func(), len(j.Blocks))
+	const atOnce = 8 // blocks, which the cores build side by side
+	for from := 0; from < len(j.Blocks); from += atOnce {
+		count := min(atOnce, len(j.Blocks)-from)
+		linear.Share(count, j.Blocks[from].Build != nil, func(n int) { data[from+n], frees[from+n] = j.borrow(j.Blocks[from+n]) })
+		for k := from; k < from+count; k++ {
+			filled := linear.Dense(j.Columns, BlockRows, data[k])
+			filled.Columns = j.Blocks[k].Rows
+			linear.AddGram(gram, sign, filled)
+			frees[k]()
+			data[k], frees[k] = nil, nil
+		}
 	}
 }

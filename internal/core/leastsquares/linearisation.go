@@ -14,6 +14,38 @@ type Operator interface {
 	TransposedTimes(r []float64) []float64
 }
 
+// batched is an Operator for which several products at once cost much less than each alone.
+type batched interface {
+	TimesEach(vectors ...[]float64) [][]float64
+	TransposedTimesEach(vectors ...[]float64) [][]float64
+}
+
+// TimesEach is J·v for each of some vectors.
+func TimesEach(j Operator, vectors [][]float64) [][]float64 {
+	if b, ok := j.(batched); ok {
+		return b.TimesEach(vectors...)
+	}
+	return each(j.Times, vectors)
+}
+
+// TransposedTimesEach is Jᵀ·r for each of some vectors.
+func TransposedTimesEach(j Operator, vectors [][]float64) [][]float64 {
+	if b, ok := j.(batched); ok {
+		return b.TransposedTimesEach(vectors...)
+	}
+	return each(j.TransposedTimes, vectors)
+}
+
+func each(f func([]float64) []float64, vectors [][]float64) (results [][]float64) {
+	for _, v := range vectors {
+		results = append(results, f(v))
+	}
+	return results
+}
+
+// Each takes the step for each of some gradients.
+func (d Descent) Each(gradients [][]float64) [][]float64 { return each(d, gradients) }
+
 // Linearisation is the linear model r + J·step of some residuals. It hides how J is held and how its equations are solved.
 type Linearisation interface {
 	Operator

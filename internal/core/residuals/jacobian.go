@@ -3,6 +3,7 @@ package residuals
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
@@ -77,29 +78,52 @@ func (s *System) differentiate(parameters []float64, entries []Entry, only []int
 	set, seeds := s.seeds(parameters, entries, leaves, func(k int, set points.Set) [][]float64 { return s.evaluators[k].slopes.Run(parameters, set) })
 	j := leastsquares.Jacobian{Columns: cmp.Or(len(only), len(parameters)), Blocks: make([]leastsquares.Block, (len(entries)+width-1)/width)}
 	copy(j.Blocks, spare.Blocks)
-	failures := make([]error, len(j.Blocks))
-	linear.Share(len(j.Blocks), true, func(b int) {
-		if failures[b] = s.machine.halted(); failures[b] != nil {
-			return
+	fill := func(from, to int, tile []float64) error {
+		if err := s.machine.halted(); err != nil {
+			return err
 		}
-		from, to := b*width, min((b+1)*width, len(entries))
 		own := make([][]float64, len(seeds))
 		for k := range own {
 			own[k] = seeds[k][from:to]
 		}
-		tile := j.Blocks[b].Data
-		if len(tile) != len(parameters)*width {
-			tile = make([]float64, len(parameters)*width)
-		}
-		failures[b] = tiler.Tile(tile, parameters[:weights], set.Slice(from, to), own[:outputs])
+		err := tiler.Tile(tile, parameters[:weights], set.Slice(from, to), own[:outputs])
 		clear(tile[weights*width:])
 		AddRows(tile, remote[from:to])
 		for k, ofUnknown := range own[outputs:] {
 			copy(tile[(weights+k)*width:], ofUnknown)
 		}
+		return err
+	}
+	failures := make([]error, len(j.Blocks))
+	linear.Share(len(j.Blocks), true, func(b int) {
+		from, to := b*width, min((b+1)*width, len(entries))
+		if s.isPastMostRows(entries[from]) {
+			j.Blocks[b] = leastsquares.Block{Rows: to - from, Build: func(data []float64) {
+				tile := data
+				if only != nil {
+					tile = make([]float64, len(parameters)*width)
+				}
+				if fill(from, to, tile) != nil { // as when the run is stopped; nothing that follows must pass for a result
+					data[0] = math.NaN()
+				} else if only != nil {
+					copy(data, pickColumns(tile, only))
+				}
+			}}
+			return
+		}
+		tile := j.Blocks[b].Data
+		if len(tile) != len(parameters)*width {
+			tile = make([]float64, len(parameters)*width)
+		}
+		failures[b] = fill(from, to, tile)
 		j.Blocks[b] = leastsquares.Block{Rows: to - from, Data: pickColumns(tile, only)}
 	})
 	return j, cmp.Or(failures...)
+}
+
+// isPastMostRows tells an entry of a long table whose slopes are not kept, but worked out again for each product.
+func (s *System) isPastMostRows(e Entry) bool {
+	return e.Point >= MostRows && e.Term < len(s.Terms) && s.Terms[e.Term].Batch == e.Batch && s.Terms[e.Term].Data != nil
 }
 
 func pickColumns(tile []float64, only []int) []float64 {

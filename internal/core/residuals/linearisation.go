@@ -40,15 +40,16 @@ func (s *System) LineariseIn(only []int, parameters []float64, values Values) (*
 	if err != nil {
 		return nil, err
 	}
-	// A block at a time, as JᵀJ may take seconds.
+	// A few blocks at a time, as JᵀJ may take seconds.
 	left := l.ResidualsIn(values)
 	l.Reset(leastsquares.Jacobian{Columns: j.Columns}, nil)
-	for _, block := range j.Blocks {
+	for blocks := range slices.Chunk(j.Blocks, 4) {
 		if err := s.machine.halted(); err != nil {
 			return nil, err
 		}
-		l.Append(leastsquares.Jacobian{Columns: j.Columns, Blocks: []leastsquares.Block{block}}, left[:block.Rows])
-		left = left[block.Rows:]
+		some := leastsquares.Jacobian{Columns: j.Columns, Blocks: blocks}
+		l.Append(some, left[:some.Height()])
+		left = left[some.Height():]
 	}
 	return l, nil
 }

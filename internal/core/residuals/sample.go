@@ -42,7 +42,7 @@ func splitData(p *problems.Problem, d *problems.Data) (training, heldOut points.
 	return all.Pick(order[count:]), all.Pick(order[:count])
 }
 
-// MostRows is what a Jacobian holds of a table. More would tell a small network little more.
+// MostRows is what a Jacobian keeps of a table, and is enough to design and steer by.
 const MostRows = 20_000
 
 // Thinned cuts a table down to MostRows.

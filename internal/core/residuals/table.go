@@ -46,3 +46,19 @@ func ThinnedTo(set points.Set, rows int) points.Set {
 	}
 	return set.Pick(rand.New(rand.NewPCG(0, uint64(holdoutStream))).Perm(set.Len())[:rows])
 }
+
+// Tables gives each term of data at most so many of its rows to train on.
+func Tables(p *problems.Problem, rows int) Sample {
+	drawn, byTable := Sample{}, map[*problems.Data]*points.Set{}
+	for _, term := range p.Terms {
+		if term.Data == nil {
+			continue
+		}
+		if byTable[term.Data] == nil {
+			training, _ := splitData(p, term.Data)
+			byTable[term.Data] = new(ThinnedTo(training, rows))
+		}
+		drawn[term] = byTable[term.Data]
+	}
+	return drawn
+}

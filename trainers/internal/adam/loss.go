@@ -2,6 +2,7 @@ package adam
 
 import (
 	"math"
+	"fmt"
 	"slices"
 
 	"github.com/dcpinn/dcpinn/graphs"
@@ -85,10 +86,23 @@ func (l loss) newObjective(ansatz *networks.Ansatz, demands solver.Demands) *res
 // Trained lists the terms in the loss.
 func (l loss) Trained() []*problems.Term { return l.trained }
 
-// Notes say why some conditions stay soft under a method of hard constraints.
-func (l loss) Notes() []string { return l.notes }
+// Notes say why some conditions stay soft under a method of hard constraints, and if the estimate will leave rows out.
+func (l loss) Notes() []string {
+	if rows := l.estimateRows(); rows < residuals.LongestTable(l.task.Problem) {
+		return append(slices.Clip(l.notes), fmt.Sprintf("under --seconds the estimate takes only %d rows of a table, so its errors are too large", rows))
+	}
+	return l.notes
+}
+
+// estimateRows is every row, unless the estimate must keep to the little time that is set aside for it.
+func (l loss) estimateRows() int {
+	if l.task.Problem.Settings.Seconds > 0 {
+		return residuals.MostRows
+	}
+	return residuals.EveryRow
+}
 
 // Estimate linearises in a part of the parameters, if they are many.
 func (l loss) Estimate(m *models.Model, sizes analysis.Sizes) (*estimates.Estimate, error) {
-	return estimates.Training{Profile: l.task.Profile, Trained: l.trained, Sizes: sizes, Machine: l.task.Machine()}.Estimate(m)
+	return estimates.Training{Profile: l.task.Profile, Trained: l.trained, Sizes: sizes, Rows: l.estimateRows(), Machine: l.task.Machine()}.Estimate(m)
 }

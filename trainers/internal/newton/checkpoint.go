@@ -52,6 +52,7 @@ type savedNetwork struct {
 	Base     stored.Sample      `cbor:"base"`
 	Followed []stored.Sample    `cbor:"followed"`
 	Check    stored.Sample      `cbor:"check"`
+	Finish   *finish            `cbor:"finish,omitempty"`
 }
 
 type savedMarch struct {
@@ -117,6 +118,9 @@ func (n *network) save(into *savedAttempt) {
 		Trained: stored.Names(n.trained), Weights: n.system.Weights, Slacks: n.system.Slacks, Emphasis: n.emphasis, Misfits: n.misfits,
 		Spreads: n.sizes.Spreads, Sizes: stored.ByName(n.sizes.Terms), Scores: n.scores, LawsMiss: n.lawsMiss, GrownAt: n.grownAt,
 		Interior: n.points.interior, Base: stored.OfSample(p, n.points.base), Check: stored.OfSample(p, n.check)}
+	if n.finish.Rows > 0 {
+		into.Network.Finish = new(n.finish)
+	}
 	for _, generation := range n.points.followed {
 		into.Network.Followed = append(into.Network.Followed, stored.OfSample(p, generation))
 	}
@@ -139,12 +143,16 @@ func resumeNetwork(task solver.Task, shared *shared, s *savedNetwork, d design) 
 	}
 	m := r.Model(s.Model)
 	r.Require(numbers.AllOfLength(len(n.trained), s.Weights, s.Slacks, s.Emphasis, s.Misfits), "weighting")
+	r.Require(s.Finish == nil || s.Finish.Rows > residuals.MostRows && s.Finish.Why != "", "count of rows")
 	r.Require(s.Interior > 0 && s.Interior <= mostInterior && s.GrownAt >= 0 && s.GrownAt < max(len(s.Scores), 1) && s.Steps >= 0 &&
 		(len(s.Scores) == 0 || len(s.Spreads) == len(task.Problem.Fields)), "state of Gauss-Newton")
 	if r.Err != nil {
 		return nil, r.Err
 	}
-	n.standAt(m, n.points.all(), s.Weights, s.Slacks)
+	if s.Finish != nil {
+		n.finish = *s.Finish
+	}
+	n.standAt(m, n.withTables(n.points.all()), s.Weights, s.Slacks)
 	n.findNeighbours()
 	return n, nil
 }

@@ -41,6 +41,7 @@ type network struct {
 	scores   []float64 // the best so far, after each round
 	lawsMiss float64   // the equations' and conditions' part of the latest score
 	grownAt  int       // the round at which the network last grew
+	finish   finish
 }
 
 func startNetwork(task solver.Task, shared *shared, hard analysis.HardForms, d design) (*network, error) {
@@ -124,12 +125,16 @@ func (n *network) takeStep() (_ solver.State, outcome leastsquares.Outcome, err 
 }
 
 func (n *network) advance(deadline time.Time) (_ solver.State, stalled bool, _ error) {
+	if n.finish.Rows > 0 {
+		s, err := n.advanceFinish(deadline)
+		return s, false, err
+	}
 	s, outcome, err := n.takeStep()
 	if err != nil || s.Stop != "" {
 		return s, false, err
 	}
 	settings := n.task.Problem.Settings
-	if time.Until(deadline) < solver.ConcludingSteps*n.stepTime.Duration {
+	if time.Until(deadline) < solver.ConcludingSteps*n.stepTime.Duration || n.task.MustFinish(n.rows(), n.stepTime.Duration, deadline) {
 		s.Stop = stops.RanOutOfTime
 	}
 	if settings.Steps > 0 && n.shared.steps >= settings.Steps {
@@ -151,12 +156,13 @@ func (n *network) advance(deadline time.Time) (_ solver.State, stalled bool, _ e
 		s.Model = n.model()
 	}
 	s.Done = min(max(math.Log(n.score())/math.Log(max(finestScore, settings.Accuracy)), 0), 1)
-	return s, stalled, nil
+	n.beginFinish(&s, deadline)
+	return s, stalled && n.finish.Rows == 0, nil
 }
 
 // training tells an estimate how the terms were weighed.
 func (n *network) training(sizes analysis.Sizes) estimates.Training {
-	t := estimates.Training{Profile: n.task.Profile, Trained: n.trained, Sizes: sizes, Emphasis: map[*problems.Term]float64{}, EveryParameter: true, Reduced: n.design.reduced,
+	t := estimates.Training{Profile: n.task.Profile, Trained: n.trained, Sizes: sizes, Emphasis: map[*problems.Term]float64{}, EveryParameter: true, Reduced: n.design.reduced, Rows: n.rows(),
 		Machine: n.task.Machine()}
 	for k, term := range n.trained {
 		if n.misfits[k] != 0 {

@@ -148,7 +148,7 @@ func (s *search) best() *attempt {
 // bestSoFar holds on to a judged model while another way is tried, in case the run is stopped.
 func (s *search) bestSoFar(now solver.State) solver.State {
 	if len(s.tried) > 0 {
-		now.Model, now.Settled, now.Estimate = s.best().state.Model, false, s.best().state.Estimate
+		now.Model, now.Settled, now.Estimate, now.Rows = s.best().state.Model, false, s.best().state.Estimate, s.best().state.Rows
 	}
 	return now
 }

@@ -6,7 +6,6 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
-	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
@@ -81,8 +80,8 @@ func resume(task solver.Task, state []byte) (solver.Solver, error) {
 		return nil, r.Err
 	}
 	if s.takeRows(s.Rows); saved.Current == nil {
-		s.Stop = stops.LevelledOff
-		return s, nil
+		r.Require(len(s.pool) > 0, "search")
+		return s, r.Err
 	}
 	c, drawn := saved.Current.Candidate.restore(r), r.PartialSample(saved.Current.Points)
 	maps.Copy(drawn, s.tables)

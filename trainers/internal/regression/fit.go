@@ -145,6 +145,9 @@ func (f *fit) advance(best float64, random *rand.Rand) (progress, error) {
 	if !numbers.IsFinite(f.Score) {
 		return brokenDown, nil
 	}
+	if f.Rows > mostSearchRows {
+		little = max(little, f.Fitted/10) // which moves the fit by a small part of its standard error
+	}
 	if f.steps > usualSteps {
 		little = max(little, 0.003*float64(len(p.Leverages))) // so the noise falls by less than 0.3% a round
 	}

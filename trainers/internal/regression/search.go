@@ -29,36 +29,22 @@ type search struct {
 	random   *rand.Rand
 	tables   residuals.Sample // the rows of this stage
 	pool     []candidate      // the finished ones of this stage
-	current  *fit             // nil once the search is over
+	current  *fit             // nil once a stage is over
 	answer   candidate
 	stepTime solver.MeanTime
 }
 
 // plan is what a search has decided. Its tags are those of checkpoints.
 type plan struct {
-	Steps      int          `cbor:"steps"`
-	Rows       int          `cbor:"rows"` // the most of a table that this stage takes
-	Queue      []design     `cbor:"queue"`
-	Generation int          `cbor:"generation"`
-	ToBeat     float64      `cbor:"to_beat"` // the best score before this generation
-	Stop       stops.Reason `cbor:"-"`
+	Steps      int      `cbor:"steps"`
+	Rows       int      `cbor:"rows"` // the most of a table that this stage takes
+	Queue      []design `cbor:"queue"`
+	Generation int      `cbor:"generation"`
+	ToBeat     float64  `cbor:"to_beat"` // the best score before this generation
 }
 
 // takeRows begins a stage.
-func (s *search) takeRows(rows int) {
-	p := s.task.Problem
-	s.Rows, s.tables = rows, residuals.Sample{}
-	byTable := map[*problems.Data]*points.Set{}
-	for _, term := range p.Terms {
-		if term.Data != nil && byTable[term.Data] == nil {
-			training, _ := residuals.TableRows(p, term.Data)
-			byTable[term.Data] = new(residuals.ThinnedTo(training, rows))
-		}
-		if term.Data != nil {
-			s.tables[term] = byTable[term.Data]
-		}
-	}
-}
+func (s *search) takeRows(rows int) { s.Rows, s.tables = rows, residuals.Tables(s.task.Problem, rows) }
 
 // begin starts a fit on the rows of this stage, and on fresh points for the other terms.
 func (s *search) begin(c candidate) {
@@ -107,11 +93,14 @@ func (s *search) Advance(deadline time.Time) (now solver.State, err error) {
 		}
 		s.Steps++
 		now.Terms, now.Record = f.termStates(), reached != goingOn
-		if err := s.follow(reached); err != nil {
+		if err := s.follow(reached, deadline); err != nil {
 			return now, err
 		}
 	}
-	now.Model, now.Steps, now.Stop, now.Settled = s.answer.model, s.Steps, s.Stop, s.Generation > 0
+	if s.current == nil {
+		now.Stop = s.nextStage(deadline)
+	}
+	now.Model, now.Steps, now.Settled = s.answer.model, s.Steps, s.Generation > 0
 	now.Rows, now.CrossValidated = s.answer.Rows, map[string]float64{}
 	for k, rmse := range s.answer.LeftOut {
 		if rmse > 0 {
@@ -139,7 +128,7 @@ func (f *fit) termStates() map[*problems.Term]solver.TermState {
 }
 
 // follow brings the answer up to date after a step, and moves on from a fit that is over.
-func (s *search) follow(reached progress) error {
+func (s *search) follow(reached progress, deadline time.Time) error {
 	switch f := s.current; {
 	case reached == finished:
 		s.pool = append(s.pool, f.latest())
@@ -150,26 +139,39 @@ func (s *search) follow(reached progress) error {
 		}
 		return nil
 	}
-	if s.isAccurate() {
+	if s.isAccurate() || s.task.MustFinish(s.Rows, s.stepTime.Duration, deadline) {
 		s.Queue = nil
 	} else if len(s.Queue) == 0 {
 		s.Queue = s.nextGeneration()
 	}
-	all := residuals.LongestTable(s.task.Problem)
-	switch {
-	case len(s.Queue) > 0:
+	if s.current = nil; len(s.Queue) > 0 {
 		return s.beginNext()
-	case s.Rows < all:
-		best := ranked(s.pool)[0]
-		s.takeRows(residuals.NextStage(s.Rows, all))
-		s.pool, s.ToBeat = nil, math.Inf(-1)
-		s.begin(best)
-	case s.isAccurate():
-		s.current, s.Stop = nil, stops.AccurateEnough
-	default:
-		s.current, s.Stop = nil, stops.LevelledOff
 	}
 	return nil
+}
+
+// nextStage refits the best candidate to more rows. If there are none, or there is no time for them, it says why the search stops.
+func (s *search) nextStage(deadline time.Time) stops.Reason {
+	all := residuals.LongestTable(s.task.Problem)
+	rows := s.task.RowsInTime(s.Rows, s.stepTime.Duration, deadline)
+	switch {
+	case s.Rows == all && s.isAccurate():
+		return stops.AccurateEnough
+	case s.Rows == all:
+		return stops.LevelledOff
+	case rows == s.Rows:
+		return stops.RanOutOfTime
+	}
+	// A stage between lets the design grow with the rows.
+	if between := residuals.NextStage(s.Rows, all); between <= mostSearchRows && !s.task.MustFinish(s.Rows, s.stepTime.Duration, deadline) {
+		rows = min(rows, between)
+	}
+	best := ranked(s.pool)[0]
+	s.stepTime.Duration *= time.Duration(rows / s.Rows)
+	s.takeRows(rows)
+	s.pool, s.ToBeat = nil, math.Inf(-1)
+	s.begin(best)
+	return ""
 }
 
 // isAccurate tells a fit of exact data that predicts rows as closely as the settings ask, or as rounding allows.
