@@ -27,7 +27,7 @@ func (t *training) addRowFigures(last solver.State) {
 	}
 	for _, d := range p.Data {
 		if all := residuals.TrainingRows(p, d); last.Rows > 0 && last.Rows < all {
-			t.note(fmt.Sprintf("%s: only %d of the %d rows to train on were used, chosen at random, as the run ended first; allow more --seconds or --steps",
+			t.note(fmt.Sprintf("%s: only %d of the %d rows to train on were used, chosen at random, for lack of time; allow more --seconds or --steps",
 				d.File, last.Rows, all))
 		}
 	}

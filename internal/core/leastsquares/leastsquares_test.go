@@ -140,3 +140,30 @@ func TestSignsAndRidges(t *testing.T) {
 		t.Errorf("one step of a linear problem ended at %v", l.Parameters)
 	}
 }
+
+func TestBlocksThatAreNotKeptGiveTheSameCovariance(t *testing.T) {
+	const rows, columns = 600, 5
+	random, j := rand.New(rand.NewPCG(1, 2)), mat.NewDense(rows, columns, nil)
+	j.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, j)
+	built := jacobianOf(j)
+	for k, b := range built.Blocks[1:] {
+		built.Blocks[k+1] = leastsquares.Block{Rows: b.Rows, Build: func(data []float64) { copy(data, b.Data) }}
+	}
+	var d leastsquares.Dense
+	d.Reset(built, make([]float64, rows))
+	damping := []float64{1, 20, 300, 4, 5}
+	var normal, inverse, hat mat.Dense
+	normal.Mul(j.T(), j)
+	normal.Add(&normal, mat.NewDiagDense(columns, damping))
+	must.M(inverse.Inverse(&normal))
+	hat.Product(j, &inverse, j.T())
+	c, _ := d.Covariance(damping)
+	if !mat.EqualApprox(mat.NewDiagDense(rows, c.Leverages), hat.DiagView(), 1e-12) || !mat.EqualApprox(mat.NewDiagDense(columns, c.Variances), inverse.DiagView(), 1e-12) ||
+		math.Abs(c.LogDeterminant-math.Log(mat.Det(&normal))) > 1e-10 {
+		t.Errorf("the variances are %v, and the logarithm of the determinant %g", c.Variances, c.LogDeterminant)
+	}
+	first := leastsquares.TransposedTimesEach(&d, leastsquares.TimesEach(&d, [][]float64{{0, 1, 0, 0, 0}, {1, 0, 0, 0, 0}}))[1]
+	if first[0] += damping[0]; !floats.EqualApprox(first, normal.RawRowView(0), 1e-10) {
+		t.Errorf("the first row of the normal matrix is %v", first)
+	}
+}

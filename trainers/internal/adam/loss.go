@@ -1,8 +1,8 @@
 package adam
 
 import (
-	"math"
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/dcpinn/dcpinn/graphs"

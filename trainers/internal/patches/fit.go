@@ -1,6 +1,7 @@
 package patches
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -10,6 +11,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/elements"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -91,15 +93,47 @@ func (r *run) observe(into tally, whole *models.Model) {
 	whole = &models.Model{Problem: whole.Problem, Ansatz: &unclamped, Parameters: whole.Parameters}
 	r.unevenness = map[string]gram{}
 	for _, term := range r.measured() {
-		set, columns := *r.task.Probe[term], [][]float64{}
-		for k, sensitivity := range r.sensitivities {
-			share := probe * max(math.Abs(values[k])/r.task.Scales.Unknowns[k], leastSize)
-			columns = append(columns, slices.Concat(whole.Slopes(sensitivity, share, term.Rows...)(set)...))
+		own, all := newGram(len(r.sensitivities)), *r.tables()[term]
+		// A long table goes in parts, each spread evenly through it, so that its sensitivities are never all in memory.
+		parts := (all.Len() + residuals.MostRows - 1) / residuals.MostRows
+		for part := range parts {
+			set, columns := all.Where(func(i int) bool { return i%parts == part }), [][]float64{}
+			for k, sensitivity := range r.sensitivities {
+				share := probe * max(math.Abs(values[k])/r.task.Scales.Unknowns[k], leastSize)
+				columns = append(columns, slices.Concat(whole.Slopes(sensitivity, share, term.Rows...)(set)...))
+			}
+			columns = append(columns, slices.Concat(whole.Residuals(term, set)...))
+			if own.add(gramOf(columns, columns), 1); part == 0 {
+				r.unevenness[term.Name] = unevennessOf(term, set, columns)
+			}
 		}
-		columns = append(columns, slices.Concat(whole.Residuals(term, set)...))
-		r.Misses[term.Name] = numbers.RMS(columns[len(columns)-1])
-		into.OfData[term.Name], r.unevenness[term.Name] = gramOf(columns, columns), unevennessOf(term, set, columns)
+		for _, row := range r.unevenness[term.Name] {
+			floats.Scale(float64(parts), row)
+		}
+		last := len(r.sensitivities)
+		into.OfData[term.Name], r.Misses[term.Name] = own, math.Sqrt(own[last][last]/float64(all.Len()*len(term.Rows)))
 	}
+}
+
+// rows is the most of a table that the unknowns are fitted to, or 0 if there are none. It is all, or as many as half of any seconds allow.
+func (r *run) rows() int {
+	const slopesInSecond = 20_000 // rows times unknowns, for a search of some twenty trials
+	p := r.task.Problem
+	switch {
+	case !fits(p):
+		return 0
+	case p.Settings.Seconds == 0:
+		return residuals.EveryRow
+	}
+	return max(int(min(p.Settings.Seconds*slopesInSecond/float64(len(p.Unknowns)+1), residuals.EveryRow)), residuals.MostRows)
+}
+
+// tables holds those rows.
+func (r *run) tables() residuals.Sample {
+	if r.observed == nil {
+		r.observed = residuals.Tables(r.task.Problem, cmp.Or(r.rows(), residuals.MostRows))
+	}
+	return r.observed
 }
 
 // measured lists the terms that are observations or priors.
@@ -113,7 +147,7 @@ func (r *run) misfitOf(t tally, term *problems.Term, fitted float64) estimates.M
 	if r.laws != nil {
 		lastDigits = 1e-7 // or rounding in the normal equations would pass for knowledge of a law
 	}
-	n, rows := len(t.Unknowns), r.task.Probe[term].Len()*len(term.Rows)
+	n, rows := len(t.Unknowns), r.tables()[term].Len()*len(term.Rows)
 	rounding := float64(rows) * numbers.Square(lastDigits*r.task.Scales.Terms[term])
 	return estimates.Misfit{Term: term, Squares: t.OfData[term.Name][n][n] + rounding, Rows: rows, Fitted: fitted}
 }

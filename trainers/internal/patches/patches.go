@@ -9,6 +9,7 @@ package patches
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -20,6 +21,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/elements"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/laws"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
@@ -55,6 +57,7 @@ type run struct {
 	previous      *models.Model   // of the last whole pass
 	best          *models.Model
 
+	observed   residuals.Sample         // the rows that unknowns are fitted to, once they are needed
 	unevenness map[string]gram          // of each term, in the latest tally
 	laidOut    *elements.Discretisation // of the mesh, if it has been made
 	spent      time.Duration            // on a step that was paused
@@ -160,7 +163,7 @@ func (r *run) wouldOverrun(deadline time.Time) bool {
 }
 
 func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
-	s := solver.State{Model: r.best, Steps: r.Steps, Stop: r.Stop, Record: isNew, Done: r.done(), Terms: map[*problems.Term]solver.TermState{}}
+	s := solver.State{Model: r.best, Steps: r.Steps, Stop: r.Stop, Rows: r.rows(), Record: isNew, Done: r.done(), Terms: map[*problems.Term]solver.TermState{}}
 	if s.Stop == "" {
 		s.Stop = cutShort
 	}
@@ -196,6 +199,11 @@ func (r *run) Estimate(*models.Model, analysis.Sizes) (*estimates.Estimate, erro
 
 func (r *run) Mend(solver.State, solver.Demands) (solver.Stepper, error) { return nil, nil }
 
-func (r *run) Notes() []string { return nil }
+func (r *run) Notes() []string {
+	if p := r.task.Problem; !fits(p) && residuals.LongestTable(p) > residuals.MostRows {
+		return []string{fmt.Sprintf("patches take only %d rows of a table for what the equations leave free; --set train.model=network takes all", residuals.MostRows)}
+	}
+	return nil
+}
 
 func (r *run) Close() {}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/apps/options/finance"
+	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
 
 // convert gives each quote both its prices and its volatilities, and keeps one quote a strike.
@@ -35,11 +36,13 @@ func (b *Book) convert() error {
 
 func (b *Book) value(e *Expiry, chosen func(*Quote) bool) error {
 	factor := map[string]float64{inCash: 1, inCoin: e.Forward * e.Discount, inVol: 1, inPercent: 0.01}[b.unit]
-	for _, q := range where(e.Quotes, chosen) {
+	// The volatilities are half the work of reading a long book, so the cores share them.
+	const atOnce = 4096
+	for some := range slices.Chunk(where(e.Quotes, chosen), atOnce) {
 		if err := b.stopped(); err != nil {
 			return err
 		}
-		q.value(factor, b.InVols())
+		linear.Share(len(some), true, func(i int) { some[i].value(factor, b.InVols()) })
 	}
 	return nil
 }
