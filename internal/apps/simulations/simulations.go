@@ -15,9 +15,12 @@ import (
 func Source(ctx context.Context, notify func(string)) func(name string) (string, error) {
 	return func(name string) (first string, err error) {
 		simulation, file, _ := strings.Cut(name, "/")
-		if simulation == "wake" {
+		switch simulation {
+		case "wake":
 			first, err = wake.CachedWakeSamples(ctx, notify, nil)
-		} else {
+		case "friction":
+			first, err = cachedSwings()
+		default:
 			first, err = finance.CachedVolatilityPrices(ctx)
 		}
 		return filepath.Join(filepath.Dir(first), file+".csv"), err

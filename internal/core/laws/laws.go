@@ -40,8 +40,8 @@ func NewFitter(p *problems.Problem, scales []float64) *Fitter {
 		f.modes, f.penalties = append(f.modes, points.Set{Coordinates: l.Roots()}.Evaluate(l.Polynomials(false)...)), append(f.penalties, f.penaltiesOf(k)...)
 	}
 	for _, own := range p.Terms {
-		if own.OfLaw != nil {
-			f.terms = append(f.terms, newTerm(p, own.OfLaw))
+		if own.OfLaw != nil && !own.IsPrior() {
+			f.terms = append(f.terms, newTerm(own.OfLaw))
 		}
 	}
 	return f

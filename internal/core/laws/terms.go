@@ -24,8 +24,8 @@ type term struct {
 	margins []float64
 }
 
-func newTerm(p *problems.Problem, of *problems.LawTerm) term {
-	count, margin := 1<<12, 1e-5
+func newTerm(of *problems.LawTerm) term {
+	count, margin := 1<<12, 4e-5
 	switch arguments := len(of.Law.Ranges); {
 	case !of.Term.Inequality:
 		count = 2 * len(of.Law.Modes)
@@ -40,8 +40,8 @@ func newTerm(p *problems.Problem, of *problems.LawTerm) term {
 	}
 	t.margins = slices.Repeat([]float64{margin}, t.nodes.Len())
 	// An equality may put the law right on a bound at an end of its range, as r = 0 at c = 0 does.
-	if slices.ContainsFunc(p.Terms, func(other *problems.Term) bool {
-		return other.OfLaw != nil && other.OfLaw.Law == of.Law && !other.Inequality
+	if slices.ContainsFunc(of.Law.Space.Terms, func(other *problems.Term) bool {
+		return !other.Inequality
 	}) {
 		const atEnd = 1e-5
 		for c, r := range of.Law.Ranges {

@@ -52,7 +52,7 @@ func (d *Data) identity() string {
 }
 
 // Simulations are the files that built-in simulations make.
-var Simulations = []string{"wake/samples", "wake/snapshot", "volatility/prices", "volatility/reference"}
+var Simulations = []string{"wake/samples", "wake/snapshot", "volatility/prices", "volatility/reference", "friction/swings"}
 
 func (p *Problem) readData(root *entry) error {
 	for _, e := range root.get("data").list() {

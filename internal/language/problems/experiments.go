@@ -1,6 +1,8 @@
 package problems
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -170,10 +172,10 @@ func readInTurn(root *entry, steps ...func(*entry) error) error {
 
 // blame names the experiment of a mistake that the first did not show, as its constants must be the cause.
 func (all *Experiments) blame(err error, k int) error {
-	if k == 0 {
-		return err
+	if fault, ok := errors.AsType[*faults.Input](err); ok && k > 0 {
+		return faults.At(fault.File, fault.Line, "%s (this is with the constants of %s %s)", fault.Message, all.By, all.Labels[k])
 	}
-	return fmt.Errorf("%w (this is with the constants of %s %s)", err, all.By, all.Labels[k])
+	return err
 }
 
 // isShared tells a text that means the same in every experiment.
@@ -377,6 +379,6 @@ func (all *Experiments) summarise(s *Summary) {
 		for c, name := range all.Constants {
 			constants = append(constants, fmt.Sprintf("%s = %g", name, all.values[k*len(all.Constants)+c]))
 		}
-		s.Experiments = append(s.Experiments, SummaryLine{Name: label, Meaning: strings.Join(constants, ", ")})
+		s.Experiments = append(s.Experiments, SummaryLine{Name: label, Meaning: cmp.Or(strings.Join(constants, ", "), "from the column "+all.By)})
 	}
 }

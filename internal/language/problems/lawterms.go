@@ -10,13 +10,13 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
 )
 
-// A term in a law's own arguments, such as k_T >= 0, is a term of the law's Space. The problem itself gets a stand-in, which
-// has a row in the unknowns alone for each of some values of the arguments, and holds at one point of the domain.
+// A term in a law's own arguments, such as k_T >= 0, is a term of the law's Space. The problem itself gets a stand-in, whose
+// rows hold only unknowns. Its region is one point of the domain many times over, and each piece stands for other values of the arguments.
 
 // LawTerm is what such a stand-in stands for.
 type LawTerm struct {
 	Law  *Law
-	Term *Term // of the law's Space
+	Term *Term // of the law's Space; nil for its prior
 	// IsBound tells the law's min or max.
 	IsBound bool
 }
@@ -180,26 +180,46 @@ func (l *Law) greatestCurvature(e expr.Expr, along []int) ([]expr.Expr, error) {
 }
 
 func (p *Problem) addLawTerm(of *LawTerm, e *entry) error {
-	const nodes = 48
-	own, at := of.Term, of.Nodes(nodes)
-	term := &Term{Name: own.Name, Kind: Constraint, Text: own.Text, Line: own.Line, Inequality: own.Inequality, Region: p.region(p.somePoint()), OfLaw: of}
-	for i := range at[0] {
-		to := expr.Point{}
-		for c := range at {
-			to[c] = expr.Const(at[c][i])
-		}
-		for _, row := range own.Rows {
-			term.Rows = append(term.Rows, expr.Moved(row, to))
-		}
-	}
-	switch {
-	case len(term.Rows) == 0:
+	const nodes = 64
+	own, at, to := of.Term, of.Nodes(nodes), expr.Point{}
+	if len(at[0]) == 0 {
 		return e.blame(errors.New("the place matches no point in the law's range; mend it, or widen the range"))
-	case slices.ContainsFunc(expr.Within(term.Rows...), isNotFinite):
-		return e.blame(errNotFinite)
+	}
+	term := &Term{Name: own.Name, Kind: Constraint, Text: own.Text, Line: own.Line, Inequality: own.Inequality, OfLaw: of,
+		Region: p.region(slices.Repeat(p.somePoint(), len(at[0])))}
+	for c, values := range at {
+		to[c] = p.byPiece(expr.Constants(values), 0)
+	}
+	for _, row := range own.Rows {
+		term.Rows = append(term.Rows, expr.Moved(row, to))
 	}
 	of.Law.Space.Terms = append(of.Law.Space.Terms, own)
 	return p.addTerm(term, e)
+}
+
+// addLawPriors asks each law's coefficients to fall with their degree, beside its lowest ones. That keeps noise out of a law that
+// is trained with a network. Patches let the data choose a prior instead.
+func (p *Problem) addLawPriors(*entry) error {
+	const lowest, room, least = 2, 2, 1e-3
+	for _, l := range p.Laws {
+		squares, rows := []expr.Expr{expr.Square(expr.Const(least * l.Size))}, []expr.Expr{}
+		for m := range l.Modes {
+			if coefficient := expr.Unknown(l.First + m); l.Degree(m) <= lowest {
+				squares = append(squares, expr.Square(coefficient))
+			} else {
+				size := expr.Apply(expr.OpSqrt, expr.Fold(expr.OpAdd, squares...))
+				rows = append(rows, expr.Scale(math.Pow(float64(l.Degree(m)), 2.5)/room, expr.Div(coefficient, size)))
+			}
+		}
+		if len(p.Data) == 0 {
+			continue
+		}
+		if err := p.addPrior(l.Name+".smooth", l.Name+" is smooth", rows, l.entry); err != nil {
+			return err
+		}
+		p.Terms[len(p.Terms)-1].OfLaw = &LawTerm{Law: l}
+	}
+	return nil
 }
 
 // somePoint is a place of one point, which lies in no hole if one can be found.

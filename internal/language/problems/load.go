@@ -106,7 +106,7 @@ func Parse(file, text string, options Options) (*Problem, error) {
 		return nil, err
 	}
 	steps := []func(*entry) error{p.readUnknowns, p.spreadUnknowns, p.readLaws, p.inEach(p.readFields, p.readNamed, p.readStarts), p.inEach(p.readTerms),
-		p.readInterfaces, p.addLawShapes, p.readData, p.inEach(p.readObjectives), p.checkSize, p.inEach(p.readExact), p.checkUse, p.addPriors, p.readViews,
+		p.readInterfaces, p.addLawShapes, p.readData, p.inEach(p.readObjectives), p.checkSize, p.inEach(p.readExact), p.checkUse, p.addPriors, p.addLawPriors, p.readViews,
 		settings, p.finishLaws}
 	if p.isWaiting() {
 		steps = []func(*entry) error{p.listTables, settings}

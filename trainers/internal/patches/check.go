@@ -65,5 +65,5 @@ func Suit(p *problems.Problem) bool {
 	}) {
 		return false
 	}
-	return Check(p) == nil && isPosed && (!s.Certify || s.Slack > 0) && (s.Backend == "auto" || s.Backend == "cpu")
+	return Check(p) == nil && isPosed && (!s.Certify || s.Slack > 0 || provesOnlyLaws(p)) && (s.Backend == "auto" || s.Backend == "cpu")
 }

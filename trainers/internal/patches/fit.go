@@ -138,7 +138,7 @@ func (r *run) tables() residuals.Sample {
 
 // measured lists the terms that are observations or priors.
 func (r *run) measured() []*problems.Term {
-	return slices.DeleteFunc(slices.Clone(r.task.Problem.Terms), func(term *problems.Term) bool { return term.Data == nil })
+	return slices.DeleteFunc(slices.Clone(r.task.Problem.Terms), func(term *problems.Term) bool { return term.Data == nil || isOfLaw(term) })
 }
 
 // misfitOf takes the number of parameters that a term has settled.

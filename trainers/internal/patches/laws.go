@@ -1,6 +1,8 @@
 package patches
 
 import (
+	"slices"
+
 	"github.com/dcpinn/dcpinn/internal/core/laws"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
@@ -24,8 +26,13 @@ func (w *weighing) mayChange() bool {
 	return w == nil || w.Changes < most
 }
 
-// isOfLaw tells the terms that the fit keeps to, and the patches need not see.
+// isOfLaw tells the terms that the fit keeps to, or replaces, and the patches need not see.
 func isOfLaw(term *problems.Term) bool { return term.OfLaw != nil }
+
+// provesOnlyLaws tells a problem whose constraints are all of its laws, which have no joins to need a slack.
+func provesOnlyLaws(p *problems.Problem) bool {
+	return len(p.Laws) > 0 && !slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Kind == problems.Constraint && !isOfLaw(term) })
+}
 
 // ofData gives the normal equations of the measured terms, each in units of its noise.
 func (r *run) ofData(t tally, variances map[string]float64) gram {
