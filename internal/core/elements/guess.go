@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/base/linear"
@@ -32,8 +33,8 @@ func (s *System) newProjector(basis *legendre.Basis, guess solutions.Evaluator) 
 	return projector{s, guess, basis, whole, basis.At(whole.points)}
 }
 
-// on also gives the largest misfit of a field, in shares of its scale. A value that is not finite counts as 0.
-func (p projector) on(b box) (_ *patch, misfit float64) {
+// on also gives the root mean square of each field's misfit, and of its departure from its mean. A value that is not finite counts as 0.
+func (p projector) on(b box) (_ *patch, misfits, spreads []float64) {
 	series := make([]float64, p.fields*p.basis.Size())
 	for f, values := range p.guess(b.set(p.axes, p.points)) {
 		values = slices.Clone(values)
@@ -44,17 +45,18 @@ func (p projector) on(b box) (_ *patch, misfit float64) {
 		}
 		own := series[f*p.basis.Size():][:p.basis.Size()]
 		p.table.AddProjection(own, floats.MulTo(make([]float64, len(values)), values, p.weights), legendre.Orders{})
+		spreads = append(spreads, stat.PopStdDev(values, nil))
 		linear.Subtract(values, values, p.table.Sum(own, legendre.Orders{}, 1))
-		misfit = max(misfit, numbers.RMS(values)/p.guesses[f])
+		misfits = append(misfits, numbers.RMS(values))
 	}
-	return &patch{box: b, series: series}, misfit
+	return &patch{box: b, series: series}, misfits, spreads
 }
 
 // Guessed has a mesh's patches, and its unknowns, with the fields as near as they come to a guess.
 func (s *System) Guessed(m Mesh, guess solutions.Evaluator) Mesh {
 	p := s.newProjector(m.basis, guess)
 	m.root = m.root.replace(func(leaf *patch) *patch {
-		leaf, _ = p.on(leaf.box)
+		leaf, _, _ = p.on(leaf.box)
 		return leaf
 	})
 	return m
@@ -62,8 +64,12 @@ func (s *System) Guessed(m Mesh, guess solutions.Evaluator) Mesh {
 
 // Following is Guessed, with patches halved until they follow the guess to about two digits. It never cuts a window along time.
 func (s *System) Following(m Mesh, guess solutions.Evaluator) Mesh {
-	const closely, mostPatches, mostRounds = 0.01, 200, 8
+	const closely, flat, mostPatches, mostRounds = 0.003, 1e-6, 200, 8
 	p, axes := s.newProjector(m.basis, guess), s.freeAxes()
+	_, _, sizes := p.on(s.domain)
+	for f, spread := range sizes {
+		sizes[f] = max(spread, flat*s.guesses[f])
+	}
 	for round, isRough := 0, true; isRough && round < mostRounds && m.Patches() < mostPatches; round++ {
 		isRough = false
 		m.root = m.root.replace(func(leaf *patch) *patch {
@@ -71,7 +77,7 @@ func (s *System) Following(m Mesh, guess solutions.Evaluator) Mesh {
 			for _, c := range axes {
 				share *= leaf.half(c) / s.domain.half(c)
 			}
-			if _, misfit := p.on(leaf.box); math.Sqrt(share)*misfit <= closely {
+			if _, misfits, _ := p.on(leaf.box); math.Sqrt(share)*slices.Max(floats.DivTo(misfits, misfits, sizes)) <= closely {
 				return leaf
 			}
 			isRough = true
