@@ -57,13 +57,18 @@ type press struct {
 // Lawson and Hanson's method on the dual: the most broken limit joins those that press, and any that then pulls is let go.
 // Limits that cannot all hold are met as nearly as they can be. It gives nil if the quadratic has no minimum.
 func leastWithin(normal [][]float64, limits []row) []float64 {
-	const roundsForEach = 30
 	n := len(normal) - 1
 	factors, ok := factored(normal, n)
 	if !ok {
 		return nil
 	}
-	step := solved(factors, floats.ScaleTo(make([]float64, n), -1, normal[n][:n]))
+	return descend(factors, normal[n][:n], limits)
+}
+
+func descend(factors *mat.Cholesky, gradient []float64, limits []row) []float64 {
+	const roundsForEach = 30
+	n := len(gradient)
+	step := solved(factors, floats.ScaleTo(make([]float64, n), -1, gradient))
 	var pressing []press
 	for range roundsForEach * n {
 		worst, excess := -1, 0.0
@@ -76,6 +81,7 @@ func leastWithin(normal [][]float64, limits []row) []float64 {
 			break
 		}
 		pressing = append(pressing, press{row: limits[worst], response: solved(factors, limits[worst].slopes)})
+		var ok bool
 		if pressing, ok = balance(pressing, step); !ok {
 			break
 		}

@@ -92,6 +92,7 @@ type posed struct {
 	*Fitter
 	normal [][]float64
 	at     []float64 // in units of the scales
+	limits []row     // a few of those on a step, or a smoothness could be chosen that they rule out
 	sizes  []float64 // of the laws
 	rows   int       // of the data, if its noise is known only from its misfit
 }
@@ -136,7 +137,7 @@ func (p posed) surprise(s Smoothness) float64 {
 		return math.Inf(1)
 	}
 	// The least is summed from its parts, as the prior's value before the step may be vast.
-	step := append(solved(factors, floats.ScaleTo(make([]float64, n), -1, normal[n][:n])), 1)
+	step := append(descend(factors, normal[n][:n], p.limits), 1)
 	total := square(p.normal, step)
 	for k, l := range p.problem.Laws {
 		total += square(p.precision(k, s, p.sizes[k]), floats.AddTo(make([]float64, len(l.Modes)), l.Coefficients(p.at), l.Coefficients(step)))
@@ -171,7 +172,7 @@ func (p posed) span(penalty int) (low, high float64) {
 func (f *Fitter) Choose(data [][]float64, rows int, unknowns []float64) Smoothness {
 	const leaning, finest = 0.02, 1.0 / 32
 	p, best := f.pose(data, unknowns), make(Smoothness, len(f.penalties))
-	p.rows = rows
+	p.rows, p.limits = rows, f.fewLimits(unknowns)
 	for k := range best {
 		_, high := p.span(k)
 		best[k] = high - roughest + 1
@@ -210,6 +211,7 @@ func (f *Fitter) Choose(data [][]float64, rows int, unknowns []float64) Smoothne
 func (f *Fitter) Loosest(data [][]float64, unknowns []float64, s Smoothness) Smoothness {
 	const allowed, stride = 1, 0.125 // one standard deviation
 	p, s := f.pose(data, unknowns), slices.Clone(s)
+	p.limits = f.fewLimits(unknowns)
 	for k := range s {
 		limit, other := p.surprise(s)+allowed, slices.Clone(s)
 		for _, high := p.span(k); other[k] < high && p.surprise(other) <= limit; other[k] += stride {

@@ -150,3 +150,15 @@ func (f *Fitter) limits(unknowns []float64, isWary bool) (limits []row) {
 	}
 	return limits
 }
+
+// fewLimits is enough of them to tell roughly where a step may go.
+func (f *Fitter) fewLimits(unknowns []float64) (few []row) {
+	const eachTerm, loosely = 40, 1e-3
+	all := f.limits(unknowns, false)
+	for i := len(all) - 1; i >= 0; i -= len(all)/(eachTerm*max(len(f.terms), 1)) | 1 {
+		r := all[i]
+		r.margin = loosely * r.size
+		few = append(few, r)
+	}
+	return few
+}

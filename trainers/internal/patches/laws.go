@@ -22,8 +22,8 @@ type weighing struct {
 
 // mayChange is false after so many changes that the fit may be going round in a circle.
 func (w *weighing) mayChange() bool {
-	const most = 40
-	return w == nil || w.Changes < most
+	const most, nearTheEnd = 40, 8
+	return w == nil || w.Changes < nearTheEnd || !w.Foresees && w.Changes < most
 }
 
 // isOfLaw tells the terms that the fit keeps to, or replaces, and the patches need not see.
