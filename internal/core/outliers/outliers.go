@@ -80,7 +80,7 @@ type Fit struct {
 // Find looks at every row of the whole problem, also at those that the fit left out.
 func Find(whole *problems.Problem, fit Fit) (far []Far) {
 	for k, term := range whole.Terms {
-		if term.Kind != problems.Observed {
+		if term.Kind != problems.Observed || term.Data.IsDerived {
 			continue
 		}
 		set := points.OfData(whole, term.Data)

@@ -14,13 +14,14 @@ import (
 
 // Data is a table of observations.
 type Data struct {
-	Name     string
-	File     string
-	Simulate string // the built-in simulation that makes the file when none is given
-	Fit      []Named
-	Floating []string // of a reference: the quantities that are known only up to a constant
-	Weight   string   // the column that multiplies each row's residuals, if any
-	Robust   bool     // rows that lie far out are left out of the fit
+	Name      string
+	File      string
+	Simulate  string // the built-in simulation that makes the file when none is given
+	Fit       []Named
+	Floating  []string // of a reference: the quantities that are known only up to a constant
+	Weight    string   // the column that multiplies each row's residuals, if any
+	Robust    bool     // rows that lie far out are left out of the fit
+	IsDerived bool     // its rows were worked out from the user's, so none is named as lying far out
 
 	// LoadData fills these, a slice a column. Any weights, or reciprocals of error bars, are the last columns of Observed.
 	Coordinates, Observed  [][]float64

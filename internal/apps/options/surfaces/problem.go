@@ -151,5 +151,6 @@ func (s *Stated) Load(options problems.Options) (*problems.Problem, error) {
 	for k, name := range dataHeader {
 		columns[name] = s.data[k]
 	}
+	p.Data[0].IsDerived = true
 	return p, p.LoadData(problems.Sources{Columns: map[string]map[string][]float64{p.Data[0].Name: columns}})
 }
