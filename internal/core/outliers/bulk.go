@@ -67,11 +67,21 @@ func (f linearFit) over(rows []int) bulk {
 	}
 	freedom, tail := float64(max(len(rows)-columns, 1)), 1-chance/2/float64(n)
 	b.noise = floats.Norm(at(b.residuals, rows), 2) / math.Sqrt(freedom*trimmedVariance(float64(len(rows))/float64(n)))
-	b.limit = distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(tail)
+	b.limit = studentsQuantile(tail, freedom)
 	if f.bar > 0 && b.noise < tooSmallBar*f.bar {
 		b.noise, b.limit = f.bar, distuv.UnitNormal.Quantile(tail)
 	}
 	return b
+}
+
+// studentsQuantile takes Cornish and Fisher's expansion for many degrees of freedom, where gonum's search fails far out in the tail.
+func studentsQuantile(share, freedom float64) float64 {
+	const many = 200
+	if freedom < many {
+		return distuv.StudentsT{Sigma: 1, Nu: freedom}.Quantile(share)
+	}
+	z := distuv.UnitNormal.Quantile(share)
+	return z + (z*z*z+z)/(4*freedom)
 }
 
 // tooSmallBar is how many times an error bar the bulk's noise must be to overrule it.

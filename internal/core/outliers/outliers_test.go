@@ -1,6 +1,7 @@
 package outliers
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -8,6 +9,7 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/dcpinn/dcpinn/internal/language/problems/problemtest"
 )
@@ -74,5 +76,13 @@ func TestTheBulkIsNotDrawnByAClusterAtOneEnd(t *testing.T) {
 	}
 	if rows := f.bulk().rows; len(rows) != 30 || rows[29] != 29 {
 		t.Errorf("the bulk is %v", rows)
+	}
+}
+
+func TestTheLimitIsRightForTablesOfAnyLength(t *testing.T) {
+	for rows := 5.0; rows < 1e7; rows *= 1.5 {
+		tail := 0.005 / rows
+		got := distuv.StudentsT{Sigma: 1, Nu: rows - 2}.Survival(studentsQuantile(1-tail, rows-2))
+		problemtest.Near(t, fmt.Sprint("the chance of passing it in ", rows, " rows"), got, tail, 0.02*tail)
 	}
 }
