@@ -138,3 +138,15 @@ func TestAMisfitThatDiffersByExperimentIsNoNoise(t *testing.T) {
 	text := strings.Replace(pooled(t, 2), "y(0) = y0", "y(0) = 1.5", 1)
 	wantVerdict(t, train(t, text+"experiments.by = 'run'\nunknowns.k = { start = 1 }\nequations.decay = \"y' = -k*y\"", onPatches), Unsolved, "seen.y")
 }
+
+func TestOneExperimentFillsNoGapInAnother(t *testing.T) {
+	x, y := noisy(120, 0.01, func(x float64) float64 { return x })
+	runs := make([]float64, len(x))
+	for i := range x {
+		if runs[i] = float64(i % 2); i%2 == 1 {
+			x[i], y[i] = x[i]/2, y[i]/2
+		}
+	}
+	o := train(t, "domain.x = [0, 1]\nfields.y = {}\nexperiments.by = 'run'"+dataTable(t, []string{"run", "x", "y"}, runs, x, y), "layers=3", "steps=24")
+	wantVerdict(t, o, Unsolved, "gap")
+}

@@ -9,6 +9,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
+	"github.com/dcpinn/dcpinn/internal/language/points"
 )
 
 // Gap is a part of the domain that is much farther from the observations than they are from each other.
@@ -28,17 +29,12 @@ func (a *auditor) gapInData(terms []sampledTerm) (gap Gap) {
 		return gap
 	}
 	inside := residuals.InsidePoints(p)
-	beyond := slices.Repeat([]float64{math.Inf(1)}, inside.Len())
-	enclosed := make([]bool, inside.Len())
-	for _, t := range terms {
-		if t.Data == nil || t.IsPrior() {
-			continue
-		}
-		spacing := a.spacingOf(t.Coordinates)
+	beyond, enclosed := a.beyondData(inside, terms, 0)
+	// With no equation to tie them, one experiment's rows fill no gap in another's.
+	for k := 1; p.Experiments != nil && k <= len(p.Experiments.Labels) && !hasEquation(p); k++ {
+		own, between := a.beyondData(inside, terms, k)
 		for i := range beyond {
-			distance, between := a.distanceToData(inside.Point(i), t.Coordinates)
-			beyond[i] = min(beyond[i], max(distance-2*spacing, 0))
-			enclosed[i] = enclosed[i] || between
+			beyond[i], enclosed[i] = max(beyond[i], own[i]), enclosed[i] && between[i]
 		}
 	}
 	if farthest := floats.MaxIdx(beyond); beyond[farthest] > wide {
@@ -57,6 +53,31 @@ func (a *auditor) gapInData(terms []sampledTerm) (gap Gap) {
 		gap.Fields = append(gap.Fields, numbers.RMS(beyond)/(reach*reach)*a.sizes.Spreads[k]/estimates.Judged(a.model, a.profile.Scales, k).Size)
 	}
 	return gap
+}
+
+// beyondData gives each point's distance past the reach of the nearest table, and whether it lies between observations. It takes
+// the rows of one experiment, counted from 1, or all for 0.
+func (a *auditor) beyondData(inside points.Set, terms []sampledTerm, experiment int) (beyond []float64, enclosed []bool) {
+	beyond, enclosed = slices.Repeat([]float64{math.Inf(1)}, inside.Len()), make([]bool, inside.Len())
+	for _, t := range terms {
+		if t.Data == nil || t.IsPrior() {
+			continue
+		}
+		rows := t.Set
+		if experiment > 0 {
+			rows = t.Where(func(i int) bool { return t.Columns[a.problem.PieceColumn()][i] == float64(experiment-1) })
+		}
+		if rows.Len() == 0 {
+			continue
+		}
+		spacing := a.spacingOf(rows.Coordinates)
+		for i := range beyond {
+			distance, between := a.distanceToData(inside.Point(i), rows.Coordinates)
+			beyond[i] = min(beyond[i], max(distance-2*spacing, 0))
+			enclosed[i] = enclosed[i] || between
+		}
+	}
+	return beyond, enclosed
 }
 
 // distanceToData also tells whether some observation lies on the other side of the point from the nearest.
