@@ -3,7 +3,6 @@ package bridge
 import (
 	"io"
 	"slices"
-	"strings"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
@@ -133,7 +132,7 @@ func (p *prediction) numbers(labels []string) ([][]float64, error) {
 	numbers, by := make([]float64, len(labels)), p.request.Asked.Labelled.Labelling()
 	for k, label := range labels {
 		var err error
-		if numbers[k], err = by.Number(strings.TrimSpace(label)); err != nil {
+		if numbers[k], err = by.Number(label); err != nil {
 			return nil, faults.At("points", 0, "%v", err)
 		}
 	}

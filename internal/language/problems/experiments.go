@@ -293,6 +293,7 @@ func (p *Problem) Apart(d *Data) (tables []*Data) {
 
 // Find gives the experiment that a label names, counted from 0. A number may be written in any way.
 func (all *Experiments) Find(label string) (int, error) {
+	label = tables.Label(label)
 	k := slices.Index(all.Labels, label)
 	if k < 0 {
 		k = slices.IndexFunc(all.Labels, func(other string) bool { return isSameNumber(other, label) })

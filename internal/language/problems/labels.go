@@ -122,6 +122,16 @@ func (c *census) search(d *Data, sources Sources) error {
 	return nil
 }
 
+// experimentNotes names the experiments that have no row to fit, as a row of totals would make one.
+func (p *Problem) experimentNotes() (notes []string) {
+	for k := 0; p.Experiments != nil && k < len(p.Experiments.Labels); k++ {
+		if !slices.ContainsFunc(p.Data, func(d *Data) bool { return d.Rows() == 0 || slices.Contains(d.Observed[len(d.Observed)-1], float64(k)) }) {
+			notes = append(notes, fmt.Sprintf("%s %s has no whole row inside the domain, so it is solved for and fits nothing", p.Experiments.By, p.Experiments.Labels[k]))
+		}
+	}
+	return notes
+}
+
 // labelling reads the experiment of each row of a table, and is nil if there are none.
 func (p *Problem) labelling(d *Data) *tables.Labelling {
 	if p.Experiments == nil {

@@ -4,6 +4,7 @@ import (
 	"math"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/janpfeifer/must"
@@ -72,7 +73,7 @@ func loadExperiments(t *testing.T, rows, more string) (*Problem, string, error) 
 }
 
 func TestExperimentsComeFromTheData(t *testing.T) {
-	p, _, err := loadExperiments(t, "b 2,4,1,0.1\n07,,1,0.2\nb 2,4,2,0.3\n07,2,2,0.4\n,2,3,0.5\n", "constants.twice = '2*a0'")
+	p, _, err := loadExperiments(t, "b 2,4,1,0.1\n07,,1,0.2\nb\u00a02 ,4,2,0.3\n07,2,2,0.4\n,2,3,0.5\n", "constants.twice = '2*a0'")
 	must.M(err)
 	if got := p.Summary(); len(p.Fields) != 2 || p.Fields[1].Name != "y[07]" || len(got.Fields) != 1 || got.Experiments[1].Meaning != "a0 = 2" || p.Data[0].Gaps != 1 {
 		t.Errorf("got %v", got)
@@ -82,6 +83,13 @@ func TestExperimentsComeFromTheData(t *testing.T) {
 	}
 	if tables := p.Apart(p.Data[0]); len(tables) != 2 || tables[1].Observed[0][1] != 0.4 || tables[1].Fit[0].Value != p.FieldValue(1) {
 		t.Errorf("the tables apart are %+v", tables)
+	}
+}
+
+func TestAnExperimentWithNoRowToFitIsNoted(t *testing.T) {
+	p, _, err := loadExperiments(t, "A,1,1,0.1\nA,1,5,0.1\nTotal,2,6,0.2\n", "")
+	if notes := p.DataNotes(); err != nil || !strings.HasPrefix(notes[0], "batch Total has no whole row") {
+		t.Errorf("got %q and %v", notes, err)
 	}
 }
 

@@ -193,7 +193,7 @@ func whyOutside(domain *Domain, point []float64) string {
 
 // DataNotes says which rows of the data were left out, and what else was taken otherwise than its author may think.
 func (p *Problem) DataNotes() []string {
-	notes := slices.Concat(p.notes, p.tableNotes())
+	notes := slices.Concat(p.notes, p.experimentNotes(), p.tableNotes())
 	for _, d := range slices.Concat(p.Data, p.References) {
 		if d.Gaps+d.Outside > 0 {
 			notes = append(notes, fmt.Sprintf("%s: rows left out: %d with a gap, %d outside the domain", d.File, d.Gaps, d.Outside))

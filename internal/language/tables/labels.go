@@ -4,6 +4,8 @@ import (
 	"math"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 )
 
@@ -20,9 +22,12 @@ func (t *Table) WithLabels(l *Labelling) *Table {
 	return &labelled
 }
 
+// Label writes alike the texts that look alike, whatever their spaces and however their accents are encoded.
+func Label(text string) string { return norm.NFC.String(strings.Join(strings.Fields(text), " ")) }
+
 // numberOf is NaN for a gap.
 func (l *Labelling) numberOf(cell, path string, line int) (float64, error) {
-	if cell = strings.TrimSpace(cell); isGap(cell) {
+	if cell = Label(cell); isGap(cell) {
 		return math.NaN(), nil
 	}
 	number, err := l.Number(cell)
