@@ -14,6 +14,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/points"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/language/problems/problemtest"
 )
 
@@ -94,5 +95,14 @@ func TestRegressionResumesAndStartsFromAnEarlierModel(t *testing.T) {
 	warm := must.M1(Train(context.Background(), read(t, source, "steps=20"), Options{Backend: openCPU(t), From: want.Model}))
 	if got, cold := warm.Result.Errors["u"].RMSE, want.Result.Errors["u"].RMSE; got > 1.2*cold || len(warm.Model.Parameters) != len(want.Model.Parameters) {
 		t.Errorf("from the earlier model, a tenth of the steps leaves an error of %g, and not %g", got, cold)
+	}
+}
+
+func TestStoredCheckpointOfARegressionGoesOn(t *testing.T) {
+	p := must.M1(problems.Load("testdata/format2/regression.toml", problems.Options{Set: map[string]string{"train.steps": "80", "train.certify": "true"}}))
+	must.M(p.LoadData(problems.Sources{}))
+	r := must.M1(Train(context.Background(), p, Options{Backend: openCPU(t), Resume: must.M1(ReadCheckpoint("testdata/format2/regression.dcpinn", p))})).Result
+	if !r.Succeeded() || r.Steps != 80 {
+		t.Errorf("after %d steps it is %s: %s", r.Steps, r.Verdict, r.Reason)
 	}
 }

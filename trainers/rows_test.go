@@ -7,8 +7,12 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/janpfeifer/must"
+
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
 // Each solver's answer must be that of least squares on every row, which has a closed form for a line.
@@ -48,5 +52,18 @@ func TestARegressionEndsOnEveryRow(t *testing.T) {
 	size := 2 / math.Sqrt(3)
 	if most := 3 * noise / math.Sqrt(rows); r.Verdict != Solved || len(r.Notes) > 0 || float64(r.Errors["u"].RMSE) > most || size*float64(r.EstimatedErrors["u"]) > most {
 		t.Errorf("it is %s, %g off by an estimate of %g, with the notes %q", r.Verdict, r.Errors["u"].RMSE, r.EstimatedErrors["u"], r.Notes)
+	}
+}
+
+func TestSecondsLimitTheRowsToFinishOn(t *testing.T) {
+	x, y := noisy(1000, 1, math.Sqrt)
+	p := read(t, "domain.x = [0, 1]\nfields.u = {}"+dataTable(t, []string{"x", "u"}, x, y), "seconds=1e5")
+	task := solver.Task{Profile: &analysis.Profile{Problem: p}}
+	// A step on 100 rows takes a minute, and finishing takes twenty steps.
+	for minutes, want := range map[time.Duration]int{25: 100, 101: 504, 201: 1000, 400: 1000} {
+		deadline := time.Now().Add(minutes*time.Minute - 6*time.Second)
+		if rows, isDue := task.RowsInTime(100, time.Minute, deadline), task.MustFinish(100, time.Minute, deadline); rows != want || isDue != (minutes < 300) {
+			t.Errorf("with %d minutes left it takes %d rows, and must turn to them now: %v", minutes, rows, isDue)
+		}
 	}
 }

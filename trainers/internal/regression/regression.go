@@ -38,7 +38,7 @@ func newSearch(task solver.Task) *search {
 func start(task solver.Task) (solver.Solver, *models.Model, error) {
 	s, designs := newSearch(task), firstDesigns(task.Problem)
 	s.takeRows(residuals.FirstStage(firstRows, residuals.LongestTable(task.Problem)))
-	s.Queue, s.ToBeat = append(designs[:1:1], s.affordable(designs[1:])...), math.Inf(-1)
+	s.Queue, s.ToBeat = slices.Concat(designs[:1], s.affordable(designs[1:])), math.Inf(-1)
 	if m := earlierModel(task); m != nil {
 		s.begin(newCandidate(task, design{Form: earlier}, m))
 	} else if err := s.beginNext(); err != nil {

@@ -129,11 +129,11 @@ func (f *fit) termStates() map[*problems.Term]solver.TermState {
 
 // follow brings the answer up to date after a step, and moves on from a fit that is over.
 func (s *search) follow(reached progress, deadline time.Time) error {
-	switch f := s.current; {
-	case reached == finished:
+	switch f := s.current; reached {
+	case finished:
 		s.pool = append(s.pool, f.latest())
 		s.answer = average(s.pool)
-	case reached == goingOn:
+	case goingOn:
 		if len(s.pool) == 0 || f.Fitted > 0 && f.Score > s.bestScore()+max(10, f.Fitted) {
 			s.answer = f.latest() // in case the run is stopped
 		}
