@@ -54,6 +54,9 @@ func (t *training) addMeasurements(last solver.State, found findings) {
 		t.note(fmt.Sprintf("the data cannot tell %s apart, as a change in one makes up for a change in another; give one a prior or make it a "+
 			"constant, or observe something else", strings.Join(group, " and ")))
 	}
+	if len(t.problem.Objectives) > 0 && t.problem.IsMeasured() && m.Directions == nil {
+		t.note("with [minimize] the errors are those of finding the minimum, and leave out the noise in the data")
+	}
 	t.addChiSquares(found.misfits, e.Fitted)
 	t.nameFarRows(last, e.Fitted)
 }
