@@ -88,7 +88,17 @@ def test_every_example(example, kind):
 
 @pytest.mark.parametrize("path", STORED, ids=lambda path: path.stem)
 def test_every_stored_model(path):
-    assert_agree_with_derivatives(dcpinn.load(path), beyond=0.2)
+    model = dcpinn.load(path)
+    if not model.experiments:
+        assert_agree_with_derivatives(model, beyond=0.2)
+        return
+    points = np.array([[0.2, 5], [0.7, 2], [0.7, 5]])
+    want = model.predict({"t": points[:, 0], "run": points[:, 1]})
+    np.testing.assert_allclose(run(session_of(model), points)["y"], want["y"])
+    points = np.linspace(-1, 3, 9)[:, None]
+    with pytest.warns(UserWarning, match="outside"):
+        want = model.predict({"Y": points[:, 0]})
+    np.testing.assert_allclose(run(session_of(model, "r"), points)["r"], want["r"])
 
 
 def test_a_field_with_a_shape():
