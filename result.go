@@ -29,6 +29,7 @@ type Result struct {
 	Steps     int
 	OnPatches bool // the model is made of patches, rather than of networks
 
+	Objectives     map[string]float64
 	Unknowns       map[string]float64
 	StandardErrors map[string]float64 // of the unknowns, where they can be estimated
 	// Indistinguishable has the groups of unknowns that the data cannot tell apart.
@@ -52,6 +53,7 @@ type TermFigures struct {
 	RMSE, Max float64
 	// Of an inequality: the share of the points that break it, and the mean violation over all points.
 	ViolationRate, MeanViolation float64
+	ActiveShare                  float64 // of its points, at which it holds an objective back
 	ReducedChiSquare             float64 // of data with error bars
 	CrossValidatedRMSE           float64 // of a regression: that of predicting each row from the others
 	RowsUsed                     int     // of a table, if the run ended before it came to them all; otherwise 0
@@ -85,13 +87,15 @@ func newResult(outcome *trainers.Outcome) *Result {
 	r, reads := outcome.Result, runs.Inputs(runs.FilesOf(outcome.Model.Problem)...)
 	return &Result{Model: &Model{trained: outcome.Model, reads: reads}, Verdict: Verdict(r.Verdict), Reason: r.Reason, AtFault: r.AtFault, Notes: r.Notes, Steps: r.Steps,
 		OnPatches: r.Model == "patches", Indistinguishable: r.Indistinguishable, ReducedChiSquare: orZero(r.ReducedChiSquare), FarRows: farRowsOf(r),
-		Unknowns: mapValues(r.Unknowns, plain), StandardErrors: mapValues(r.StandardErrors, plain), EstimatedErrors: mapValues(r.EstimatedErrors, plain),
+		Objectives: mapValues(r.Objectives, plain),
+		Unknowns:   mapValues(r.Unknowns, plain), StandardErrors: mapValues(r.StandardErrors, plain), EstimatedErrors: mapValues(r.EstimatedErrors, plain),
 		Terms: mapValues(r.Terms, newTermFigures), Errors: mapValues(r.Errors, newErrorFigures), Proofs: proofsOf(r.Certificate), outcome: outcome, reads: reads}
 }
 
 func newTermFigures(f trainers.TermFigures) TermFigures {
 	return TermFigures{Kind: string(f.Kind), RMSE: plain(f.RMSE), Max: plain(f.Max), ViolationRate: orZero(f.ViolationRate),
-		MeanViolation: orZero(f.MeanViolation), ReducedChiSquare: orZero(f.ReducedChiSquare), CrossValidatedRMSE: orZero(f.CrossValidatedRMSE), RowsUsed: f.RowsUsed}
+		MeanViolation: orZero(f.MeanViolation), ActiveShare: orZero(f.ActiveShare),
+		ReducedChiSquare: orZero(f.ReducedChiSquare), CrossValidatedRMSE: orZero(f.CrossValidatedRMSE), RowsUsed: f.RowsUsed}
 }
 
 func farRowsOf(r trainers.Result) (rows []FarRow) {

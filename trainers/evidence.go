@@ -111,7 +111,7 @@ func (t *training) measure(e verdicts.Evidence, m *models.Model) (findings, erro
 			figures[term.Name] = unweighted(figures[term.Name], m, term, *fresh[term])
 		}
 		if own := figures[term.Name]; term.Inequality && len(p.Objectives) > 0 {
-			own.ActiveShare = activeShare(rows[:len(term.Rows)], size)
+			own.ActiveShare = activeShare(m, term, *fresh[term], size)
 			figures[term.Name] = own
 		}
 		misses := residuals.MissesOf(term, slices.Concat(rows[len(term.Rows):]...))

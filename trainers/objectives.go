@@ -1,20 +1,25 @@
 package trainers
 
 import (
-	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/verdicts"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/models"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
 // examineMinimum adds the estimate of a problem with objectives. Least squares can say nothing of those, so a solver that has no
 // estimate of its own is judged by a second solve.
 func (t *training) examineMinimum(last solver.State, e *verdicts.Evidence) error {
+	for k, term := range t.problem.Terms {
+		e.Terms[k].Noisy = term.Data != nil // its misfit is one more cost, and need not be noise
+	}
 	own := minimum{last.Estimate, last.Optimality}
 	if e.Unjudged = obstacleToSecondSolve(t.problem); own.optimality == nil && e.Unjudged == "" {
 		var err error
@@ -59,13 +64,7 @@ func measureObjectives(last solver.State) map[string]Figure {
 	return named
 }
 
-// activeShare is that of an inequality's points at which it is met with no room to spare.
-func activeShare(rows [][]float64, size float64) *Figure {
-	active := 0
-	for i := range rows[0] {
-		if slices.ContainsFunc(rows, func(row []float64) bool { return row[i] > -analysis.ActiveWithin*size || math.IsNaN(row[i]) }) {
-			active++
-		}
-	}
-	return new(Figure(float64(active) / float64(len(rows[0]))))
+// activeShare is that of an inequality's points at which it holds with no room to spare.
+func activeShare(m *models.Model, term *problems.Term, set points.Set, size float64) *Figure {
+	return new(Figure(stat.Mean(m.Evaluate(set.Moved(term.Region.Moves, m.Unknowns()), analysis.IsActive(term.Rows, size))[0], nil)))
 }

@@ -1,6 +1,6 @@
 // Command trust measures how far the verdict can be trusted, on seeded problems whose answers are known.
 //
-//	go run ./bench/trust [--count N] [--seed N] [--family NAME] [--only K] [--all] [--patches]
+//	go run ./bench/trust [--count N] [--seed N] [--family NAME] [--only K] [--all] [--patches] [--objectives]
 //	go run ./bench/trust --intervals [--count N] [--seed N] [--family NAME] [--only K] [--all]
 //
 // It fails if any run is falsely solved, or falsely a conflict. --only prints one problem's file, and runs it. With --intervals
@@ -27,10 +27,14 @@ func main() {
 	all := flag.Bool("all", false, "print every run, and not only those that count against the verdict")
 	onPatches := flag.Bool("patches", false, "train on patches, and leave out the problems that they refuse")
 	ofIntervals := flag.Bool("intervals", false, "count how often the standard errors hold the truth")
+	ofObjectives := flag.Bool("objectives", false, "try problems with an objective")
 	flag.Parse()
 	families := families
 	if *ofIntervals {
 		families = measurements
+	}
+	if *ofObjectives {
+		families = objectives
 	}
 	if *name != "" && !slices.ContainsFunc(families, func(f family) bool { return f.name == *name }) {
 		log.Fatalf("there is no family %q", *name)

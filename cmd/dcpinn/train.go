@@ -116,7 +116,18 @@ func summary(outcome *trainers.Outcome) string {
 		if f.ViolationRate != nil {
 			rate = fmt.Sprintf("%.2g%% of points", 100**f.ViolationRate)
 		}
+		if f.ActiveShare != nil {
+			rate += fmt.Sprintf("; active at %.0f%%", 100**f.ActiveShare)
+		}
 		fmt.Fprintf(table, "%s\t%s\t%.1e\t%.1e\t%.1e\t%s\n", name, f.Kind, f.RMSE, f.Max, f.Relative, rate)
+	}
+	if len(p.Objectives) > 0 {
+		fmt.Fprint(table, "\nobjective\tvalue\n")
+	}
+	for _, objective := range p.Objectives {
+		if value, ok := result.Objectives[objective.Name]; ok {
+			fmt.Fprintf(table, "%s\t%.8g\n", objective.Name, value)
+		}
 	}
 	if len(p.NamedUnknowns()) > 0 {
 		fmt.Fprint(table, "\nunknown\tvalue\tstandard error\n")

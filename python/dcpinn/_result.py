@@ -30,6 +30,8 @@ class Result:
     """solved, unsolved, conflict, collapsed or diverged."""
     reason: str
     """Why training stopped, and what to try if the problem is not solved."""
+    objectives: dict[str, float]
+    """The value of each entry of `minimize`."""
     unknowns: dict[str, float]
     standard_errors: dict[str, float]
     """Those of the unknowns, where they can be estimated."""
@@ -53,6 +55,7 @@ class Result:
         self.model = Model(files[FILE_NAME])
         self.details = details = json.loads(files["result.json"])
         self.verdict, self.reason = details["verdict"], details["reason"]
+        self.objectives = _figures(details.get("objectives"))
         self.unknowns = _figures(details.get("unknowns"))
         self.standard_errors = _figures(details.get("standard_errors"))
         self.indistinguishable = details.get("indistinguishable") or []
@@ -84,6 +87,7 @@ class Result:
         """For a notebook: the verdict, the unknowns and the report's charts."""
         colour = "#1b7837" if self.verdict == "solved" else "#b3261e"
         said = [self.reason, *self.notes]
+        said += [f"{name} = {value:.8g}" for name, value in self.objectives.items()]
         for name, value in self.unknowns.items():
             error = self.standard_errors.get(name)
             said.append(f"{name} = {value:.8g}" + (f" ± {error:.1e}" if error else ""))

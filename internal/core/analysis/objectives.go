@@ -96,5 +96,8 @@ func degreeOf(e expr.Expr) float64 {
 	return degrees[e]
 }
 
-// ActiveWithin is the share of its size within which an inequality counts as active.
-const ActiveWithin = 1e-3
+// IsActive is 1 where an inequality of some size holds with no room to spare, and 0 elsewhere.
+func IsActive(rows []expr.Expr, size float64) expr.Expr {
+	const within = 1e-3
+	return expr.Select(expr.Affine(within*size, 1, expr.Fold(expr.OpMax, rows...)), expr.Const(1), expr.Const(0))
+}

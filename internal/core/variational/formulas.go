@@ -17,6 +17,7 @@ type role int
 const (
 	cost       role = iota // part of the objective
 	summand                // the body of an integral
+	watched                // no part of the merit. Its factors are set from outside.
 	stabiliser             // an equality that has only a mild penalty
 	anchor                 // a mild penalty on the change within a stage
 	equality

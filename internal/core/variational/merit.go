@@ -130,6 +130,7 @@ func (s *Search) pull(ofObjective float64, forces []float64) []float64 {
 					floats.ScaleTo(r.factors[g.from:g.to], gradient[own.sum.variable(g.parent)], own.weights[g.from:g.to])
 				}
 				clear(gradient[own.sum.first:][:2*own.sum.count])
+			case watched:
 			default:
 				linear.Multiply(r.factors, own.weights, forces[r.first:][:len(r.factors)])
 				floats.Scale(1/s.Sizes[r.number], r.factors)

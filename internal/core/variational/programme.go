@@ -32,6 +32,7 @@ type Programme struct {
 	unknowns, size       int     // the first of those among the variables, and the count of all
 	sites                []*site // an integral's comes before the one that reads it
 	rows                 []*row
+	observed             []observed
 	objectives           []*row
 	multipliers          int
 	metric               metric
@@ -158,8 +159,7 @@ func (pr *Programme) addObjective(terms []*problems.Term) {
 	pr.add(points.Anywhere(p), []float64{1}, pr.objectives...)
 	for _, term := range terms {
 		if term.Data != nil {
-			set := points.OfData(p, term.Data)
-			pr.add(set, slices.Repeat([]float64{1 / float64(set.Len())}, set.Len()), &row{role: cost, value: term.Misfit()})
+			pr.addData(term)
 		}
 	}
 }

@@ -39,7 +39,6 @@ type State struct {
 	Damping     float64   `cbor:"damping"`     // the latest that was needed
 	Caution     float64   `cbor:"caution"`     // the least damping of the next step
 	Steps       int       `cbor:"steps"`       // in this stage
-	IsConcave   bool      `cbor:"is_concave"`  // some Hessian was not positive definite
 	Outcome     Outcome   `cbor:"outcome"`
 }
 
@@ -145,13 +144,11 @@ const leastDamping, mostDamping = 1e-9, 1e12
 // direction damps the Hessian until it is positive definite, and the step is no longer than the fields are large.
 // It gives nil if no damping does that.
 func (s *Search) direction(ctx context.Context, gradient []float64) (step []float64, damping float64, err error) {
-	const rise, fall, concave = 6, 4, 1e-4
-	radius, isConcave := 2*max(s.Reach(), 1), false
+	const rise, fall = 6, 4
+	radius := 2 * max(s.Reach(), 1)
 	for damping = s.Caution; damping < mostDamping; damping = max(rise*damping, s.Damping/fall, leastDamping) {
-		diagonal := floats.AddScaledTo(make([]float64, s.size), s.metric.shift, damping, s.metric.unknowns)
-		err := s.factors.Factor(ctx, func(e int, out linear.Matrix) bool { return s.elements[e].fill(out, damping) }, diagonal)
+		err := s.factor(ctx, damping)
 		if errors.Is(err, frontal.ErrIndefinite) {
-			isConcave = isConcave || damping > concave
 			continue
 		}
 		if err != nil {
@@ -159,11 +156,25 @@ func (s *Search) direction(ctx context.Context, gradient []float64) (step []floa
 		}
 		step = s.factors.Solve(gradient)
 		if floats.Scale(-1, step); s.length(step) <= radius {
-			s.IsConcave = s.IsConcave || isConcave
 			return step, damping, nil
 		}
 	}
 	return nil, 0, nil
+}
+
+func (s *Search) factor(ctx context.Context, damping float64) error {
+	diagonal := floats.AddScaledTo(make([]float64, s.size), s.metric.shift, damping, s.metric.unknowns)
+	return s.factors.Factor(ctx, func(e int, out linear.Matrix) bool { return s.elements[e].fill(out, damping) }, diagonal)
+}
+
+// IsConvex tells whether the objective curves up, or not at all, along every change that keeps the equalities. It spoils the factors.
+func (s *Search) IsConvex(ctx context.Context) bool {
+	const damping = 1e-7
+	free := *s
+	free.Multipliers = make([]float64, s.multipliers) // which takes the inequalities' stiffness away
+	free.evaluate(slices.Clone(s.X))
+	free.linearise()
+	return free.factor(ctx, damping) == nil
 }
 
 func (e element) fill(out linear.Matrix, damping float64) bool {

@@ -5,6 +5,8 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
@@ -104,6 +106,8 @@ func (pr *Programme) softest(s *site) []float64 {
 			}
 		}
 	}
+	floats.Mul(least, s.weights)
+	floats.Scale(float64(len(least)), least) // so that each point may add as much rounding as any other
 	return least
 }
 

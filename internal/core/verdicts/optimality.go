@@ -58,7 +58,7 @@ func (e Evidence) notOptimal() *Judgement {
 	case o == nil:
 		return e.say(Unsolved, nil, "the terms hold on fresh points, but the run ended before %s was shown to be least; %s", e.objective(), e.remedy())
 	case o.Free != "":
-		return e.blameProblem(nil, "%s is least, but %s can change with no effect on it or on any term, so the solution is not unique; "+
+		return e.blameProblem(nil, "%s is at a minimum, but %s can change with no effect on it or on any term, so the solution is not unique; "+
 			"add a condition or a small cost that settles it", e.objective(), o.Free)
 	case o.Change > e.Tolerance/10:
 		return e.say(Unsolved, e.Objectives, "%s still changes by %.1g of its size from one grid to the next, so it may have no minimum, as with a load "+

@@ -139,16 +139,3 @@ func (p *Problem) shareOfBox() float64 {
 	domain := p.Domain()
 	return float64(len(slices.DeleteFunc(domain.Admits(domain.lattice(count), nil), func(admitted bool) bool { return !admitted }))) / count
 }
-
-// Misfit is what a term of data or a prior adds to the objectives, as the mean of this over its rows. That is its mean square
-// misfit or, if its noise is known, its χ².
-func (t *Term) Misfit() expr.Expr {
-	sum := expr.Const(0)
-	for _, row := range t.Rows {
-		sum = expr.Add(sum, expr.Square(row))
-	}
-	if t.Noise > 0 {
-		return expr.Scale(float64(t.Data.Rows())/(t.Noise*t.Noise), sum)
-	}
-	return sum
-}

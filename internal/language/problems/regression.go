@@ -14,6 +14,9 @@ func (p *Problem) IsRegression() bool {
 
 // Holdout is the share of each table that is set aside. A regression is cross-validated, so it sets none aside unless asked to.
 func (p *Problem) Holdout() float64 {
+	if len(p.Objectives) > 0 { // the misfit is then a cost, which the verdict does not judge
+		return 0
+	}
 	if p.IsRegression() && !p.isHoldoutGiven {
 		return 0
 	}

@@ -24,7 +24,7 @@ func (s *survey) withBand(pl plot) []*plot {
 		fewest *= coarsest
 	}
 	switch {
-	case pl.topic == violations || pl.topic == residuals || pl.view.scattered || pl.centring != asItIs,
+	case pl.topic == activity || pl.topic == violations || pl.topic == residuals || pl.view.scattered || pl.centring != asItIs,
 		pl.view.isMap() && (pl.topic == frames || pl.velocity != nil),
 		!slices.ContainsFunc(s.model.Directions, moves) || s.cost(band)*float64(fewest) > s.work/10:
 		return []*plot{&pl}

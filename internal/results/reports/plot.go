@@ -19,6 +19,7 @@ type topic int
 const (
 	solutions topic = iota
 	profiles
+	activity
 	violations
 	residuals
 	fits

@@ -15,6 +15,7 @@ func resultSection(p *problems.Problem, result trainers.Result) section {
 	s := section{Title: "Result"}
 	s.remark("Terms are measured unweighted, in the problem's units, on points that training never saw. " +
 		"The figures of an inequality are of its violation. Relative is the RMSE over the size of the term's parts.")
+	s.addTable(objectiveTable(p, result))
 	s.addTable(unknownTable(p, result))
 	s.addTable(termTable(p, result))
 	s.addTable(chiSquareTable(p, result))

@@ -19,7 +19,7 @@ func WriteRun(path string, outcome *trainers.Outcome) error {
 	if len(result.AtFault) > 0 {
 		report.Notes = slices.Concat([]string{"At fault: " + strings.Join(result.AtFault, ", ")}, report.Notes)
 	}
-	topics := []topic{solutions, profiles, violations, residuals, fits}
+	topics := []topic{solutions, profiles, activity, violations, residuals, fits}
 	s := newSurvey(outcome.Model, runWork, topics...)
 	report.Sections = append(report.Sections, s.proofSection(result.Certificate))
 	report.Sections = append(report.Sections, lawSection(outcome.Model, result))
@@ -33,7 +33,7 @@ func WriteRun(path string, outcome *trainers.Outcome) error {
 	return report.write(path)
 }
 
-var topicTitles = [...]string{solutions: "Solution", profiles: "Profiles", violations: "Constraints", residuals: "Residuals", fits: "Data"}
+var topicTitles = [...]string{solutions: "Solution", profiles: "Profiles", activity: "Active constraints", violations: "Constraints", residuals: "Residuals", fits: "Data"}
 
 // explain says what a reader could not tell from a plot.
 func (s *section) explain(pl *plot) {

@@ -30,6 +30,7 @@ func newSurvey(m *models.Model, work float64, topics ...topic) *survey {
 	s := &survey{model: m, problem: m.Problem, work: work, remarks: map[topic][]string{}}
 	s.planQuantities()
 	s.planFlow()
+	s.planActivity()
 	s.planTerms()
 	s.planFits()
 	s.plots = slices.DeleteFunc(s.plots, func(pl *plot) bool { return !slices.Contains(topics, pl.topic) })

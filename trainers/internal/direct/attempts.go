@@ -90,7 +90,7 @@ func (r *run) open(from *models.Model, scales variational.Scales, how opening) b
 	pr := variational.NewProgramme(p, r.terms, r.Grid, scales, from)
 	enough := []float64{1e-4, 1e-6}[min(r.Pass, 1)]
 	if r.Best.Errors != nil {
-		enough = min(enough, ofError*slices.Max(r.Best.Errors))
+		enough = min(enough, ofError*r.Least)
 	}
 	ripple := min(max(guesses[r.Attempt].ripple, -1), 1) // as the scales of a far guess are larger
 	for _, share := range []float64{0, 1e-4, 1e-2, 0.1, 1} {
@@ -176,8 +176,10 @@ func (r *run) endAttempt(solution *variational.Solution, scales variational.Scal
 	}
 	if r.best == nil || r.search.Outcome == variational.AtMinimum && r.improves(solution) {
 		r.best, r.Best = solution.Model, recordOf(solution, scales)
+		r.Optimality.Free = r.search.Freedom(r.random(len(guesses)))
 	}
-	r.Optimality.IsGlobal = r.Attempt == 0 && r.search.Outcome == variational.AtMinimum && !r.search.IsConcave && analysis.IsQuadratic(r.task.Problem)
+	r.Optimality.IsGlobal = r.Attempt == 0 && r.search.Outcome == variational.AtMinimum && analysis.IsQuadratic(r.task.Problem) &&
+		r.search.IsConvex(r.task.Context)
 	if !r.Optimality.IsGlobal && r.nextAttempt() {
 		return
 	}

@@ -78,6 +78,8 @@ type record struct {
 	Scales    variational.Scales `cbor:"scales"`
 	Errors    []float64          `cbor:"errors"`   // of the fields; nil until two passes can be compared
 	Unknowns  []float64          `cbor:"unknowns"` // their errors
+	// Directions are the model's responses to the noise in the data, if it has any.
+	Directions [][]float64 `cbor:"directions"`
 }
 
 func recordOf(s *variational.Solution, scales variational.Scales) record {
@@ -152,7 +154,7 @@ func (r *run) estimate() *estimates.Estimate {
 	if p := r.task.Problem; r.Best.Errors == nil {
 		return &estimates.Estimate{Fields: slices.Repeat([]float64{1}, len(p.Fields)), StandardErrors: slices.Repeat([]float64{math.Inf(1)}, len(p.Unknowns))}
 	}
-	return &estimates.Estimate{Fields: r.Best.Errors, StandardErrors: r.Best.Unknowns}
+	return &estimates.Estimate{Fields: r.Best.Errors, StandardErrors: r.Best.Unknowns, Directions: r.Best.Directions}
 }
 
 func (r *run) Estimate(*models.Model, analysis.Sizes) (*estimates.Estimate, error) {

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dcpinn/dcpinn/internal/base/memory"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
@@ -33,11 +35,12 @@ func (r *run) endPass(solution *variational.Solution, scales variational.Scales,
 	const mostPasses, safeShare = 60, 0.1
 	settings := r.task.Problem.Settings
 	errors, unknowns := r.errorsOf(r.best, solution.Model, solution.Tails)
-	r.judgeMinimum(solution)
+	r.judgeMinimum(solution, slices.Max(errors))
 	scales.Objective = r.search.Scale // which would grow without end at a pole
 	r.best, r.Best = solution.Model, recordOf(solution, scales)
 	r.Best.Errors, r.Best.Unknowns = errors, unknowns
 	worst := max(slices.Max(errors), r.Optimality.Change)
+	isNoise := r.addNoise() && r.Optimality.Change < r.task.Problem.Tolerance()/10
 	if r.Idle++; r.Pass == 1 || worst < 0.9*r.Least {
 		r.Idle, r.Least = 0, worst
 	}
@@ -55,6 +58,8 @@ func (r *run) endPass(solution *variational.Solution, scales variational.Scales,
 		r.Stop = "solved on two grids or more"
 	case worst < settings.Accuracy:
 		r.Stop = stops.AccurateEnough
+	case isNoise:
+		r.Stop = "reached the limit that the noise in the data sets"
 	case worst < 1e-9 || growth == 1:
 		r.Stop = stops.Converged
 	case r.Idle >= mostIdle || r.Pass >= mostPasses:
@@ -71,12 +76,12 @@ func (r *run) endPass(solution *variational.Solution, scales variational.Scales,
 
 // judgeMinimum compares a pass with the one before. Linear terms that are broken just as much on three grids cannot hold together,
 // as the penalty has found their least violation on each.
-func (r *run) judgeMinimum(solution *variational.Solution) {
-	const same = 0.02
+func (r *run) judgeMinimum(solution *variational.Solution, change float64) {
+	const same, far = 0.02, 0.5
 	p, o := r.task.Problem, &r.Optimality
 	// A fall that this pass's quadrature takes away and its search wins back is no true one.
 	o.Change = max(math.Abs(solution.Objective-r.Best.Objective), r.Start-solution.Objective) / r.search.Scale
-	if r.Pass == 1 {
+	if r.Pass == 1 && (o.Free == "" || change < far) { // a model that has slid off bears the first grid out
 		o.Free = r.search.Freedom(r.random(len(guesses)))
 	}
 	if r.Standing++; solution.Violation < p.Tolerance() || math.Abs(solution.Violation/r.Best.Violation-1) > same {
@@ -88,6 +93,31 @@ func (r *run) judgeMinimum(solution *variational.Solution) {
 	if solution.Violation > p.Tolerance() {
 		o.Free = ""
 	}
+}
+
+// addNoise raises the errors of the best model by what the data leaves uncertain. It tells whether that is nearly all of them.
+func (r *run) addNoise() (isAll bool) {
+	const lead = 30
+	if !r.task.Problem.IsMeasured() {
+		return false
+	}
+	b, isAll := &r.Best, true
+	b.Directions = r.search.NoiseResponses(r.random(len(guesses) + 1))
+	for k, own := range b.Errors {
+		y, noise := estimates.Judged(r.best, r.task.Scales, k), 0.0
+		for _, direction := range b.Directions {
+			change := models.Model{Problem: r.best.Problem, Ansatz: r.best.Ansatz, Parameters: floats.AddTo(make([]float64, len(direction)), r.best.Parameters, direction)}
+			noise = math.Hypot(noise, floats.Distance(slices.Concat(change.Evaluate(y.Points, y.Quantities...)...), slices.Concat(r.best.Evaluate(y.Points, y.Quantities...)...), 2))
+		}
+		noise /= y.Size * math.Sqrt(float64(y.Points.Len()*len(y.Quantities)))
+		b.Errors[k], isAll = math.Hypot(own, noise), isAll && lead*own < noise
+	}
+	for _, direction := range b.Directions {
+		for k, change := range direction[len(direction)-len(b.Unknowns):] {
+			b.Unknowns[k] = math.Hypot(b.Unknowns[k], change)
+		}
+	}
+	return isAll
 }
 
 // errorsOf compares a model with an earlier one. An error is no less than the field's top modes.

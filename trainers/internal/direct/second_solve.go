@@ -26,7 +26,7 @@ func Judge(task solver.Task, m *models.Model, deadline time.Time) (*estimates.Es
 			continue
 		}
 		e.Fields, e.StandardErrors = r.errorsOf(m, r.best, make([]float64, len(e.Fields)))
-		isKnown := slices.Max(r.Best.Errors) < slices.Max(e.Fields)/10
+		isKnown := r.Best.Directions != nil || slices.Max(r.Best.Errors) < slices.Max(e.Fields)/10
 		for k, own := range r.Best.Errors {
 			e.Fields[k] = math.Hypot(e.Fields[k], own)
 		}
