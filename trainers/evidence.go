@@ -45,15 +45,13 @@ func (t *training) examine(last solver.State) (findings, error) {
 	if t.solver == nil {
 		return f, nil
 	}
-	measured, err := await(t.clock, judgingOvertime, func() (findings, error) { return t.measure(f.evidence, m) })
+	objectives := t.ownMinimum().Objectives
+	measured, err := await(t.clock, judgingOvertime, func() (findings, error) { return t.measure(f.evidence, m, objectives) })
 	if err != nil {
 		return f, unlessGivenUp(err)
 	}
 	if last.Stop == stops.BrokeDown {
 		return measured, nil
-	}
-	if measured.objectives, err = await(t.clock, judgingOvertime, func() (map[string]Figure, error) { return measureObjectives(last), nil }); err != nil {
-		return measured, unlessGivenUp(err)
 	}
 	e := &measured.evidence
 	estimating := !e.TermsOnly && last.Stop != stops.Interrupted && !t.clock.hasGivenUp()
@@ -71,7 +69,7 @@ func (t *training) examine(last solver.State) (findings, error) {
 		return measured, nil
 	}
 	if len(p.Objectives) > 0 {
-		err = t.examineMinimum(last, e)
+		err = t.examineMinimum(m, e)
 		return measured, err
 	}
 	e.Estimate = last.Estimate
@@ -96,7 +94,7 @@ func unlessGivenUp(err error) error {
 }
 
 // measure adds to the evidence what fresh points show of a model.
-func (t *training) measure(e verdicts.Evidence, m *models.Model) (findings, error) {
+func (t *training) measure(e verdicts.Evidence, m *models.Model, objectives []float64) (findings, error) {
 	p := t.problem
 	fresh, err := residuals.DrawFresh(p, analysis.CheckPoints(m), points.Even, residuals.NewRandom(p, residuals.FreshStream))
 	if err != nil {
@@ -130,7 +128,7 @@ func (t *training) measure(e verdicts.Evidence, m *models.Model) (findings, erro
 		e.Flatness = max(e.Flatness, sizes.Spreads[k]/f.Spread)
 		e.Zero = e.Zero && numbers.RMS(m.Evaluate(residuals.InsidePoints(p), p.FieldValue(k))[0]) < verdicts.Flat*f.Spread
 	}
-	return findings{e, sizes, figures, measureErrors(m), misfits, nil}, nil
+	return findings{e, sizes, figures, measureErrors(m), misfits, measureObjectives(m, objectives)}, nil
 }
 
 // measureTerm takes a term's misses at so many points, and its size.

@@ -6,7 +6,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
-	"github.com/dcpinn/dcpinn/internal/core/estimates"
 	"github.com/dcpinn/dcpinn/internal/core/verdicts"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -14,47 +13,35 @@ import (
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
+// ownMinimum is what the solver knows, if anything. One that was given up may still be at work.
+func (t *training) ownMinimum() solver.Minimum {
+	if own, ok := t.stepper.(solver.Minimiser); ok && !t.clock.hasGivenUp() {
+		return own.Minimum()
+	}
+	return solver.Minimum{}
+}
+
 // examineMinimum adds the estimate of a problem with objectives. Least squares can say nothing of those, so a solver that has no
 // estimate of its own is judged by a second solve.
-func (t *training) examineMinimum(last solver.State, e *verdicts.Evidence) error {
+func (t *training) examineMinimum(m *models.Model, e *verdicts.Evidence) (err error) {
 	for k, term := range t.problem.Terms {
 		e.Terms[k].Noisy = term.Data != nil // its misfit is one more cost, and need not be noise
 	}
-	own := minimum{last.Estimate, last.Optimality}
-	if e.Unjudged = obstacleToSecondSolve(t.problem); own.optimality == nil && e.Unjudged == "" {
-		var err error
-		if own, err = await(t.clock, judgingOvertime, func() (minimum, error) { return solveAgain(t.task, last.Model, t.end) }); err != nil {
-			return unlessGivenUp(err)
-		}
+	own := t.ownMinimum()
+	if e.Unjudged = obstacleToSecondSolve(t.problem); own.Estimate == nil && e.Unjudged == "" {
+		own, err = await(t.clock, judgingOvertime, func() (solver.Minimum, error) { return solveAgain(t.task, m, t.end) })
 	}
-	if e.Optimality = own.optimality; own.estimate != nil {
-		e.Estimate = e.Audit.Joined(*own.estimate)
+	if e.Optimality = own.Optimality; own.Estimate != nil {
+		e.Estimate = e.Audit.Joined(*own.Estimate)
 	}
-	return nil
+	return unlessGivenUp(err)
 }
 
-// minimum is what is known of how near a model is to one.
-type minimum struct {
-	estimate   *estimates.Estimate
-	optimality *verdicts.Optimality
-}
-
-func objectiveNames(p *problems.Problem) (names []string) {
-	for _, objective := range p.Objectives {
-		names = append(names, objective.Name)
-	}
-	return names
-}
-
-// measureObjectives takes their values from a solver that has integrated over its own cells, and otherwise integrates afresh.
-func measureObjectives(last solver.State) map[string]Figure {
-	p := last.Model.Problem
-	if len(p.Objectives) == 0 {
-		return nil
-	}
-	values, named := last.Objectives, map[string]Figure{}
-	if values == nil {
-		gatherer := last.Model.Gatherer()
+// measureObjectives integrates them afresh, unless the solver has their values.
+func measureObjectives(m *models.Model, values []float64) map[string]Figure {
+	p, named := m.Problem, map[string]Figure{}
+	if values == nil && len(p.Objectives) > 0 {
+		gatherer := m.Gatherer()
 		gatherer.IsCoarse = true
 		values = slices.Concat(gatherer.Evaluate(points.Anywhere(p), p.ObjectiveRows()...)...)
 	}
@@ -62,6 +49,13 @@ func measureObjectives(last solver.State) map[string]Figure {
 		named[p.Objectives[k].Name] = Figure(value)
 	}
 	return named
+}
+
+func objectiveNames(p *problems.Problem) (names []string) {
+	for _, objective := range p.Objectives {
+		names = append(names, objective.Name)
+	}
+	return names
 }
 
 // activeShare is that of an inequality's points at which it holds with no room to spare.

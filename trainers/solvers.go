@@ -96,9 +96,8 @@ func chooseForObjectives(p *problems.Problem) (solver.Kind, error) {
 }
 
 // solveAgain judges a model by the direct solver, unless obstacleToSecondSolve names something.
-func solveAgain(task solver.Task, m *models.Model, deadline time.Time) (own minimum, err error) {
-	own.estimate, own.optimality, err = direct.Judge(task, m, deadline)
-	return own, err
+func solveAgain(task solver.Task, m *models.Model, deadline time.Time) (solver.Minimum, error) {
+	return direct.Judge(task, m, deadline)
 }
 
 func obstacleToSecondSolve(p *problems.Problem) string { return direct.Obstacle(p) }

@@ -88,6 +88,10 @@ func (s *Search) Step(ctx context.Context) error {
 	const farthest, mostSteps, precision = 100, 150, 4e-15
 	x := slices.Clone(s.X)
 	merit := s.merit(x)
+	if math.IsNaN(merit) { // it had a value only while its kinks were rounded more
+		s.Outcome = Stalled
+		return nil
+	}
 	noise := precision * (1 + math.Abs(merit))
 	gradient := s.linearise()
 	step, damping, err := s.direction(ctx, gradient)

@@ -26,7 +26,7 @@ type Solution struct {
 	Misses    map[string]float64
 	Violation float64
 	Penalty   float64   // for that, in the objective's units
-	Broken    []string  // the terms that press the hardest
+	Broken    []string  // the terms that press the hardest, the inequalities first
 	Tails     []float64 // the root mean square of each field's top modes
 
 	roughness [][]float64 // of each slab of cells along each axis: the sum of squares of those modes, over the spreads
@@ -105,8 +105,12 @@ func (s *Search) measureMisses(sol *Solution) {
 		if r.name != "" {
 			sol.Misses[r.name] = max(sol.Misses[r.name], misses[k])
 		}
-		if r.name != "" && forces[k] > near*floats.Max(forces) {
-			indexIn(&sol.Broken, r.name)
+	}
+	for _, role := range []role{inequality, equality} {
+		for k, r := range s.rows {
+			if r.role == role && forces[k] > near*floats.Max(forces) {
+				indexIn(&sol.Broken, r.name)
+			}
 		}
 	}
 }

@@ -181,6 +181,7 @@ func (s *scope) integrate(body expr.Expr, spans []span, first int) expr.Expr {
 			levels = append(levels, hole.Level)
 		}
 	}
+	levels = whereTaken(levels, body)
 	for _, own := range spans {
 		length := expr.Sub(own.high, own.low)
 		volume = expr.Mul(volume, length)
@@ -202,6 +203,24 @@ func (s *scope) integrate(body expr.Expr, spans []span, first int) expr.Expr {
 		return expr.Select(expr.Apply(expr.OpAbs, volume), whole, expr.Const(0)) // where the limits meet, every node is on the pole
 	}
 	return whole
+}
+
+// whereTaken moves the levels of holes to the values at which a body fixes a coordinate, as u(2, y) fixes x.
+func whereTaken(levels []expr.Expr, body expr.Expr) []expr.Expr {
+	for _, c := range expr.CoordinatesOf(levels...).Coordinates() {
+		var moved []expr.Expr
+		for _, leaf := range expr.Reached(expr.OpAt, body) {
+			if _, point := leaf.At(); point[c].Exists() && point[c].Op() == expr.OpConst && !expr.DependsOn(body, c) {
+				for _, level := range levels {
+					moved = append(moved, expr.Moved(level, expr.Point{c: point[c]}))
+				}
+			}
+		}
+		if moved != nil {
+			levels = moved
+		}
+	}
+	return levels
 }
 
 // factored parts a product into what an integral's variables leave alone, and the rest. Points can then share the integral of

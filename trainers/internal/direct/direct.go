@@ -136,8 +136,7 @@ func (r *run) step(ctx context.Context, deadline time.Time) bool {
 }
 
 func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
-	s := solver.State{Model: r.model(), Steps: r.Steps, Stop: r.Stop, Record: isNew, Done: r.done(), Terms: map[*problems.Term]solver.TermState{},
-		Estimate: r.estimate(), Optimality: new(r.Optimality), Objectives: r.Best.Values}
+	s := solver.State{Model: r.model(), Steps: r.Steps, Stop: r.Stop, Record: isNew, Done: r.done(), Terms: map[*problems.Term]solver.TermState{}}
 	if s.Stop == "" {
 		s.Stop = cutShort
 	}
@@ -159,6 +158,10 @@ func (r *run) estimate() *estimates.Estimate {
 
 func (r *run) Estimate(*models.Model, analysis.Sizes) (*estimates.Estimate, error) {
 	return r.estimate(), nil
+}
+
+func (r *run) Minimum() solver.Minimum {
+	return solver.Minimum{Estimate: r.estimate(), Optimality: &r.Optimality, Objectives: r.Best.Values}
 }
 
 func (r *run) Mend(solver.State, solver.Demands) (solver.Stepper, error) { return nil, nil }

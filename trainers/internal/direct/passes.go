@@ -55,7 +55,7 @@ func (r *run) endPass(solution *variational.Solution, scales variational.Scales,
 	}
 	switch {
 	case r.Optimality.Free != "" || r.Optimality.Conflict != nil:
-		r.Stop = "solved on two grids or more"
+		r.Stop = "stopped early"
 	case worst < settings.Accuracy:
 		r.Stop = stops.AccurateEnough
 	case isNoise:

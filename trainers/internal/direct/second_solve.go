@@ -5,18 +5,16 @@ import (
 	"slices"
 	"time"
 
-	"github.com/dcpinn/dcpinn/internal/core/estimates"
-	"github.com/dcpinn/dcpinn/internal/core/verdicts"
 	"github.com/dcpinn/dcpinn/models"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
 // Judge tells how far another solver's model is from a minimum, by going on from it until that is known to about a tenth.
-func Judge(task solver.Task, m *models.Model, deadline time.Time) (*estimates.Estimate, *verdicts.Optimality, error) {
+func Judge(task solver.Task, m *models.Model, deadline time.Time) (solver.Minimum, error) {
 	r := newRun(task)
 	r.terms, r.given = task.Problem.Terms, m
 	if err := r.begin(); err != nil {
-		return nil, nil, err
+		return solver.Minimum{}, err
 	}
 	e := r.estimate()
 	for hasTime := true; hasTime && r.Stop == ""; {
@@ -34,5 +32,5 @@ func Judge(task solver.Task, m *models.Model, deadline time.Time) (*estimates.Es
 			break
 		}
 	}
-	return e, &r.Optimality, nil
+	return solver.Minimum{Estimate: e, Optimality: &r.Optimality}, nil
 }

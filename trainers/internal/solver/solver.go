@@ -37,6 +37,16 @@ type Solver interface {
 	Notes() []string
 }
 
+// Minimiser is a Solver that can tell how near its latest model is to a minimum of the objectives.
+type Minimiser interface{ Minimum() Minimum }
+
+// Minimum is what is known of that. Any part may be nil.
+type Minimum struct {
+	Estimate   *estimates.Estimate
+	Optimality *verdicts.Optimality
+	Objectives []float64 // the value of each
+}
+
 // Kind is one way of solving.
 type Kind struct {
 	// Name is that in checkpoints, and Optimizer that in settings and results.
@@ -85,13 +95,6 @@ type State struct {
 	Settled   bool                // the last steps gained little
 	Promising bool                // it is likely to solve the problem, so it need leave no time for another solver
 	Estimate  *estimates.Estimate // if the solver has made one of this model
-	// Optimality comes with that from a solver that can tell a minimum of the objectives.
-	Optimality *verdicts.Optimality
-	Objectives []float64 // the value of each, if the solver knows them
-	// Rows is the most of a table that the model was fitted to, or 0 for all.
-	Rows int
-	// CrossValidated holds by a term's name the RMSE of predicting each row from the others, if the solver knows it.
-	CrossValidated map[string]float64
 }
 
 // TermState is that of a term in the loss.
