@@ -205,7 +205,7 @@ func FuzzCheckpoint(f *testing.F) {
 }
 
 func TestStoredCheckpointsOfPatchesGoOnToTheEnd(t *testing.T) {
-	for _, name := range []string{"arch", "hunt"} { // the second is in mid-march
+	for _, name := range []string{"arch", "hunt", "sag"} { // the second is in mid-march, and the third has an objective
 		p := must.M1(problems.Load("testdata/format2/"+name+".toml", problems.Options{}))
 		c := must.M1(ReadCheckpoint("testdata/format2/patches-"+name+".dcpinn", p))
 		o := must.M1(Train(t.Context(), p, Options{Backend: openCPU(t), Resume: c}))

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -83,7 +84,7 @@ func TestKnownMinimaAreFound(t *testing.T) {
 			equations.eats = "w_t = -c"
 			conditions.start = "w(0) = 100"
 			minimize.e = "integral((c - 20*exp(-t/10))^2)"
-			exact.c = "20*exp(-t/10) - 10 + 20/exp(1)"`, 10 * math.Pow(10-20/math.E, 2), 1e-6},
+			exact.c = "20*exp(-t/10) - 10 + 20/exp(1)"`, 10 * numbers.Square(10-20/math.E), 1e-6},
 		"a pole in the integrand": {"domain.x = [0, 'pi']\nfields.y = { min = 0 }\nconditions = { a = 'y(0) = 0', b = 'y(pi) = 2' }\n" +
 			"minimize.e = 'integral(sqrt((1 + y_x^2)/y))'\ntrain.accuracy = 2e-5", math.Pi * math.Sqrt2, 0},
 		"a concave objective": {line + "conditions.a = 'u(0) = 0'\nconstraints.s = '-1 <= u_x <= 2'\nminimize.e = '-integral(u^2)'\nexact.u = '2*x'", -4.0 / 3, 1e-5},
@@ -103,7 +104,7 @@ func TestKnownMinimaAreFound(t *testing.T) {
 			minimize.e = "integral((u - s - 0.02*pi^2*s)^2 + 0.01*(q^2 - best^2))"
 			exact.q = "best"
 			train.accuracy = 1e-3
-			` + heldEnds, math.Pow(0.01*math.Pi*math.Pi, 2), 2e-5},
+			` + heldEnds, numbers.Square(0.01 * math.Pi * math.Pi), 2e-5},
 	} {
 		t.Run(name, func(t *testing.T) {
 			var settings []string

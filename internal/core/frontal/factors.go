@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
@@ -96,9 +95,13 @@ func (f *Factors) assemble(own *front, below []linear.Triangle, fill Filler) lin
 // eliminate takes the multipliers first. Their pivots are negative, as all that they have met so far was positive definite.
 func (f *Factors) eliminate(ctx context.Context, own *front, matrix linear.Symmetric) (linear.Triangle, error) {
 	n, kept := len(own.variables), factored{front: own}
+	var diagonal []float64
+	for i := 0; i < n && own.negative > 0; i++ {
+		diagonal = append(diagonal, matrix.Row(i)[i])
+	}
 	for i := range own.negative {
 		row := slices.Clone(matrix.Row(i)[i:])
-		row[0] = min(row[0], -leastPivot(matrix.Matrix, i))
+		row[0] = min(row[0], -leastPivot(row, diagonal[i:]))
 		for j, value := range row[1:] {
 			if value != 0 {
 				linear.AddScaled(matrix.Row(i + 1 + j)[i+1+j:], -value/row[0], row[1+j:])
@@ -117,12 +120,13 @@ func (f *Factors) eliminate(ctx context.Context, own *front, matrix linear.Symme
 	return whole, err
 }
 
-// leastPivot softens the constraint of a multiplier that has met none of its variables yet, and whose pivot is 0.
-func leastPivot(matrix linear.Matrix, i int) (least float64) {
+// leastPivot softens the constraint of a multiplier that has met none of its variables yet, and whose pivot is 0. It takes
+// the front's diagonal as it was before any multiplier raised it.
+func leastPivot(row, diagonal []float64) (least float64) {
 	const softness = 1e-9
-	for j := i + 1; j < matrix.Rows; j++ {
-		if diagonal := matrix.Row(j)[j]; diagonal > 0 {
-			least = max(least, softness*math.Pow(matrix.Row(i)[j], 2)/diagonal)
+	for j, value := range row {
+		if diagonal[j] > 0 {
+			least = max(least, softness*value*value/diagonal[j])
 		}
 	}
 	return cmp.Or(least, 1e-100)

@@ -110,7 +110,7 @@ func (pr *Programme) ruleOf(leaf expr.Expr, set points.Set) points.Quadrature {
 		added.Columns[first+k] = pr.cut.set.Evaluate(expr.Affine(-own.Min/own.Width(), 1/own.Width(), expr.Coord(c)))[0]
 	}
 	nodes, weights := kept(rule.Nodes, rule.Weights, func(i int) bool { return !pr.cut.has[pr.grid.cellOf(places, i)] })
-	rule.Nodes, rule.Weights = points.Join(nodes, added), append(weights, pr.cut.weights...)
+	rule.Nodes, rule.Weights = points.Join(nodes, added), slices.Concat(weights, pr.cut.weights)
 	rule.Sums = make([]int, len(rule.Weights))
 	return rule
 }

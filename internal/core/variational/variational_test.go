@@ -29,7 +29,7 @@ func TestGradientAndHessianMatchDifferences(t *testing.T) {
 		constraints = { slope = "u_x^2 <= 4", mass = "integral(u^2, x) <= 5" }
 		minimize.e = "integral(u^2 + u_y^2 + q^2 + u(1, y + 0.3)^2)^1.2 + (k - 1)^2"`)
 	pr := programmeOf(p, Grid{{0, 0.3, 1}, {0, 0.5, 1.2, 2}})
-	s := pr.NewSearch(pr.Guess(0.05, rand.New(rand.NewPCG(1, 1))), 0.01, 10, 0)
+	s := pr.NewSearch(pr.Guess(0.05, rand.New(rand.NewPCG(1, 1))), 1e-6, 10, 0)
 	gradientAt := func(x []float64) []float64 {
 		s.evaluate(slices.Clone(x))
 		s.measureForces()

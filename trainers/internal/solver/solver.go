@@ -95,6 +95,10 @@ type State struct {
 	Settled   bool                // the last steps gained little
 	Promising bool                // it is likely to solve the problem, so it need leave no time for another solver
 	Estimate  *estimates.Estimate // if the solver has made one of this model
+	// Rows is the most of a table that the model was fitted to, or 0 for all.
+	Rows int
+	// CrossValidated holds by a term's name the RMSE of predicting each row from the others, if the solver knows it.
+	CrossValidated map[string]float64
 }
 
 // TermState is that of a term in the loss.
