@@ -98,9 +98,9 @@ func (b partBuilder) monotone(coordinates []int, count int) []expr.Expr {
 
 // convex gives a function that is jointly convex in some coordinates, concave in the opposed ones, and only monotone, if that, in
 // the others. It is a convex network, plus further outputs of that network made positive, each times a positive factor in
-// which its own coordinates have no part, plus hinges that move and widen with the others.
+// which its own coordinates have no part, plus planes that move with the others.
 func (b partBuilder) convex(coordinates, opposed, others []int) expr.Expr {
-	const learntFactors, hinges, arches = 2, 4, 6
+	const learntFactors, arches = 2, 6
 	var factors []expr.Expr
 	for _, c := range opposed {
 		factors = append(factors, b.concaveFactors(c, max(arches/len(opposed), 1))...)
@@ -113,18 +113,38 @@ func (b partBuilder) convex(coordinates, opposed, others []int) expr.Expr {
 	case len(coordinates) == 0:
 		return positiveSum(factors, helper.monotone(others, len(factors)))
 	case len(others) > 0:
-		outputs := helper.monotone(others, 1+learntFactors+2*hinges)
-		sum, outputs = outputs[0], outputs[1:]
-		for k, plane := range b.withLayers(0).signed(coordinates, "softplus", hinges) {
-			width := expr.Apply(expr.OpSoftplus, expr.Affine(-3, 1, outputs[2*k]))
-			sum = expr.Add(sum, networks.SoftHinge(expr.Add(plane, expr.Scale(0.3, outputs[2*k+1])), width))
-		}
-		for _, output := range outputs[2*hinges:] {
+		outputs := helper.monotone(others, 1+learntFactors+movingOutputs)
+		sum = expr.Add(outputs[0], b.movingPlanes(coordinates, outputs[1+learntFactors:]))
+		for _, output := range outputs[1:][:learntFactors] {
 			factors = append(factors, expr.Apply(expr.OpSigmoid, output))
 		}
 	}
 	outputs := b.signed(slices.Concat(coordinates, others), "softplus", 1+len(factors))
 	return expr.Fold(expr.OpAdd, sum, outputs[0], positiveSum(factors, outputs[1:]), b.highestPlane(coordinates))
+}
+
+// The planes that move, and the outputs that they take: one to shift each, and a width for each hinge and for the maximum.
+const (
+	hinges, planesInMaximum = 2, 4
+	movingOutputs           = 2*hinges + planesInMaximum + 1
+)
+
+// movingPlanes is a sum of hinges and of a soft maximum of planes, which some outputs shift and widen. So a bend can
+// spread as heat does, and lean to one side.
+func (b partBuilder) movingPlanes(coordinates []int, outputs []expr.Expr) expr.Expr {
+	planes := b.withLayers(0).signed(coordinates, "softplus", hinges+planesInMaximum)
+	for k, plane := range planes {
+		planes[k] = expr.Add(plane, expr.Scale(0.3, outputs[k]))
+	}
+	width := func(k int) expr.Expr { return expr.Apply(expr.OpSoftplus, expr.Affine(-3, 1, outputs[len(planes)+k])) }
+	sum := planes[hinges]
+	for _, plane := range planes[hinges+1:] {
+		sum = expr.Add(sum, networks.SoftHinge(expr.Sub(plane, sum), width(hinges)))
+	}
+	for k, plane := range planes[:hinges] {
+		sum = expr.Add(sum, networks.SoftHinge(plane, width(k)))
+	}
+	return sum
 }
 
 // highestPlane is a soft maximum of monotone planes, times a positive number that is learnt. In a convex network that rises

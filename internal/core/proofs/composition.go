@@ -64,6 +64,9 @@ func (c composer) compose(e expr.Expr) trend {
 	case expr.OpNeg:
 		return c.trends[a].negated()
 	case expr.OpAdd:
+		if t, ok := c.wideningMaximum(a, b); ok {
+			return t
+		}
 		return c.trends[a].and(c.trends[b])
 	case expr.OpSub:
 		return c.trends[a].and(c.trends[b].negated())
@@ -102,6 +105,20 @@ var elementary = map[expr.Op]trend{
 	expr.OpLog: {rises: true, concave: true}, expr.OpSqrt: {rises: true, concave: true},
 	expr.OpTanh: {rises: true}, expr.OpSigmoid: {rises: true}, expr.OpAtan: {rises: true}, expr.OpSinh: {rises: true},
 	expr.OpErf: {rises: true}, expr.OpErfc: {falls: true},
+}
+
+// wideningMaximum gives the trend of a + b, if b is a SoftHinge of some value less a. That is a soft maximum of the two, which
+// is convex in them and its width together, and rises with each.
+func (c composer) wideningMaximum(a, b expr.Expr) (_ trend, ok bool) {
+	if b.Op() != expr.OpMul {
+		return trend{}, false
+	}
+	width := b.Args()[0]
+	excess, ok := asSoftHinge(width, b.Args()[1])
+	if !ok || excess.Op() != expr.OpSub || excess.Args()[1] != a || !(c.span(width).lo >= 0) {
+		return trend{}, false
+	}
+	return c.trends[a].and(c.trends[excess.Args()[0]]).and(c.trends[width]).and(trend{true, true, true, false}), true
 }
 
 // product takes the trend of the second factor, which is b or its reciprocal.

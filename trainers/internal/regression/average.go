@@ -33,7 +33,7 @@ func average(pool []candidate) candidate {
 	const mostMembers, leastShare = 8, 0.03
 	pool = ranked(pool)
 	best := pool[0]
-	p, temperature, size := best.model.Problem, max(3, best.Fitted/10), 0
+	p, temperature, size := best.model.Problem, max(3, best.Fitted/3), 0
 	var shares []float64
 	for _, c := range pool[:min(len(pool), mostMembers)] {
 		share := math.Exp((c.Score - best.Score) / temperature)
