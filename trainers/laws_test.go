@@ -59,6 +59,9 @@ func TestALawThatTheDataLeavesOpenIsUnsolved(t *testing.T) {
 	wantVerdict(t, train(t, secondOrder(t, 1, 0.003, "")+bySlope, onPatches), Unsolved, "the law r")
 	wantVerdict(t, train(t, secondOrder(t, 1, 0.003, "")+bySlope+`conditions.level = "r(0.5) = 1"`, onPatches), Solved)
 	wantVerdict(t, train(t, secondOrder(t, 1, 0, "")+byProduct, onPatches), Unsolved)
+	if o := train(t, secondOrder(t, 1, 0.003, "")+byProduct, onPatches); !(o.Result.StandardErrors["a"] > o.Result.Unknowns["a"]) {
+		t.Errorf("a factor that only the prior could settle is %g ± %g", o.Result.Unknowns["a"], o.Result.StandardErrors["a"])
+	}
 }
 
 // The cap lies below the true law where that is not visited, so it is active.

@@ -227,6 +227,24 @@ func (f *Fitter) Regularised(data [][]float64, unknowns []float64, s Smoothness)
 	return normal
 }
 
+// ForErrors is Regularised with a prior that says nothing of a law's overall factor. The prior's strength was fitted to the law as it
+// stands, so it would else seem to settle a factor that the data leaves open, as in a*k(u).
+func (f *Fitter) ForErrors(data [][]float64, unknowns []float64, s Smoothness) [][]float64 {
+	const kept = 1e-9
+	p := f.pose(data, unknowns)
+	normal, _ := p.withPrior(s)
+	for k, l := range f.problem.Laws {
+		var pull []float64
+		for _, row := range f.precision(k, s, p.sizes[k]) {
+			pull = append(pull, floats.Dot(row, l.Coefficients(p.at)))
+		}
+		for m, whole := 0, floats.Dot(pull, l.Coefficients(p.at)); m < len(pull) && whole > 0; m++ {
+			floats.AddScaled(l.Coefficients(normal[l.First+m]), -(1-kept)*pull[m]/whole, pull)
+		}
+	}
+	return normal
+}
+
 // Freedom is the number of unknowns that a part of the data settles, in effect.
 func Freedom(part, regularised [][]float64) (count float64) {
 	n := len(part) - 1

@@ -209,6 +209,12 @@ func (r *run) refit(tried []float64, t *tally) (next []float64, isNear bool) {
 	}
 	next, step := r.stepFrom(f.Best, f.Normal, f.Radius)
 	isNear = f.IsOver || f.Radius < shortest || f.Normal.square(step) < unnoticed || t != nil && r.isWithinTolerance(*t, step)
+	if w := f.Weighing; !w.mayChange() {
+		if w.Held++; isBetter && !isNear && w.Held >= mostHeld {
+			next, _ = r.stepFrom(f.Best, f.Normal, widest) // all of which counts as error
+			isNear = true
+		}
+	}
 	if w := f.Weighing; isNear && isBetter && w != nil && !w.Foresees {
 		w.Foresees, w.Changes, f.IsOver, f.Radius, f.Misfit = true, 0, false, 0, math.MaxFloat64
 		return r.refit(tried, t)

@@ -18,7 +18,12 @@ type weighing struct {
 	// is smooth while the misfit is large keeps clear of false minima.
 	Foresees bool `cbor:"foresees"`
 	Changes  int  `cbor:"changes"` // in this pass
+	Held     int  `cbor:"held"`    // the points that were tried since the last that it was allowed
 }
+
+// mostHeld is the number of points that may be tried once the weighing no longer changes. A fit that needs more is creeping along
+// something that the data leaves open.
+const mostHeld = 8
 
 // mayChange is false after so many changes that the fit may be going round in a circle.
 func (w *weighing) mayChange() bool {
@@ -79,7 +84,7 @@ func (r *run) inverter(t tally) func(gram) (settled, free [][]float64) {
 	w := r.weigh(t, unknowns)
 	loosest := r.laws.Loosest(r.ofData(t, w.Variances), unknowns, w.Smoothness)
 	return func(data gram) (settled, free [][]float64) {
-		return laws.Axes(r.laws.Regularised(data, unknowns, loosest)), nil
+		return laws.Axes(r.laws.ForErrors(data, unknowns, loosest)), nil
 	}
 }
 
