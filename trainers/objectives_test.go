@@ -63,6 +63,12 @@ func TestKnownMinimaAreFound(t *testing.T) {
 			"exact.u = 'min(2.5*x, 0.75 + (x - 0.3)*2.5/7)'", 2.5, 1e-9},
 		"a jump in an equation": {line + "fields.q = {}\nequations.e1 = 'd(if(x < 0.3, 1, 7)*u_x, x) = q'\nconditions = { a = 'u(0) = 0', b = 'u(1) = 1' }\n" +
 			"minimize.e = '1 + integral(q^2)'\nexact.u = 'min(2.5*x, 0.75 + (x - 0.3)*2.5/7)'", 1, 1e-6},
+		"a past that is given": {`domain.t = [-1, 1]
+			fields = { x = {}, q = {} }
+			equations.delay = "x_t = x(t - 1) + q where t > 0"
+			conditions.past = "x = 1 where t <= 0"
+			minimize.e = "x(1)^2 + integral(q^2)"
+			exact.x = "1"`, 2, 1e-6},
 		"a periodic field": {"domain.x = { range = [0, '2*pi'], periodic = true }\nfields.u = {}\nminimize.e = 'integral(u_x^2/2 + u^2/2 - sin(x)*u)'\nexact.u = 'sin(x)/2'",
 			-math.Pi / 4, 1e-7},
 		"a parameter": {"parameters.m = [1, 3]\n" + line + "conditions.left = 'u = 0 at x = 0'\nminimize.e = 'integral(m*u_x^2/2 - u)'\nexact.u = '(x - x^2/2)/m'",

@@ -165,7 +165,7 @@ func (pr *Programme) addObjective(terms []*problems.Term) {
 }
 
 // addTerms collocates each term, with just as many points as leave the fields free to meet it. Where that does not settle
-// every coefficient, as in a system, a mild penalty at more points does. A condition at an edge holds at those.
+// every coefficient, as in a system, a mild penalty at more points does. A term that gives values, or lies on an edge, holds at those.
 func (pr *Programme) addTerms(terms []*problems.Term) {
 	var regions []*problems.Region
 	for _, term := range terms {
@@ -176,7 +176,7 @@ func (pr *Programme) addTerms(terms []*problems.Term) {
 	for _, region := range regions {
 		for k, piece := range region.Pieces {
 			ofEdge := 0.0
-			if len(piece.Pins) < len(pr.grid) && len(pr.grid) > 1 {
+			if len(piece.Pins) < len(pr.grid) {
 				ofEdge = lockSoftness
 			}
 			var collocated, dense, inequalities []*row
@@ -189,7 +189,7 @@ func (pr *Programme) addTerms(terms []*problems.Term) {
 							isBound := len(region.Pieces) == 1 && piece.Equal(problems.Piece{}) && pr.isBound(branch)
 							inequalities = append(inequalities, &row{role: inequality, value: branch, name: term.Name, isBound: isBound})
 						}
-					case piece.IsInterior() || pr.readsPointwise(value):
+					case piece.IsInterior() && expr.Order(value) > 0 || pr.readsPointwise(value):
 						collocated = append(collocated, &row{role: equality, value: value, name: term.Name})
 						dense = append(dense, &row{role: stabiliser, value: value, leastSoftness: mildSoftness})
 					default:
