@@ -21,11 +21,9 @@ func (m *Model) CheckBands(values ...expr.Expr) error {
 		return nil
 	case !m.Problem.IsMeasured():
 		return faults.New("stderr() comes from the noise in data, and this model was fitted to none; for its own error, see estimated_errors in result.json")
-	case len(m.Problem.Objectives) > 0:
-		return faults.New("stderr() is not known for a problem with [minimize], whose objective biases the fit; leave it out, or state what you believe as a prior")
 	}
 	return faults.New("this model carries nothing for stderr(): it is of an earlier release, or its run made no estimate of the error, " +
-		"or it was trained in the dual form; train it again, with more --seconds if those ran out")
+		"or it was trained in the dual form, or as a network with an objective; train it again, with more --seconds if those ran out")
 }
 
 // Slopes prepares the rate at which values change as the parameters move in a direction. It takes a central difference over

@@ -55,7 +55,7 @@ func (t *training) addMeasurements(last solver.State, found findings) {
 			"constant, or observe something else", strings.Join(group, " and ")))
 	}
 	if len(t.problem.Objectives) > 0 && t.problem.IsMeasured() && m.Directions == nil {
-		t.note("with [minimize] the errors are those of finding the minimum, and leave out the noise in the data")
+		t.note("with [minimize] this model's errors are those of finding the minimum, and leave out the noise in the data")
 	}
 	t.addChiSquares(found.misfits, e.Fitted)
 	t.nameFarRows(last, e.Fitted)

@@ -69,6 +69,10 @@ func TestKnownMinimaAreFound(t *testing.T) {
 			conditions.past = "x = 1 where t <= 0"
 			minimize.e = "x(1)^2 + integral(q^2)"
 			exact.x = "1"`, 2, 1e-6},
+		"a narrow source in an equation": {line + heldEnds + "fields.q = {}\nequations.law = '-u_xx = q + exp(-((x - 0.43)/1e-3)^2)/(1e-3*sqrt(pi))'\n" +
+			"minimize.e = '1 + integral(q^2)'\nexact.u = 'min(0.57*x, 0.43*(1 - x))'", 1, 1e-4},
+		"a needle of an obstacle": {line + heldEnds + "constraints.over = 'u >= 1 - ((x - 0.43)/1e-4)^2'\nminimize.e = 'integral(u_x^2)'\n" +
+			"exact.u = 'min(x/0.43, (1 - x)/0.57)'", 1/0.43 + 1/0.57, 1e-4},
 		"a periodic field": {"domain.x = { range = [0, '2*pi'], periodic = true }\nfields.u = {}\nminimize.e = 'integral(u_x^2/2 + u^2/2 - sin(x)*u)'\nexact.u = 'sin(x)/2'",
 			-math.Pi / 4, 1e-7},
 		"a parameter": {"parameters.m = [1, 3]\n" + line + "conditions.left = 'u = 0 at x = 0'\nminimize.e = 'integral(m*u_x^2/2 - u)'\nexact.u = '(x - x^2/2)/m'",
@@ -162,10 +166,18 @@ func TestAProblemWithNoOneMinimumIsNotSolved(t *testing.T) {
 		"a free size":                                        {line + heldEnds + "minimize.e = 'integral(u_x^2)/integral(u^2)'", Unsolved, "not unique"},
 		"ends too far apart":                                 {line + "conditions = { a = 'u(0) = 0', b = 'u(1) = 2' }\nconstraints.s = 'u_x <= 1'\nminimize.e = 'integral(u_x^2)'", Conflict, "s, a, b"},
 		"too little thrust":                                  {cart + "fields.a = { min = -3, max = 3 }\nequations = { m = 'x_t = v', s = 'v_t = a' }\nminimize.e = 'integral(a^2)'", Conflict, "the max of a"},
-		"a point load on a membrane":                         {"domain = { x = [-1, 1], y = [-1, 1] }\nfields.u = {}\nminimize.e = 'integral(u_x^2 + u_y^2)/2 - u(0, 0)'\ntrain.steps = 25\n" + heldEnds, Unsolved, "still changes"},
+		"a point load on a membrane":                         {"domain = { x = [-1, 1], y = [-1, 1] }\nfields.u = {}\nminimize.e = 'integral(u_x^2 + u_y^2)/2 - u(0, 0)'\ntrain.steps = 25\n" + heldEnds, Unsolved, "may have no minimum"},
 		"a rocket, whose bounds soft penalties would let go": {rocket + "\ntrain.accuracy = 1e-2", Solved, "local minimum"},
 	} {
 		t.Run(name, func(t *testing.T) { wantVerdict(t, minimise(t, c.source), c.verdict, c.words) })
+	}
+}
+
+// Such cells are too short for a stiff penalty, so the equation stays broken on every grid.
+func TestASourceThatIsTooNarrowIsNoConflict(t *testing.T) {
+	o := minimise(t, line+heldEnds+"fields.q = {}\nequations.law = '-u_xx = q + 5e3*exp(-((x - 0.4321)/1e-4)^2)'\nminimize.e = 'integral(1e-3*(u - 1)^2 + q^2)'", "steps=120")
+	if o.Result.Verdict == Conflict {
+		t.Error(o.Result.Reason)
 	}
 }
 

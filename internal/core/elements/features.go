@@ -4,9 +4,12 @@ import (
 	"math"
 	"slices"
 
+	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -321,4 +324,23 @@ func (s *System) WindowEnd(m Mesh, start, end float64) float64 {
 		end = b.high[s.time]
 	}
 	return end
+}
+
+// Resolving gives boxes that divide a problem's domain until no narrow feature of some formulas of the coordinates, or of a hole,
+// can hide between the points of polynomials of a degree.
+func Resolving(p *problems.Problem, degree int, formulas []expr.Expr) (boxes []networks.Box) {
+	s, term := &System{problem: p, axes: len(p.Coordinates), time: -1}, &problems.Term{Rows: formulas, Region: points.Whole()}
+	for c, coordinate := range p.Coordinates {
+		s.domain.low[c], s.domain.high[c] = coordinate.Min, coordinate.Max
+	}
+	s.whole = s.newPlace(problems.Piece{}, 0)
+	s.groups = []*group{{region: term.Region, places: []*place{s.whole}}}
+	s.features = s.findFeatures([]*problems.Term{term})
+	basis := legendre.NewBasis(s.axes, legendre.Orders{degree, degree, degree})
+	s.Prepare(Mesh{root: &patch{box: s.domain, series: make([]float64, basis.Size())}, basis: basis}).root.visit(func(each *patch) {
+		if each.series != nil {
+			boxes = append(boxes, each.sides(s.axes))
+		}
+	})
+	return boxes
 }

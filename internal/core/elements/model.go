@@ -52,11 +52,7 @@ func (s *System) Model(windows ...Mesh) *models.Model {
 	var add func(*patch) (count int)
 	add = func(n *patch) int {
 		if n.series != nil {
-			var sides networks.Box
-			for c := range s.axes {
-				sides = append(sides, [2]float64{n.low[c], n.high[c]})
-			}
-			layout.Boxes, model.Parameters = append(layout.Boxes, sides), append(model.Parameters, n.series...)
+			layout.Boxes, model.Parameters = append(layout.Boxes, n.sides(s.axes)), append(model.Parameters, n.series...)
 			return 1
 		}
 		if n.parts == nil {
@@ -74,6 +70,13 @@ func (s *System) Model(windows ...Mesh) *models.Model {
 	add(stack(windows, p.Time()))
 	model.Parameters = append(model.Parameters, windows[0].unknowns...)
 	return model
+}
+
+func (b box) sides(axes int) (sides networks.Box) {
+	for c := range axes {
+		sides = append(sides, [2]float64{b.low[c], b.high[c]})
+	}
+	return sides
 }
 
 // stack joins windows in a balanced tree.

@@ -7,116 +7,12 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
-	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // Grid has the knots of each coordinate, in rising order from one end of its range to the other.
 type Grid [][]float64
-
-// FirstGrid is coarse, and has a knot on each plane at which the problem's formulas or places change.
-func FirstGrid(p *problems.Problem) (grid Grid) {
-	const mostPlanes = 256
-	cells := []int{24, 4, 3}[len(p.Coordinates)-1]
-	for c, planes := range planesOf(p) {
-		own, knots := p.Coordinates[c], slices.Clone(p.Planes()[c])
-		add := func(candidates []float64, apart float64) {
-			for _, x := range candidates {
-				if x >= own.Min && x <= own.Max && !slices.ContainsFunc(knots, func(knot float64) bool { return math.Abs(knot-x) <= apart*own.Width() }) {
-					knots = append(knots, x)
-				}
-			}
-		}
-		add([]float64{own.Min, own.Max}, 0)
-		if slices.Sort(planes); len(slices.Compact(planes)) <= mostPlanes>>(3*(len(p.Coordinates)-1)) {
-			add(planes, 1e-4)
-		}
-		add(points.Spaced(own.Min, own.Max, cells+1), 0.3/float64(cells))
-		slices.Sort(knots)
-		grid = append(grid, slices.Compact(knots))
-	}
-	return grid
-}
-
-// planesOf lists for each coordinate the values that a pin, a point, a table or a branch singles out.
-func planesOf(p *problems.Problem) [][]float64 {
-	planes := make([][]float64, len(p.Coordinates))
-	density, rest := p.SplitObjective()
-	levels := p.Domain().Levels()
-	formulas := append(rowsOf(p), density, rest)
-	for _, term := range p.Terms {
-		if term.Region == nil {
-			continue
-		}
-		for _, piece := range term.Region.Pieces {
-			for _, pin := range piece.Pins {
-				at, _ := pin.Value.Number()
-				planes[pin.Coordinate] = append(planes[pin.Coordinate], at)
-			}
-			if piece.Filter.Level.Exists() {
-				levels = append(levels, piece.Filter.Level)
-			}
-		}
-	}
-	for _, part := range expr.Within(slices.Concat(formulas, levels)...) {
-		switch args := part.Args(); part.Op() {
-		case expr.OpAt:
-			_, point := part.At()
-			if at, isFixed := point[part.ID()].Number(); isFixed {
-				planes[part.ID()] = append(planes[part.ID()], at)
-			}
-		case expr.OpCall:
-			f, _ := part.Function()
-			for k, arg := range args {
-				if arg.Op() == expr.OpCoord {
-					planes[arg.ID()] = append(planes[arg.ID()], f.Breaks(k)...)
-				}
-			}
-		default:
-			if test := expr.Switch(part); test.Exists() {
-				levels = append(levels, test)
-			}
-		}
-	}
-	for len(levels) > 0 {
-		level := levels[0]
-		levels = levels[1:]
-		switch of := expr.CoordinatesOf(level).Coordinates(); {
-		case !expr.IsOfCoordinates(level) || expr.Uses(level, expr.OpVariable):
-		case len(of) == 1:
-			planes[of[0]] = append(planes[of[0]], roots(level, p.Coordinates[of[0]])...)
-		case level.Op() == expr.OpMin || level.Op() == expr.OpMax || level.Op() == expr.OpNeg:
-			levels = append(levels, level.Args()...)
-		}
-	}
-	return planes
-}
-
-// roots finds where a function of one coordinate changes its sign, by a scan and bisection.
-func roots(level expr.Expr, along problems.Coordinate) (found []float64) {
-	const scanned, halvings = 257, 60
-	program, places := expr.Compile(level), points.Spaced(along.Min, along.Max, scanned)
-	isPositive := func(x float64) bool { return program.At([]float64{x, x, x})[0] > 0 }
-	for i, low := range places[:scanned-1] {
-		high, side := places[i+1], isPositive(low)
-		if side == isPositive(high) {
-			continue
-		}
-		for range halvings {
-			if middle := (low + high) / 2; isPositive(middle) == side {
-				low = middle
-			} else {
-				high = middle
-			}
-		}
-		if side {
-			low = high
-		}
-		found = append(found, low)
-	}
-	return found
-}
 
 // Toward adds to a first grid every other one of the knots that a model of patches has between its own. Halving every cell then
 // gives about the model's grid.

@@ -96,7 +96,7 @@ func (pr *Programme) addSite(set points.Set, weights []float64, rows []*row, in 
 }
 
 func (pr *Programme) softest(s *site) []float64 {
-	const precision = 1e-13
+	const precision = 1e-15
 	least := make([]float64, len(s.weights))
 	for l, leaf := range s.leaves {
 		unit := analysis.UnitSize(pr.problem, leaf.Index())

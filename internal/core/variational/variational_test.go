@@ -76,7 +76,7 @@ func TestIntegralsAreRightRoundAHole(t *testing.T) {
 		"domain = { x = [-1, 1], y = [-1, 1], z = [-1, 1] }\nbody.ball = 'x^2 + y^2 + z^2 < 0.9^2'": 4 * math.Pi / 3 * 0.729,
 	} {
 		p := problemtest.Read(t, source+"\nfields.u = { start = '1' }\nminimize.e = 'integral(u^2)'")
-		pr := programmeOf(p, FirstGrid(p))
+		pr := programmeOf(p, FirstGrid(p, []float64{0}))
 		problemtest.Near(t, source, pr.NewSearch(pr.Guess(0, rand.New(rand.NewPCG(0, 0))), 1, 1, 0).Objective()/want, 1, 2e-4)
 	}
 }

@@ -16,7 +16,8 @@ type Optimality struct {
 	// Conflict names terms and bounds that are shown not to hold together.
 	Conflict []string `cbor:"conflict"`
 	// Change is that of the objective from the last grid but one, over the size of its parts.
-	Change float64 `cbor:"change"`
+	Change   float64 `cbor:"change"`
+	IsSteady bool    `cbor:"is_steady"` // that is about as large as the time before
 }
 
 func (e Evidence) objective() string {
@@ -60,9 +61,11 @@ func (e Evidence) notOptimal() *Judgement {
 	case o.Free != "":
 		return e.blameProblem(nil, "%s is at a minimum, but %s can change with no effect on it or on any term, so the solution is not unique; "+
 			"add a condition or a small cost that settles it", e.objective(), o.Free)
-	case o.Change > e.Tolerance/10:
+	case o.IsSteady && o.Change > e.Tolerance/30:
 		return e.say(Unsolved, e.Objectives, "%s still changes by %.1g of its size from one grid to the next, so it may have no minimum, as with a load "+
 			"at a point; %s", e.objective(), o.Change, e.remedy())
+	case o.Change > e.Tolerance:
+		return e.say(Unsolved, e.Objectives, "%s still changes by %.1g of its size from one grid to the next; %s", e.objective(), o.Change, e.remedy())
 	}
 	return nil
 }

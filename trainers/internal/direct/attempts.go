@@ -47,7 +47,7 @@ func (r *run) guessed(share float64) (s variational.Scales) {
 
 func (r *run) begin() error {
 	p := r.task.Problem
-	r.Grid, r.Attempt = variational.FirstGrid(p), -1
+	r.Grid, r.Attempt = variational.FirstGrid(p, r.guessed(1).Offsets), -1
 	if from := r.task.From; from != nil && r.given == nil {
 		if from.Ansatz.Patches != nil && len(from.Problem.Objectives) > 0 {
 			r.Grid = r.Grid.Toward(from.Ansatz.Patches.Ends())

@@ -42,7 +42,7 @@ func resume(task solver.Task, state []byte) (solver.Solver, error) {
 		r.origin = r.best
 	}
 	reader.Require(Check(p) == nil, "solver")
-	reader.Require(r.Steps >= 0 && r.Pass >= 0 && r.Attempt >= 0 && r.Attempt < len(guesses) && (r.best != nil || r.Pass == 0 && r.Stop == "") &&
+	reader.Require(r.Steps >= 0 && r.Pass >= 0 && (r.Idle == 0 || r.Best.Errors != nil) && r.Attempt >= 0 && r.Attempt < len(guesses) && (r.best != nil || r.Pass == 0 && r.Stop == "") &&
 		(r.Best.Values == nil || len(r.Best.Values) == len(p.Objectives)) && (r.Best.Errors == nil || len(r.Best.Errors) == len(p.Fields) && len(r.Best.Unknowns) == len(p.Unknowns)), "progress")
 	reader.Require(r.Best.Directions == nil || r.best != nil && numbers.AllOfLength(len(r.best.Parameters), r.Best.Directions...), "list of directions")
 	if reader.Err != nil || r.Stop != "" {

@@ -35,6 +35,9 @@ func (r *run) endPass(solution *variational.Solution, scales variational.Scales,
 	const mostPasses, safeShare = 60, 0.1
 	settings := r.task.Problem.Settings
 	errors, unknowns := r.errorsOf(r.best, solution.Model, solution.Tails)
+	for k := 0; r.Idle > 0 && k < len(errors); k++ { // changes that have stopped falling are erratic, and one may be small by chance
+		errors[k] = max(errors[k], r.Best.Errors[k]/2)
+	}
 	r.judgeMinimum(solution, slices.Max(errors))
 	scales.Objective = r.search.Scale // which would grow without end at a pole
 	r.best, r.Best = solution.Model, recordOf(solution, scales)
@@ -75,16 +78,19 @@ func (r *run) endPass(solution *variational.Solution, scales variational.Scales,
 }
 
 // judgeMinimum compares a pass with the one before. Linear terms that are broken just as much on three grids cannot hold together,
-// as the penalty has found their least violation on each.
+// as a stiff penalty has found their least violation on each.
 func (r *run) judgeMinimum(solution *variational.Solution, change float64) {
-	const same, far = 0.02, 0.5
+	const same, far, pressing, steady = 0.02, 0.5, 10, 0.8
 	p, o := r.task.Problem, &r.Optimality
+	earlier := o.Change
 	// A fall that this pass's quadrature takes away and its search wins back is no true one.
 	o.Change = max(math.Abs(solution.Objective-r.Best.Objective), r.Start-solution.Objective) / r.search.Scale
+	o.IsSteady = r.Pass > 1 && o.Change > steady*earlier
 	if r.Pass == 1 && (o.Free == "" || change < far) { // a model that has slid off bears the first grid out
 		o.Free = r.search.Freedom(r.random(len(guesses)))
 	}
-	if r.Standing++; solution.Violation < p.Tolerance() || math.Abs(solution.Violation/r.Best.Violation-1) > same {
+	if r.Standing++; solution.Violation < p.Tolerance() || solution.Penalty < pressing*r.search.Scale ||
+		math.Abs(solution.Violation/r.Best.Violation-1) > same {
 		r.Standing = 0
 	}
 	if r.Standing >= 2 && analysis.HasLinearTerms(p) {
