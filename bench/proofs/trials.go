@@ -19,13 +19,16 @@ type trial struct {
 	seconds float64
 }
 
+// oneNetwork keeps a fit from the average of small networks that a regression gives, which is easier to prove.
+var oneNetwork = map[string]string{"train.optimizer": "gauss-newton"}
+
 var trials = []trial{
 	{name: "heat", problem: builtIn("heat"), set: map[string]string{"train.slack": "1e-4", "train.model": "network"}, seconds: 60},
 	{name: "pinn", problem: builtIn("heat"), preset: "paper", set: map[string]string{"train.method": "pinn", "train.steps": "1000"}, seconds: 60},
 	// Each truth is flat over part of the domain, so that the noise presses against the constraints.
-	{name: "curve", seconds: 60, problem: noisyFit(`rising = "u_x >= 0", concave = "u_xx <= 0"`, 200,
+	{name: "curve", seconds: 60, set: oneNetwork, problem: noisyFit(`rising = "u_x >= 0", concave = "u_xx <= 0"`, 200,
 		func(p []float64) float64 { return min(2*p[0], 1) }, "x")},
-	{name: "surface", seconds: 60, problem: noisyFit(`along_x = "u_x >= 0", along_y = "u_y >= 0"`, 500,
+	{name: "surface", seconds: 60, set: oneNetwork, problem: noisyFit(`along_x = "u_x >= 0", along_y = "u_y >= 0"`, 500,
 		func(p []float64) float64 { return max(p[0]+p[1]-0.7, 0) }, "x", "y")},
 	{name: "wake", problem: builtIn("wake"), seconds: 600},
 }
