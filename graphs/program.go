@@ -35,6 +35,7 @@ type Engine struct {
 	jacobians map[string]*graph.Graph
 	normals   map[string]*normalPrograms
 	matrices  *normalMatrices
+	leaves    map[leafShape]leafPrograms
 }
 
 // Close frees the graphs that the engine keeps for reuse.
@@ -48,7 +49,11 @@ func (e *Engine) Close() {
 	if e.matrices != nil {
 		e.matrices.free()
 	}
-	e.jacobians, e.normals, e.matrices = nil, nil, nil
+	for _, programs := range e.leaves {
+		programs.square.Finalize()
+		programs.eliminate.close()
+	}
+	e.jacobians, e.normals, e.matrices, e.leaves = nil, nil, nil, nil
 }
 
 func (e *Engine) devices() int { return e.Backend.Devices }

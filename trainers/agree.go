@@ -9,6 +9,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/backends"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/dissection"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/trainers/internal/adam"
 	"github.com/dcpinn/dcpinn/trainers/internal/dual"
@@ -25,6 +26,7 @@ type Agreement struct {
 	// Step is Gauss-Newton's first, and DualStep that of its dual form, in float32.
 	Step     Figure `json:"step"`
 	DualStep Figure `json:"dual_step"`
+	Patch    Figure `json:"patch"` // the factor of one
 	Agrees   bool   `json:"agrees"`
 }
 
@@ -33,6 +35,7 @@ func Agree(p *problems.Problem, device, host *backends.Backend) (a Agreement, er
 	// Rounding to float32 leaves about 1e-6, to TF32 1e-3, and to bfloat16 1e-2.
 	// The dual step's system multiplies that by about a hundred.
 	const allowed, allowedOfDual, allowedInFloat64 = 1e-4, 2e-3, 1e-8
+	var patch float64
 	var loss, gradient, step, dualStep [2][]float64
 	for k, backend := range []*backends.Backend{device, host} {
 		own := *p
@@ -49,6 +52,11 @@ func Agree(p *problems.Problem, device, host *backends.Backend) (a Agreement, er
 		if step[k], err = firstStepOf(newton.Kind, task); err != nil {
 			return a, err
 		}
+		if backend == device {
+			if patch, err = dissection.Device(task.Engine.FactorLeaves).Disagreement(); err != nil {
+				return a, err
+			}
+		}
 		if dual.Suits(p) {
 			if dualStep[k], err = dual.FirstStep(task); err != nil {
 				return a, err
@@ -58,8 +66,8 @@ func Agree(p *problems.Problem, device, host *backends.Backend) (a Agreement, er
 	differ := func(both [2][]float64) Figure {
 		return Figure(floats.Distance(both[0], both[1], 2) / max(floats.Norm(both[1], 2), math.SmallestNonzeroFloat64))
 	}
-	a = Agreement{Backend: device.Kind, Loss: differ(loss), Gradient: differ(gradient), Step: differ(step), DualStep: differ(dualStep)}
-	a.Agrees = max(a.Loss, a.Gradient) <= allowed && a.DualStep <= allowedOfDual && a.Step <= allowedInFloat64
+	a = Agreement{Backend: device.Kind, Loss: differ(loss), Gradient: differ(gradient), Step: differ(step), DualStep: differ(dualStep), Patch: Figure(patch)}
+	a.Agrees = max(a.Loss, a.Gradient) <= allowed && a.DualStep <= allowedOfDual && max(a.Step, a.Patch) <= allowedInFloat64
 	return a, nil
 }
 

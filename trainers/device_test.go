@@ -25,10 +25,30 @@ func TestADeviceTakesTheHostsSteps(t *testing.T) {
 	}
 }
 
+func TestADeviceFactorsPatches(t *testing.T) {
+	const plate = `domain = { x = [0, 1], y = [0, 1] }
+		fields.u = {}
+		define.truth = "sin(3*x)*exp(y)"
+		equations.law = "laplacian(u - truth) = u^2 - truth^2"
+		conditions.rim = "u = truth at boundary"
+		exact.u = "truth"`
+	settings := []string{"model=patches", "accuracy=1e-4"}
+	host := train(t, plate, settings...)
+	for _, kind := range []string{"cuda", "tpu"} {
+		backend := must.M1(backends.OpenStandIn(context.Background(), backends.Options{Kind: kind}))
+		defer backend.Close()
+		device := must.M1(Train(context.Background(), read(t, plate, settings...), Options{Backend: backend}))
+		if wantTruth(t, device, 1e-5); device.Result.Seconds.Compile == 0 || device.Result.Steps != host.Result.Steps {
+			t.Fatalf("%s took %d steps in %v, and the host %d", kind, device.Result.Steps, device.Result.Seconds, host.Result.Steps)
+		}
+		near(t, "the distance on "+kind, floats.Distance(device.Model.Parameters, host.Model.Parameters, 2), 0, 1e-9)
+	}
+}
+
 func TestEverySolverAgreesOnATPUsPrograms(t *testing.T) {
 	backend := must.M1(backends.OpenStandIn(context.Background(), backends.Options{Kind: "tpu"}))
 	defer backend.Close()
-	if a := must.M1(Agree(read(t, "logistic", "layers=[5]"), backend, openCPU(t))); !a.Agrees || a.Step == 0 || a.DualStep == 0 {
+	if a := must.M1(Agree(read(t, "logistic", "layers=[5]"), backend, openCPU(t))); !a.Agrees || a.Step == 0 || a.DualStep == 0 || a.Patch == 0 {
 		t.Errorf("got %+v; want differences that are small, but not 0", a)
 	}
 }

@@ -16,7 +16,7 @@ func Work(p *problems.Problem) (operations float64, inFloat64 bool) {
 	}
 	f := kind.Footprint(p)
 	if !kind.Compiles && f.Slopes == 0 {
-		return 1, false // patches stay on the host
+		return 1, false // patches have too little for a device, beside what must be copied
 	}
 	size, points := float64(f.Ansatz.Size()), residuals.Tally(p, f.Points, residuals.EveryRow).Coordinates/float64(len(p.Coordinates))
 	if kind.Compiles {

@@ -2,10 +2,12 @@
 //
 //	go run ./bench/device tpu|cuda DIR PROBLEM...
 //	go run ./bench/device compare STEPS PROBLEM...
+//	go run ./bench/device patches ACCURACY PROBLEM...
 //
 // The first writes StableHLO to DIR: each built-in problem's step of Adam with the paper's preset, or with the prefix
-// "gauss-newton:" or "dual:" every program of that step. scripts/compile-for-tpu and compile-for-cuda compile them with no
+// "gauss-newton:", "dual:" or "patches:" every program of that step. scripts/compile-for-tpu and compile-for-cuda compile them with no
 // device. The second trains each problem by Gauss-Newton on the host and with each device's programs, and counts a step's work.
+// The third does that on patches.
 package main
 
 import (
@@ -32,10 +34,14 @@ import (
 func main() {
 	log.SetFlags(0)
 	if len(os.Args) < 4 {
-		log.Fatal("usage: device tpu|cuda DIR PROBLEM..., or device compare STEPS PROBLEM...")
+		log.Fatal("usage: device tpu|cuda DIR PROBLEM..., device compare STEPS PROBLEM..., or device patches ACCURACY PROBLEM...")
 	}
 	if os.Args[1] == "compare" {
 		compare(os.Args[2], os.Args[3:])
+		return
+	}
+	if os.Args[1] == "patches" {
+		comparePatches(os.Args[2], os.Args[3:])
 		return
 	}
 	backend, dir := standIn(os.Args[1]), os.Args[2]
@@ -70,6 +76,9 @@ func programs(backend *backends.Backend, name string) (all []string) {
 	options := problems.Options{Preset: "paper", Set: map[string]string{"train.steps": "1", "train.model": "network"}}
 	if solver, problem, found := strings.Cut(name, ":"); found {
 		name, options.Preset = problem, ""
+		if solver == "patches" {
+			options.Set["train.model"] = solver
+		}
 		if solver == "dual" {
 			options.Set["n"] = "100"
 		}

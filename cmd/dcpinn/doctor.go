@@ -44,8 +44,8 @@ func doctor(c *cli.Context) error {
 		}
 		verdict := map[bool]string{true: "They agree.", false: "That is more than rounding: train with --backend cpu."}[agreement.Agrees]
 		found.Check, text = &agreement, fmt.Sprintf("\nOn the heat problem, the %s's loss differs from the CPU's in float64 by %.1e, its gradient by %.1e, "+
-			"Gauss-Newton's step by %.1e, and the dual step by %.1e. %s\n",
-			strings.ToUpper(agreement.Backend), agreement.Loss, agreement.Gradient, agreement.Step, agreement.DualStep, verdict)
+			"Gauss-Newton's step by %.1e, the dual step by %.1e, and a patch's factor by %.1e. %s\n",
+			strings.ToUpper(agreement.Backend), agreement.Loss, agreement.Gradient, agreement.Step, agreement.DualStep, agreement.Patch, verdict)
 	}
 	found.Report = backends.Survey(c.Context)
 	if err := answer(c, found, strings.TrimSpace(found.String())+"\n"+text); err != nil || found.Check == nil || found.Check.Agrees {

@@ -28,7 +28,10 @@ func (f *front) shed(own int, spare *linear.Spare) {
 }
 
 // Cache keeps the fronts of the latest plan for the next. It changes no result. Its zero value is empty.
-type Cache struct{ fronts map[Key]*front }
+type Cache struct {
+	Device Device // factors the leaves of the normal equations; optional
+	fronts map[Key]*front
+}
 
 var (
 	// ErrPaused says that a factorisation is unfinished. Another call with the same cache goes on with it.
@@ -43,6 +46,11 @@ type Factors struct{ plan *Plan }
 // Factor works on every core. Once it has made some headway, it pauses at the time given.
 func (p *Plan) Factor(ctx context.Context, cache *Cache, pause time.Time) (*Factors, error) {
 	spare := cache.keepFor(p)
+	if cache.Device != nil && !p.orthogonal {
+		if err := p.factorLeaves(ctx, cache, spare, pause); err != nil {
+			return nil, err
+		}
+	}
 	var lock sync.Mutex
 	var begun atomic.Bool
 	made, waiting := map[Key]func() (*front, error){}, map[Key]int{} // the parents that still need a node

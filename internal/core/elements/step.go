@@ -111,6 +111,9 @@ func (l *Linearisation) Cost() dissection.Cost {
 	return cost
 }
 
+// UseDevice leaves the factorisation of each patch to an accelerator, unless that is nil.
+func (s *System) UseDevice(device dissection.Device) { s.fronts.Device = device }
+
 // Factor must come before Step and Doubt. It gives dissection.ErrPaused if it stops at the time given, and a later call
 // for the same rows then goes on from there.
 func (l *Linearisation) Factor(ctx context.Context, pause time.Time) (err error) {

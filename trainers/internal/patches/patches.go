@@ -117,6 +117,7 @@ func newRun(task solver.Task) (*run, error) {
 	// A prior only moves the unknowns, and so does an observation that no one window of time holds.
 	terms = slices.DeleteFunc(terms, func(term *problems.Term) bool { return term.IsPrior() || term.Data != nil && term.ReachesAlong(r.time) })
 	r.system = elements.NewSystem(task.Profile, terms, r.time)
+	r.system.UseDevice(task.Leaves())
 	return r, nil
 }
 

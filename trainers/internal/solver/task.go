@@ -8,6 +8,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/graphs"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
+	"github.com/dcpinn/dcpinn/internal/core/dissection"
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
@@ -54,6 +55,14 @@ func (t Task) Machine() residuals.Machine {
 		}
 	}
 	return m
+}
+
+// Leaves is the accelerator's share of a step on patches, or nil on a CPU.
+func (t Task) Leaves() dissection.Device {
+	if t.Engine.Backend.Kind == "cpu" {
+		return nil
+	}
+	return t.Engine.FactorLeaves
 }
 
 // Timed does some work, and returns how long that took, less compiling.
