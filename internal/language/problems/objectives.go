@@ -34,6 +34,9 @@ func (p *Problem) readObjectives(root *entry) error {
 // objectiveOf takes the mean over the parameters, which is least when the value for each of them is.
 func (p *Problem) objectiveOf(text string) (expr.Expr, error) {
 	value, err := p.valueOf(text)
+	if errors.Is(err, errMisplacedDelta) || err == nil && holdsDelta(value) {
+		err = errors.New("an objective takes no delta(...); for a load at a point, take the field there, as in integral(u_x^2/2) - u(0.3)")
+	}
 	if err != nil {
 		return value, err
 	}
@@ -48,8 +51,6 @@ func (p *Problem) objectiveOf(text string) (expr.Expr, error) {
 		}
 	}
 	switch {
-	case holdsDelta(value):
-		return value, errMisplacedDelta
 	case expr.Uses(value, expr.OpColumn):
 		return value, errors.New("dn() needs a boundary; use d() with a coordinate")
 	case len(loose) > 0:

@@ -17,6 +17,7 @@ func TestBadObjectivesAreRefused(t *testing.T) {
 	for text, want := range map[string]string{
 		"minimize.e = 'u^2'":                            "changes with x, y; put it inside integral",
 		"minimize.e = 'integral(u^2, x)'":               "changes with y",
+		"minimize.e = 'integral(u*delta(x - 1))'":       "take the field there",
 		"minimize.e = 'integral(x)'":                    "holds no field or unknown",
 		"minimize.e = 'integral(dn(u))'":                "dn() needs a boundary",
 		"minimize.e = 'integral(grad(u))'":              "vector",
