@@ -4,8 +4,6 @@ package linear
 
 const vectorised, wide = false, false
 
-func kernel(depth int, a, b, c []float64, rowStep int) { plainKernel(depth, a, b, c, rowStep) }
-
 // These are called only where vectorised holds.
 var (
 	addLanes, subtractLanes, multiplyLanes, accumulateLanes, tanhLanes func(n int, out, a, b *float64)

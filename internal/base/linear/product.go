@@ -1,6 +1,6 @@
 // Package linear has the dense matrix products, the factorisations and the loops over vectors that the host spends its time in.
 //
-// They exist because gonum has no kernels with AVX2 and fused multiply-add, which makes its product about ten times
+// They exist because gonum has no kernels with AVX2, AVX-512 or NEON, which makes its product about ten times
 // slower on x86-64. Everything else is left to gonum.
 package linear
 
