@@ -43,7 +43,8 @@ func FirstGrid(p *problems.Problem, usual []float64) (grid Grid) {
 // narrowPlaces lists for each coordinate the ranges that need a cell of their own, the shortest first. It leaves the shortest
 // out if there would be too many cells, as along a front that is aslant, which no point can miss.
 func narrowPlaces(p *problems.Problem, usual []float64) [][][2]float64 {
-	const degree, mostCells = 4, 1500
+	const degree = 4
+	mostCells := []int{1500, 1500, 150}[len(p.Coordinates)-1]
 	known := func(e expr.Expr) expr.Expr {
 		return expr.Replace(e, func(leaf expr.Expr) expr.Expr {
 			switch {

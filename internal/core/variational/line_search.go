@@ -8,14 +8,15 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// advance goes as far along a step as lowers the merit from a ceiling, and gives the share of it that it took.
-func (s *Search) advance(x, step []float64, ceiling, gain float64) (length float64) {
+// advance goes as far along a step as lowers the merit from a ceiling, and tells whether it has moved.
+func (s *Search) advance(x, step []float64, ceiling, gain float64) bool {
 	const sufficient, shortest, leastShare = 1e-4, 1e-7, 0.01
 	changes := s.along(step)
 	var trial []float64
-	for length = 1; ; length /= 2 {
+	length := 1.0
+	for ; ; length /= 2 {
 		if length < shortest {
-			return 0
+			return false
 		}
 		if trial = s.reach(x, step, length, ceiling-sufficient*length*gain); trial != nil {
 			break
@@ -35,7 +36,7 @@ func (s *Search) advance(x, step []float64, ceiling, gain float64) (length float
 			}
 		}
 	})
-	return length
+	return true
 }
 
 // reach gives the point at a share of a step if its merit is under a ceiling, or else nil. Where the constraints are curved, it

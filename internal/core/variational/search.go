@@ -103,22 +103,23 @@ func (s *Search) Step(ctx context.Context) error {
 		return nil
 	}
 	gain := -linear.Dot(gradient, step)
-	isSettled := gain <= max(s.Barrier/10, noise) && s.Caution == 0
+	negligible := max(s.Barrier/10, noise)
+	isSettled := gain <= negligible && s.Caution == 0
+	var lower []float64
 	if isSettled && damping > 0 {
-		if lower := s.descendFromSaddle(x, merit-max(s.Barrier/10, 100*noise)); lower != nil {
-			s.X, isSettled = lower, false
-		}
+		lower = s.descendFromSaddle(x, merit-max(negligible, 100*noise))
 	}
-	if isSettled || gain > max(s.Barrier/10, noise) || s.Caution > 0 {
-		length := s.advance(x, step, merit+noise, gain)
-		s.Caution /= 8
-		if s.Caution < leastDamping {
-			s.Caution = 0
-		}
-		if length == 0 && gain > 1e4*noise && !isSettled {
-			s.Caution = max(100*damping, 1e-4)
-		}
-		isSettled = isSettled || length == 0 && s.Caution == 0
+	if s.Caution /= 8; s.Caution < leastDamping {
+		s.Caution = 0
+	}
+	switch {
+	case lower != nil:
+		s.X, isSettled = lower, false
+	case s.advance(x, step, merit+noise, gain) || isSettled:
+	case gain > 1e4*noise:
+		s.Caution = max(100*damping, 1e-4)
+	default: // rounding hides what is left to gain
+		isSettled = s.Caution == 0
 	}
 	if s.Steps++; damping > 0 {
 		s.Damping = damping

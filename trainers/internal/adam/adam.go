@@ -55,15 +55,6 @@ func start(task solver.Task) (solver.Solver, *models.Model, error) {
 	return a, first, err
 }
 
-// From trains some terms for so many steps, from a model that another solver has designed.
-func From(task solver.Task, first *models.Model, trained []*problems.Term, steps int) (*Adam, error) {
-	l, err := lossOf(task, trained)
-	if err != nil {
-		return nil, err
-	}
-	return l.newAdam(first, steps)
-}
-
 func (l loss) newAdam(first *models.Model, steps int) (*Adam, error) {
 	settings := l.task.Problem.Settings
 	settings.Steps = steps

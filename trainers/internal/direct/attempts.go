@@ -25,7 +25,7 @@ type opening struct {
 // from the last grid's solution.
 var soft, firm, warm, rigid = opening{1e-2, 1e-2}, opening{1e-2, 1e-8}, opening{1e-5, 1e-6}, opening{1e-5, 1e-10}
 
-// guesses has the ripple of each attempt, in spreads. Those of a pair mirror each other. The far ones show an objective that has
+// guesses has the ripple of each attempt, in spreads. Those of a pair have opposite signs. The far ones show an objective that has
 // a local minimum but no lower bound.
 var guesses = []struct {
 	ripple float64
@@ -33,7 +33,7 @@ var guesses = []struct {
 	steps int // that it may take
 }{{0.01, firm, 300}, {-0.3, soft, 200}, {1, firm, 200}, {-1, firm, 200}, {10, firm, 80}, {-10, firm, 80}, {1000, firm, 40}, {-1000, firm, 40}}
 
-// guessed gives a share of the scales that the problem's statement suggests.
+// guessed gives a multiple of the scales that the problem's statement suggests. Unknowns and bounded fields get no more than theirs.
 func (r *run) guessed(share float64) (s variational.Scales) {
 	for k, f := range r.task.Scales.Fields {
 		s.Offsets, s.Spreads = append(s.Offsets, f.Offset), append(s.Spreads, share*f.Spread)
@@ -48,6 +48,9 @@ func (r *run) guessed(share float64) (s variational.Scales) {
 func (r *run) begin() error {
 	p := r.task.Problem
 	r.Grid, r.Attempt = variational.FirstGrid(p, r.guessed(1).Offsets), -1
+	if _, bytes := variational.NewProgramme(p, r.terms, r.Grid, r.guessed(1), nil).Work(); !isAffordable(bytes) {
+		return p.Fault(0, "the first grid would take %.1f GB of memory, which is too much here; use fewer fields, or --set train.model=network", bytes/1e9)
+	}
 	if from := r.task.From; from != nil && r.given == nil {
 		if from.Ansatz.Patches != nil && len(from.Problem.Objectives) > 0 {
 			r.Grid = r.Grid.Toward(from.Ansatz.Patches.Ends())
@@ -148,7 +151,7 @@ func (r *run) followGrowth(solution *variational.Solution, scales variational.Sc
 		if solution.Penalty > broken*math.Abs(solution.Objective) { // so it is what is left of the violation that pays
 			return false
 		}
-		r.Stop, r.best, r.Best = "followed the objective down", solution.Model, recordOf(solution, scales)
+		r.Stop, r.best, r.Best, r.Idle = "followed the objective down", solution.Model, recordOf(solution, scales), 0
 		r.Optimality.Runaway, r.Optimality.IsUnbounded = r.search.Farthest(), r.Fall-solution.Objective > 1e-3*math.Abs(solution.Objective) && solution.Objective < 0
 		return true
 	}
@@ -176,7 +179,9 @@ func (r *run) endAttempt(solution *variational.Solution, scales variational.Scal
 	}
 	if r.best == nil || r.search.Outcome == variational.AtMinimum && r.improves(solution) {
 		r.best, r.Best = solution.Model, recordOf(solution, scales)
-		r.Optimality.Free = r.search.Freedom(r.random(len(guesses)))
+		if r.search.Outcome == variational.AtMinimum { // or else it may have no factors
+			r.Optimality.Free = r.search.Freedom(r.random(len(guesses)))
+		}
 	}
 	r.Optimality.IsGlobal = r.Attempt == 0 && r.search.Outcome == variational.AtMinimum && analysis.IsQuadratic(r.task.Problem) &&
 		r.search.IsConvex(r.task.Context)
