@@ -8,6 +8,8 @@ import (
 	"math"
 	"strconv"
 	"strings"
+
+	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
 
 // WriteCSV writes a header and its columns, with the fewest digits that read back to the same numbers.
@@ -26,20 +28,19 @@ func StreamLabelledCSV(w io.Writer, s Stream, labelled int, labels map[float64]s
 	}
 	out := bufio.NewWriterSize(w, 1<<16)
 	_, _ = out.WriteString(csvLine(s.Names)) // bufio keeps the error
-	var line []byte
+	var texts [8][]byte
 	err := s.EachWhole(func(columns [][]float64) error {
-		for i := 0; len(columns) > 0 && i < len(columns[0]); i++ {
-			line = line[:0]
-			for k, column := range columns {
-				if k == labelled {
-					line = append(append(line, quoted[column[i]]...), ',')
-				} else {
-					line = append(appendNumber(line, column[i]), ',')
+		// Finding a number's digits takes about as long as a small network does, so the cores share that too.
+		rows := max(numbersInText/max(len(columns), 1), 1)
+		for from := 0; len(columns) > 0 && from < len(columns[0]); from += rows * len(texts) {
+			count := min(len(texts), (len(columns[0])-from+rows-1)/rows)
+			linear.Share(count, true, func(k int) {
+				texts[k] = appendRows(texts[k][:0], columns, from+k*rows, min(from+(k+1)*rows, len(columns[0])), labelled, quoted)
+			})
+			for _, text := range texts[:count] {
+				if _, err := out.Write(text); err != nil {
+					return err
 				}
-			}
-			line[len(line)-1] = '\n'
-			if _, err := out.Write(line); err != nil {
-				return err
 			}
 		}
 		return nil
@@ -48,6 +49,22 @@ func StreamLabelledCSV(w io.Writer, s Stream, labelled int, labels map[float64]s
 		return err
 	}
 	return out.Flush()
+}
+
+const numbersInText = 1 << 12
+
+func appendRows(text []byte, columns [][]float64, from, to, labelled int, labels map[float64]string) []byte {
+	for i := from; i < to; i++ {
+		for k, column := range columns {
+			if k == labelled {
+				text = append(append(text, labels[column[i]]...), ',')
+			} else {
+				text = append(appendNumber(text, column[i]), ',')
+			}
+		}
+		text[len(text)-1] = '\n'
+	}
+	return text
 }
 
 func csvLine(texts []string) string {
