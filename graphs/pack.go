@@ -1,6 +1,7 @@
 package graphs
 
 import (
+	"github.com/gomlx/gomlx/backends"
 	"github.com/gomlx/gomlx/pkg/core/tensors"
 )
 
@@ -10,6 +11,9 @@ func (t *tiling) pack(e *Engine, columns [][]float64, repeatFirst bool) array {
 	for device := range a {
 		a[device] = tensors.FromShape(e.shape(t.tiles, len(columns), t.width))
 		t.fill(a[device], device, columns, repeatFirst)
+		if e.Backend.Kind == "cpu" { // at once, or the host would hold a second copy of every array until the first step
+			check(a[device].MaterializeOnDevice(e.backend(), true, backends.DeviceNum(device)))
+		}
 	}
 	return a
 }

@@ -56,6 +56,13 @@ func (e *Engine) Close() {
 	e.jacobians, e.normals, e.matrices, e.leaves = nil, nil, nil, nil
 }
 
+func (e *Engine) backend() *nestingBackend {
+	if e.xla == nil {
+		e.xla = &nestingBackend{Backend: e.Backend.XLA}
+	}
+	return e.xla
+}
+
 func (e *Engine) devices() int { return e.Backend.Devices }
 
 func (e *Engine) aim() aim {
@@ -98,10 +105,7 @@ func (e *Engine) compile(name string, inputs []shapes.Shape, build func(b builde
 
 func (e *Engine) compileOn(devices int, dtype dtypes.DType, name string, inputs []shapes.Shape, build func(builder, []node) []node) *graph.Graph {
 	start := time.Now()
-	if e.xla == nil {
-		e.xla = &nestingBackend{Backend: e.Backend.XLA}
-	}
-	g := graph.NewGraph(e.xla, name)
+	g := graph.NewGraph(e.backend(), name)
 	if devices > 1 {
 		mesh, err := distributed.NewDeviceMesh([]int{devices}, []string{"points"})
 		check(err)

@@ -3,6 +3,7 @@ package trainers
 import (
 	"errors"
 	"fmt"
+	"io"
 	"slices"
 	"strings"
 	"time"
@@ -150,6 +151,14 @@ func (t *training) writeCheckpoint(path string, last solver.State, statement map
 		return err
 	}
 	saved.Solver = kind
+	if t.rival == nil && t.other == nil { // nothing needs the state again, so it goes straight to the file
+		fields, err := stored.FieldsOf(saved)
+		if err != nil {
+			return err
+		}
+		fields["state"] = state
+		return checkpointFormat.Stream(path, func(w io.Writer) error { return stored.Write(w, fields) })
+	}
 	if saved.State, err = stored.Encode(state); err != nil {
 		return err
 	}

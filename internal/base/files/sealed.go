@@ -26,14 +26,38 @@ type Format struct {
 
 // Write seals a body into a file.
 func (f Format) Write(path string, body []byte) error {
-	header := fmt.Appendf(nil, "dcpinn-%s %d %x\n", f.Name, f.Version, sha256.Sum256(body))
-	if int64(len(body)) >= f.MaxBytes {
+	return f.Stream(path, func(w io.Writer) error {
+		_, err := w.Write(body)
+		return err
+	})
+}
+
+// Stream seals a body that is too large to hold. It asks for the same bytes twice, as their hash comes before them.
+func (f Format) Stream(path string, body func(io.Writer) error) error {
+	hash, size := sha256.New(), byteCount(0)
+	if err := body(io.MultiWriter(hash, &size)); err != nil {
+		return err
+	}
+	if int64(size) >= f.MaxBytes {
 		return fmt.Errorf("cannot write %s: a %s may take %s at most", path, f.Name, memory.Size(float64(f.MaxBytes)))
 	}
 	return Write(path, func(w io.Writer) error {
-		_, err := io.Copy(w, io.MultiReader(bytes.NewReader(header), bytes.NewReader(body), strings.NewReader("\n")))
+		_, err := fmt.Fprintf(w, "dcpinn-%s %d %x\n", f.Name, f.Version, hash.Sum(nil))
+		if err == nil {
+			err = body(w)
+		}
+		if err == nil {
+			_, err = io.WriteString(w, "\n")
+		}
 		return err
 	})
+}
+
+type byteCount int64
+
+func (c *byteCount) Write(part []byte) (int, error) {
+	*c += byteCount(len(part))
+	return len(part), nil
 }
 
 // Read gives decode the version and the body of a file that is whole and not too new.

@@ -116,8 +116,12 @@ func Join(sets ...Set) Set {
 		}
 	}
 	sets = slices.DeleteFunc(slices.Clone(sets), func(s Set) bool { return s.Len() == 0 })
+	total := 0
+	for _, s := range sets {
+		total += s.Len()
+	}
 	gather := func(leaf expr.Expr) []float64 {
-		column := []float64{}
+		column := make([]float64, 0, total)
 		for _, s := range sets {
 			column = append(column, s.Leaf(leaf)...)
 		}

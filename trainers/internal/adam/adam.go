@@ -106,13 +106,14 @@ func (a *Adam) stretchLength(deadline time.Time) int {
 // Advance takes one stretch of steps.
 func (a *Adam) Advance(deadline time.Time) (solver.State, error) {
 	var stretch graphs.Stretch
+	var byTerm [][]float64
 	var err error
-	took := a.task.Timed(func() { stretch, err = a.iterate(a.stretchLength(deadline)) })
+	took := a.task.Timed(func() { stretch, byTerm, err = a.iterate(a.stretchLength(deadline)) })
 	if err != nil {
 		return solver.State{}, err
 	}
 	a.stepTime = max(took/time.Duration(stretch.Steps), 1)
-	s := a.stateAt(a.parameters, stretch.Residuals)
+	s := a.stateAt(a.parameters, byTerm)
 	if stretch.Broken {
 		s.Steps, s.Stop, s.Broken = s.Steps-1, stops.BrokeDown, a.objective.Blame(stretch.Before, stretch.Residuals)
 	} else if a.earlier == 0 {
@@ -121,13 +122,13 @@ func (a *Adam) Advance(deadline time.Time) (solver.State, error) {
 	return s, err
 }
 
-func (a *Adam) stateAt(parameters []float64, values residuals.Values) solver.State {
+func (a *Adam) stateAt(parameters []float64, byTerm [][]float64) solver.State {
 	s := solver.State{Model: a.modelAt(parameters), Steps: a.earlier + a.step, Done: float64(a.step) / float64(a.settings.Steps),
 		Record: a.step%a.recordEvery() == 0, Terms: map[*problems.Term]solver.TermState{}}
 	if a.step == a.settings.Steps {
 		s.Stop = stops.TookAllSteps
 	}
-	for k, scaled := range a.objective.ByTerm(values) {
+	for k, scaled := range byTerm {
 		w := a.weights[k]
 		s.Terms[w.term] = solver.TermState{RMSE: numbers.RMS(scaled) * a.task.Scales.Terms[w.term], Lambda: w.lambda}
 	}

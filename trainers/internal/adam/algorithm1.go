@@ -19,61 +19,84 @@ import (
 type termWeights struct {
 	term   *problems.Term
 	lambda float64
-	m, mu  []float64
+	m, mu  []float64 // mu is empty while all are 0
 }
 
 // newTermWeights starts λ and every m at 1.
 func newTermWeights(term *problems.Term, n int) *termWeights {
-	return &termWeights{term, 1, slices.Repeat([]float64{1}, n), make([]float64, n)}
+	return &termWeights{term, 1, slices.Repeat([]float64{1}, n), nil}
+}
+
+// multipliers gives μ, to be changed.
+func (w *termWeights) multipliers() []float64 {
+	if len(w.mu) == 0 {
+		w.mu = make([]float64, len(w.m))
+	}
+	return w.mu
 }
 
 const wholeLoss = -1
 
 // coefficients gives those of r² and of r in the whole loss, or in only one term's L̂, which has m but not λ.
 func (a *Adam) coefficients(only int) graphs.Weights {
-	w := graphs.Weights{Quadratic: graphs.NewValues(a.objective.Batches), Linear: graphs.NewValues(a.objective.Batches)}
+	var w graphs.Weights
+	for _, batch := range a.objective.Batches {
+		zeros := [][]float64{make([]float64, batch.Points.Len())} // shared by every row that has no weight
+		w.Quadratic, w.Linear = append(w.Quadratic, slices.Repeat(zeros, len(batch.Rows))), append(w.Linear, slices.Repeat(zeros, len(batch.Rows)))
+	}
 	for k, t := range a.objective.Terms {
 		if only != wholeLoss && only != k {
 			continue
 		}
-		own, j := a.weights[k], 0
-		n := float64(len(own.m))
-		for r, quadratic := range t.In(w.Quadratic) {
-			linear := t.In(w.Linear)[r]
-			for i := range quadratic {
-				quadratic[i] = own.m[j] * own.m[j] / n
-				if own.isObjective() {
-					quadratic[i], linear[i] = 0, objectiveWeight/n
-				} else if only == wholeLoss {
-					quadratic[i], linear[i] = own.lambda*quadratic[i], own.mu[j]/n
-				}
-				j++
-			}
+		own := a.weights[k]
+		n, lambda := float64(len(own.m)), 1.0
+		if own.isObjective() {
+			fillRows(t.In(w.Linear), func(int) float64 { return objectiveWeight / n })
+			continue
+		}
+		if only == wholeLoss {
+			lambda = own.lambda
+		}
+		fillRows(t.In(w.Quadratic), func(j int) float64 { return lambda * (own.m[j] * own.m[j] / n) })
+		if only == wholeLoss && len(own.mu) > 0 {
+			fillRows(t.In(w.Linear), func(j int) float64 { return own.mu[j] / n })
 		}
 	}
 	return w
 }
 
+// fillRows replaces a term's rows by new ones, which hold the values for its residuals in turn.
+func fillRows(rows [][]float64, value func(j int) float64) {
+	for r, old := range rows {
+		rows[r] = make([]float64, len(old))
+		for i := range old {
+			rows[r][i] = value(r*len(old) + i)
+		}
+	}
+}
+
 // iterate is the loop's body, for up to so many steps. The gradient steps between two changes of the weights run as one
 // compiled call; the weights that are then due change, from the residuals and gradients at the last of those steps.
-func (a *Adam) iterate(steps int) (graphs.Stretch, error) {
+// It gives those residuals by term, and leaves them in the stretch only if that is broken.
+func (a *Adam) iterate(steps int) (graphs.Stretch, [][]float64, error) {
 	stretch, err := a.compiled.Run(a.untilUpdate(a.step, steps))
 	if err != nil {
-		return stretch, err
+		return stretch, nil, err
 	}
 	a.step, a.parameters = a.step+stretch.Steps, stretch.Parameters
-	if stretch.Broken {
-		return stretch, nil
-	}
 	residuals := a.objective.ByTerm(stretch.Residuals)
+	if stretch.Broken {
+		return stretch, residuals, nil
+	}
+	stretch.Residuals = nil
 	changed, err := a.update(a.step, residuals, func() ([]float64, error) { return a.alphas(stretch.Before, residuals) })
 	if err == nil && a.hasTies() && (changed || a.step%tieEvery == 0) {
 		changed = a.tie(residuals) || changed
 	}
 	if err != nil || !changed {
-		return stretch, err
+		return stretch, residuals, err
 	}
-	return stretch, a.compiled.SetWeights(a.coefficients(wholeLoss))
+	return stretch, residuals, a.compiled.SetWeights(a.coefficients(wholeLoss))
 }
 
 // balancer changes a method's weights on their schedules.

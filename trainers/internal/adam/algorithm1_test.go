@@ -42,7 +42,7 @@ func TestEachMethodsUpdate(t *testing.T) {
 		}
 		var got weights
 		for _, w := range b.weights {
-			got = weights{append(got.lambda, w.lambda), append(got.m, w.m...), append(got.mu, w.mu...)}
+			got = weights{append(got.lambda, w.lambda), append(got.m, w.m...), append(got.mu, w.multipliers()...)}
 		}
 		if want := wanted[name]; !floats.EqualApprox(slices.Concat(got.lambda, got.m, got.mu), slices.Concat(want.lambda, want.m, want.mu), 1e-14) {
 			t.Errorf("%s: got %v, want %v", name, got, want)

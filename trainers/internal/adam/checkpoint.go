@@ -90,7 +90,7 @@ func Resume(task solver.Task, state []byte, steps int) (*Adam, error) {
 		(s.BestStep == 0 || len(s.BestParameters) == size) && s.Steps >= 0 && s.Steps <= math.MaxInt32, "state of Adam")
 	r.Require(len(s.Lambdas) == terms && len(s.M) == terms && len(s.Mu) == terms, "weighting")
 	for k, term := range l.trained {
-		r.Require(r.Err == nil && numbers.AllOfLength(len(term.Rows)*l.points[term].Len(), s.M[k], s.Mu[k]), "weighting")
+		r.Require(r.Err == nil && len(s.M[k]) == len(term.Rows)*l.points[term].Len() && (len(s.Mu[k]) == 0 || len(s.Mu[k]) == len(s.M[k])), "weighting")
 	}
 	if r.Err != nil {
 		return nil, r.Err

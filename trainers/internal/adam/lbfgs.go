@@ -162,9 +162,9 @@ func (l *lbfgs) Advance(time.Time) (solver.State, error) {
 		moved = moved || changed
 	}
 	if moved {
-		return l.stateAt(l.at.X, l.residuals), nil
+		return l.stateAt(l.at.X, l.objective.ByTerm(l.residuals)), nil
 	}
-	s := l.stateAt(l.at.X, l.residuals)
+	s := l.stateAt(l.at.X, l.objective.ByTerm(l.residuals))
 	s.Record = false
 	switch {
 	case !numbers.IsFinite(l.at.F + floats.Sum(l.at.Gradient)):

@@ -61,7 +61,21 @@ func lossOf(task solver.Task, trained []*problems.Term) (loss, error) {
 		return loss{}, task.Problem.Fault(0, "float32 cannot tell the two sides of a jump that an unknown moves; use --set train.precision=float64")
 	}
 	drawn, err := residuals.DrawTraining(task.Problem, defaultPoints, points.Even, residuals.NewRandom(task.Problem, residuals.TrainingStream))
+	dropIdleNormals(task.Problem, drawn)
 	return loss{task: task, trained: trained, points: drawn}, err
+}
+
+// dropIdleNormals frees those that no term reads. On the walls of many coordinates they take as much as the points do.
+func dropIdleNormals(p *problems.Problem, drawn residuals.Sample) {
+	read := map[*points.Set]bool{}
+	for term, set := range drawn {
+		read[set] = read[set] || term.Data != nil || term.IsNonlocal() || len(expr.Leaves(expr.OpColumn, term.Rows...)) > 0
+	}
+	for set, isRead := range read {
+		if !isRead && len(p.Interfaces) == 0 {
+			clear(set.Columns[:min(len(p.Coordinates), len(set.Columns))])
+		}
+	}
 }
 
 // newObjective scales each row, and gives an inequality its hinge. Demands add points, and lower bounds.

@@ -14,8 +14,9 @@ func (w *termWeights) outerStep(beta float64, multipliers bool, residuals []floa
 		return
 	}
 	if multipliers {
+		mu := w.multipliers()
 		for j, r := range residuals {
-			w.mu[j] += w.lambda * r
+			mu[j] += w.lambda * r
 		}
 	}
 	w.lambda = min(beta*w.lambda, maxLambda)
