@@ -55,10 +55,11 @@ type auditor struct {
 	model   *models.Model
 	sizes   analysis.Sizes
 	random  *rand.Rand
+	orders  map[*problems.Term]orders
 }
 
 func newAuditor(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes) *auditor {
-	return &auditor{m.Problem, profile, m, sizes, residuals.NewRandom(m.Problem, residuals.AuditStream)}
+	return &auditor{m.Problem, profile, m, sizes, residuals.NewRandom(m.Problem, residuals.AuditStream), map[*problems.Term]orders{}}
 }
 
 // Examine audits a model whose terms have these sizes. It solves again only if asked to.

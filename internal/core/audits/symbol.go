@@ -32,8 +32,9 @@ func (a *auditor) conditionsNeeded(equations []frozenEquation, piece problems.Pi
 	needed, most, mostAtStart := make([]int, set.Len()), 0, 0
 	equations = slices.DeleteFunc(slices.Clone(equations), func(each frozenEquation) bool { return !slices.Contains(each.holds, true) })
 	for _, each := range equations {
-		most += len(each.term.Rows) * ((analysis.OrderOf(each.term) + 1) / 2)
-		mostAtStart += len(each.term.Rows) * analysis.OrderAlong(max(a.problem.Time(), 0), expr.Leaves(expr.OpField, each.term.Rows...)...)
+		own := a.ordersOf(each.term)
+		most += len(each.term.Rows) * ((own.highest + 1) / 2)
+		mostAtStart += len(each.term.Rows) * own.inTime
 	}
 	if len(a.problem.Fields) > mostFields {
 		return needed
@@ -57,6 +58,17 @@ func (a *auditor) conditionsNeeded(equations []frozenEquation, piece problems.Pi
 		}
 	}
 	return needed
+}
+
+// orders are those of a term's derivatives.
+type orders struct{ highest, inTime int }
+
+// ordersOf remembers them, as there may be thousands of edges.
+func (a *auditor) ordersOf(term *problems.Term) orders {
+	if _, known := a.orders[term]; !known {
+		a.orders[term] = orders{analysis.OrderOf(term), analysis.OrderAlong(max(a.problem.Time(), 0), expr.Leaves(expr.OpField, term.Rows...)...)}
+	}
+	return a.orders[term]
 }
 
 // tangent is a random unit vector along an edge, or 0 if that is a point.

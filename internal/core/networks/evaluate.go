@@ -101,6 +101,6 @@ func (a *Ansatz) leaves(passes []*pass, part points.Set) func(expr.Expr) []float
 		}
 		network, row := a.Locate(leaf.ID())
 		p := passes[network]
-		return p.z[slices.Index(p.streams, leaf.Index())][row*part.Len():]
+		return p.z[p.position[leaf.Index()]][row*part.Len():]
 	}
 }

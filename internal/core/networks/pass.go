@@ -14,6 +14,8 @@ import (
 type pass struct {
 	layers             []Layer
 	streams            []expr.Index
+	position           map[expr.Index]int // among the streams
+	varying            [][]int            // for each stream, the inputs whose derivative is not 0, which are all that the program gives
 	inputs, activation *expr.Program
 	z                  [][]float64 // the streams after the latest affine map
 }
@@ -23,14 +25,20 @@ func (a *Ansatz) passes(lowered []expr.Expr) []*pass {
 	for k, wanted := range a.Wanted(lowered...) {
 		p := &pass{layers: layers[k], streams: Streams(wanted)}
 		jet := a.Networks[k].NewJet(p.streams, func(int) bool { return false })
-		var inputs, values []expr.Expr
-		for _, index := range p.streams {
-			values = append(values, jet.Value(index))
-			for _, input := range a.Networks[k].Inputs {
-				inputs = append(inputs, expr.Derive(input, index))
+		p.position, p.varying = map[expr.Index]int{}, make([][]int, len(p.streams))
+		var values []expr.Expr
+		for s, index := range p.streams {
+			p.position[index], values = s, append(values, jet.Value(index))
+		}
+		inputs := make([][]expr.Expr, len(p.streams))
+		for i, input := range a.Networks[k].Inputs {
+			for s, derivative := range expr.Derivatives(input, p.streams) {
+				if !derivative.Is(0) {
+					p.varying[s], inputs[s] = append(p.varying[s], i), append(inputs[s], derivative)
+				}
 			}
 		}
-		p.inputs, p.activation, p.z = expr.Compile(inputs...), expr.Compile(values...), make([][]float64, len(p.streams))
+		p.inputs, p.activation, p.z = expr.Compile(slices.Concat(inputs...)...), expr.Compile(values...), make([][]float64, len(p.streams))
 		passes[k] = p
 	}
 	return passes
@@ -40,17 +48,49 @@ func (p *pass) run(parameters []float64, part points.Set) {
 	if len(p.streams) == 0 {
 		return
 	}
-	n, h := part.Len(), p.inputStreams(part)
-	for depth, l := range p.layers {
-		if p.affine(l, parameters, h, n); depth < len(p.layers)-1 {
-			h = p.activation.Run(l.Out*n, func(leaf expr.Expr) []float64 { return p.z[leaf.ID()] })
-		}
+	const manyInputs = 64
+	n := part.Len()
+	if first := p.layers[0]; first.In > manyInputs {
+		p.sparseAffine(first, parameters, part)
+	} else {
+		p.affine(first, parameters, p.inputStreams(part), n)
+	}
+	for _, l := range p.layers[1:] {
+		p.affine(l, parameters, p.activation.Run(l.In*n, func(leaf expr.Expr) []float64 { return p.z[leaf.ID()] }), n)
 	}
 }
 
+// sparseAffine is affine for the first layer. In many coordinates nearly every derivative of an input is 0.
+func (p *pass) sparseAffine(l Layer, parameters []float64, part points.Set) {
+	n, rows := part.Len(), p.inputs.Run(part.Len(), part.Leaf)
+	var weights, h []float64
+	for s, inputs := range p.varying {
+		if p.z[s] = zeroed(p.z[s], l.Out*n); len(inputs) == 0 {
+			continue
+		}
+		weights, h = weights[:0], h[:0]
+		for neuron := range l.Out {
+			for _, i := range inputs {
+				weights = append(weights, parameters[l.Start+neuron*l.In+i])
+			}
+		}
+		for _, row := range rows[:len(inputs)] {
+			h = append(h, row...)
+		}
+		rows = rows[len(inputs):]
+		linear.AddProduct(linear.Dense(l.Out, n, p.z[s]), 1, linear.Dense(l.Out, len(inputs), weights), linear.Dense(len(inputs), n, h))
+	}
+	p.addBiases(l, parameters, n)
+}
+
 func (p *pass) inputStreams(part points.Set) (h [][]float64) {
-	for rows := range slices.Chunk(p.inputs.Run(part.Len(), part.Leaf), p.layers[0].In) {
-		h = append(h, slices.Concat(rows...))
+	n, rows := part.Len(), p.inputs.Run(part.Len(), part.Leaf)
+	for _, inputs := range p.varying {
+		stream := make([]float64, p.layers[0].In*n)
+		for k, i := range inputs {
+			copy(stream[i*n:], rows[k])
+		}
+		h, rows = append(h, stream), rows[len(inputs):]
 	}
 	return h
 }
@@ -58,6 +98,10 @@ func (p *pass) inputStreams(part points.Set) (h [][]float64) {
 // affine sets z to a layer's map of the streams h, at n points.
 func (p *pass) affine(l Layer, parameters []float64, h [][]float64, n int) {
 	p.multiply(l.matrix(parameters), h, n)
+	p.addBiases(l, parameters, n)
+}
+
+func (p *pass) addBiases(l Layer, parameters []float64, n int) {
 	for neuron, bias := range parameters[l.Biases():l.End()] {
 		floats.AddConst(bias, p.z[0][neuron*n:][:n])
 	}

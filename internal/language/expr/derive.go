@@ -5,9 +5,11 @@ import (
 	"slices"
 )
 
+var zero, one = Const(0), Const(1)
+
 // slope is the derivative of e with respect to its i-th argument. At a kink it is one of the one-sided slopes.
 func slope(e Expr, i int) Expr {
-	args, one, zero := e.Args(), Const(1), Const(0)
+	args := e.Args()
 	a, b := args[0], args[len(args)-1]
 	pick := func(ofFirst, ofSecond Expr) Expr { return []Expr{ofFirst, ofSecond}[i] }
 	switch e.Op() {
@@ -68,7 +70,7 @@ func slope(e Expr, i int) Expr {
 // chain multiplies the change in e's i-th argument by e's slope. A branch that is not taken gives 0 even where
 // its own derivative is not a number.
 func chain(e Expr, i int, change Expr) Expr {
-	args, zero := e.Args(), Const(0)
+	args := e.Args()
 	var condition Expr
 	switch e.Op() {
 	case OpMax:
@@ -92,21 +94,26 @@ func chain(e Expr, i int, change Expr) Expr {
 // Derive differentiates e by each coordinate of index in turn.
 func Derive(e Expr, index Index) Expr {
 	for _, c := range index.Coordinates() {
-		e = forward(e, func(leaf Expr) Expr {
-			n := leaf.handle.Value()
-			switch {
-			case n.op == OpCoord && n.id == c:
-				return Const(1)
-			case leaf.IsNonlocal() && n.of.Has(c):
-				return changeOfNonlocal(leaf, c, func(part Expr) Expr { return Derive(part, IndexOf(c)) })
-			case n.of.Has(c):
-				n.index = n.index.With(c)
-				return intern(n)
-			}
-			return Const(0)
-		})
+		e = forward(e, along(c))
 	}
 	return e
+}
+
+// along gives the derivative of a leaf by a coordinate.
+func along(c int) func(leaf Expr) Expr {
+	return func(leaf Expr) Expr {
+		n := leaf.handle.Value()
+		switch {
+		case n.op == OpCoord && n.id == c:
+			return one
+		case leaf.IsNonlocal() && n.of.Has(c):
+			return changeOfNonlocal(leaf, c, func(part Expr) Expr { return Derive(part, IndexOf(c)) })
+		case n.of.Has(c):
+			n.index = n.index.With(c)
+			return intern(n)
+		}
+		return zero
+	}
 }
 
 // Partial differentiates e by one of its leaves, with the others held still. Only an unknown is followed into nonlocal leaves.
@@ -123,7 +130,7 @@ func Partial(e, leaf Expr) Expr {
 }
 
 func forward(e Expr, ofLeaf func(Expr) Expr) Expr {
-	changes, zero := map[Expr]Expr{}, Const(0)
+	changes := map[Expr]Expr{}
 	for _, n := range Sorted(e) {
 		if n.Op().Arity() == 0 {
 			changes[n] = ofLeaf(n)
@@ -155,9 +162,19 @@ func Sensitivities(e Expr, kinds ...Op) []Sensitivity {
 			leaves = append(leaves, leaf)
 		}
 	}
+	partial := func(leaf Expr) Expr { return Partial(e, leaf) }
+	if len(leaves) > many {
+		u := usesIn(e)
+		partial = func(leaf Expr) Expr {
+			if leaf.Op() == OpUnknown { // which a nonlocal leaf may hold
+				return Partial(e, leaf)
+			}
+			return u.forward([]int{u.position[leaf]}, func(Expr) Expr { return one })
+		}
+	}
 	var found []Sensitivity
 	for _, leaf := range leaves {
-		if slope := Partial(e, leaf); !slope.Is(0) {
+		if slope := partial(leaf); !slope.Is(0) {
 			found = append(found, Sensitivity{leaf, slope})
 		}
 	}

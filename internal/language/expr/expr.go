@@ -128,8 +128,8 @@ func (e Expr) Of() Index { return e.handle.Value().of }
 
 // Args returns e's arguments.
 func (e Expr) Args() []Expr {
-	n := e.handle.Value()
-	return n.args[:n.op.Arity()]
+	args := e.handle.Value().args
+	return args[:e.Op().Arity()]
 }
 
 // Number returns e's value, if e is a constant.
