@@ -1,8 +1,10 @@
 package trainers
 
 import (
+	"fmt"
 	"math"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -73,4 +75,25 @@ func TestAConstantThatNothingFixesShowsInTheEstimate(t *testing.T) {
 func TestAFieldOfManyOrdersOfMagnitudeIsSolved(t *testing.T) {
 	p := strings.Replace(must.M1(problems.ExampleText("heat-nd")), "\nn = 2\n", "\nn = 20\n", 1)
 	near(t, "the error", relativeError(train(t, p, "steps=40"), "u"), 0, 1e-2)
+}
+
+func TestAStoredCheckpointOfTheDualFormOpensWholeAndGoesOn(t *testing.T) {
+	const path, storedSteps = "testdata/format2/dual.dcpinn", 40
+	withSteps := func(steps int) *problems.Problem {
+		return must.M1(problems.Load("testdata/format2/dual.toml", problems.Options{Set: map[string]string{"train.steps": fmt.Sprint(steps)}}))
+	}
+	s, c := must.M2(restored(t, openCPU(t), withSteps(storedSteps), path))
+	last, again := must.M1(s.setUp()), filepath.Join(t.TempDir(), CheckpointFile)
+	must.M(s.writeCheckpoint(again, last, c.Statement))
+	if c.Solver != "dual" || last.Steps != storedSteps || !reflect.DeepEqual(decoded(path).(map[any]any)["state"], decoded(again).(map[any]any)["state"]) {
+		t.Errorf("the state of %s at step %d is not the one that was stored", c.Solver, last.Steps)
+	}
+	p := withSteps(2 * storedSteps)
+	o := must.M1(Train(t.Context(), p, Options{Backend: openCPU(t), Resume: must.M1(ReadCheckpoint(path, p))}))
+	if stored := c.History["step"]; o.Result.Steps != 2*storedSteps || !slices.Equal(o.History.Steps[:len(stored)], stored) {
+		t.Errorf("it went on to step %d, with the history %v", o.Result.Steps, o.History.Steps)
+	}
+	if before := must.M1(Train(t.Context(), s.problem, Options{Backend: openCPU(t), Resume: c})); !(relativeError(o, "u") < relativeError(before, "u")) {
+		t.Errorf("the error went from %g to %g", relativeError(before, "u"), relativeError(o, "u"))
+	}
 }
