@@ -185,7 +185,7 @@ func (r *run) likelihood(t tally) (normal gram, misfit float64) {
 // refit takes the tally of the unknowns that were tried, or nil if the fields could not be solved for. It gives the next
 // to try, and whether they are too near to these to be worth it.
 func (r *run) refit(tried []float64, t *tally) (next []float64, isNear bool) {
-	const widest, shortest = 0.9, 1e-6
+	const widest, distrusted, shortest = 0.9, 0.02, 1e-6
 	unnoticed := 1e-4 // a fall in χ²
 	if r.laws != nil {
 		unnoticed = 0.1 // as each new choice of the prior moves the best point a little
@@ -208,7 +208,12 @@ func (r *run) refit(tried []float64, t *tally) (next []float64, isNear bool) {
 		f.Radius = r.stride(floats.SubTo(make([]float64, len(tried)), tried, f.Best)) / 4
 	}
 	next, step := r.stepFrom(f.Best, f.Normal, f.Radius)
-	isNear = f.IsOver || f.Radius < shortest || f.Normal.square(step) < unnoticed || t != nil && r.isWithinTolerance(*t, step)
+	isSlight := f.Normal.square(step) < unnoticed
+	if isSlight && f.Radius < widest && f.Radius > distrusted { // it may be so only because an earlier step overshot
+		_, whole := r.stepFrom(f.Best, f.Normal, widest)
+		isSlight = f.Normal.square(whole) < unnoticed
+	}
+	isNear = f.IsOver || f.Radius < shortest || isSlight || t != nil && r.isWithinTolerance(*t, step)
 	if w := f.Weighing; !w.mayChange() {
 		if w.Held++; isBetter && !isNear && w.Held >= mostHeld {
 			next, _ = r.stepFrom(f.Best, f.Normal, widest) // all of which counts as error
