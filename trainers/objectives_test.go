@@ -212,6 +212,8 @@ func TestThePapersMethodTakesAnObjective(t *testing.T) {
 		near(t, "the objective", float64(o.Result.Objectives["e"]), -1.0/6, 2e-3)
 		near(t, "the estimate over the error", float64(o.Result.EstimatedErrors["u"])/relativeError(o, "u"), 1, 0.1)
 	}
+	far := train(t, "domain.x = [1e3, 1001]\nfields.u = {}\nminimize.e = 'integral(u_x^2) + (u(1001) - 1)^2'", append(small, "optimizer=adam", "steps=500")...)
+	near(t, "an objective at a point, far from the origin", float64(far.Result.Objectives["e"]), 0, 1e-3)
 	// The terms hold long before the objective is least.
 	wantVerdict(t, train(t, line+"constraints.low = 'u <= 10'\nminimize.e = 'integral((u - sin(9*x))^2)'", append(small, "optimizer=lbfgs", "steps=2")...), Unsolved, "uncertain")
 	many := "domain.x = { range = [0, 1], size = 4 }\nfields.u = {}\nminimize.e = 'integral((u - x1)^2)'"

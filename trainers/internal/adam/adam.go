@@ -73,7 +73,7 @@ func (l loss) compile(first *models.Model, b balancer, demands solver.Demands) (
 		schedule.Low, schedule.High = append(schedule.Low, max(bounds.Low, -math.MaxFloat32)), append(schedule.High, min(bounds.High, math.MaxFloat32))
 	}
 	ansatz, batches := first.Ansatz, a.objective.Batches
-	if !l.task.Engine.Float64 && hasLargeOffset(l.task.Profile) {
+	if !l.task.Engine.Float64 && hasLargeOffset(l.task.Profile, batches) {
 		ansatz, batches = withoutOffsets(a.objective)
 	}
 	if a.compiled, err = l.task.Engine.NewAdam(ansatz, batches, schedule, a.parameters); err != nil {

@@ -16,9 +16,9 @@ import (
 // the loss so that such offsets cancel in float64 on the host, before anything is rounded.
 
 // hasLargeOffset tells whether some coordinate or field would lose two digits or more to its offset.
-func hasLargeOffset(profile *analysis.Profile) bool {
+func hasLargeOffset(profile *analysis.Profile, batches []residuals.Batch) bool {
 	const large = 100
-	if slices.ContainsFunc(profile.Problem.Terms, (*problems.Term).IsNonlocal) {
+	if slices.ContainsFunc(batches, func(b residuals.Batch) bool { return len(expr.Nonlocal(b.Rows...)) > 0 }) {
 		return false // which the rewriting would not follow to the other points
 	}
 	return slices.ContainsFunc(profile.Problem.Coordinates, func(c problems.Coordinate) bool { return math.Abs(c.Min) > large*c.Width() }) ||
