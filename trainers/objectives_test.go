@@ -73,6 +73,8 @@ func TestKnownMinimaAreFound(t *testing.T) {
 			"minimize.e = '1 + integral(q^2)'\nexact.u = 'min(0.57*x, 0.43*(1 - x))'", 1, 1e-4},
 		"a needle of an obstacle": {line + heldEnds + "constraints.over = 'u >= 1 - ((x - 0.43)/1e-4)^2'\nminimize.e = 'integral(u_x^2)'\n" +
 			"exact.u = 'min(x/0.43, (1 - x)/0.57)'", 1/0.43 + 1/0.57, 1e-4},
+		"a constraint on a sliver": {line + heldEnds + "constraints.over = 'u >= 1 where 0.5 < x < 0.5001'\nminimize.e = 'integral(u_x^2)'\n" +
+			"exact.u = 'min(2*x, (1 - x)/0.4999, 1)'", 2 + 1/0.4999, 1e-5},
 		"a periodic field": {"domain.x = { range = [0, '2*pi'], periodic = true }\nfields.u = {}\nminimize.e = 'integral(u_x^2/2 + u^2/2 - sin(x)*u)'\nexact.u = 'sin(x)/2'",
 			-math.Pi / 4, 1e-7},
 		"a parameter": {"parameters.m = [1, 3]\n" + line + "conditions.left = 'u = 0 at x = 0'\nminimize.e = 'integral(m*u_x^2/2 - u)'\nexact.u = '(x - x^2/2)/m'",

@@ -40,6 +40,7 @@ func (p *Problem) objectiveOf(text string) (expr.Expr, error) {
 	if err != nil {
 		return value, err
 	}
+	value = expr.Replace(value, besideHoles)
 	var spans []span
 	var loose []int
 	volume := 1.0
@@ -62,6 +63,19 @@ func (p *Problem) objectiveOf(text string) (expr.Expr, error) {
 		value = expr.Scale(1/volume, p.newScope().integrate(value, spans, 0))
 	}
 	return value, nil
+}
+
+// besideHoles takes the holes out of an integral that changes with a coordinate only through them. Its fields are of fewer
+// coordinates, as a control on a wall is, and so have values beside a hole.
+func besideHoles(leaf expr.Expr) expr.Expr {
+	if leaf.Op() != expr.OpIntegral {
+		return leaf
+	}
+	in := leaf.Integral()
+	if expr.Uses(in.Body, expr.OpField) && expr.CoordinatesOf(in.Body) != leaf.Of() {
+		in.Mask = expr.Const(1)
+	}
+	return in.Expr()
 }
 
 // ObjectiveRows lists the value of each objective.

@@ -32,6 +32,13 @@ func TestBadObjectivesAreRefused(t *testing.T) {
 	}
 }
 
+func TestTheCostOfAControlOnAWallIsOneNumberBesideAHole(t *testing.T) {
+	text := squareWithAField + "fields.g = { of = ['y'] }\nholes.cut = '(x - 1)^2 + (y - 2)^2 < 0.2'\nminimize.e = 'integral(u^2) + integral(g^2, y)'"
+	if _, err := Parse("f.toml", text, Options{}); err != nil {
+		t.Error(err)
+	}
+}
+
 func TestAnObjectiveSplitsIntoADensityAndARest(t *testing.T) {
 	for holes, area := range map[string]float64{"": 6, "holes.cut = 'x < 1 and y < 2'\n": 5} {
 		p := must.M1(Parse("f.toml", squareWithAField+holes+"minimize = { a = '3*integral(x*y*u)', b = 'integral(u(2, y), y) + integral(u^2)^2' }", Options{}))
