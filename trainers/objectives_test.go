@@ -109,6 +109,16 @@ func TestKnownMinimaAreFound(t *testing.T) {
 			minimize.e = "integral((u - s*(s + 2) - 0.64)^2 + 0.01*q^2)"
 			exact.q = "16*s"
 			train.accuracy = 2e-3`, math.Pi * (0.64*0.64 + 2.56/3), 2e-4},
+		"a wall's value round a hole, with no source to take up the equation's miss": {`domain = { x = [-1, 1], y = [-1, 1] }
+			holes.post = "x^2 + y^2 < 0.16"
+			fields.u = { start = "1" }
+			unknowns.a = { start = 1 }
+			define.s = "log((x^2 + y^2)/0.16)"
+			equations.heat = "laplacian(u) = 0"
+			conditions = { wall = "u = a*s at boundary", cold = "u = 0 at post" }
+			minimize.e = "1 + integral((u - 2*s)^2)"
+			exact.u = "2*s"
+			train.accuracy = 5e-3`, 1, 1e-3},
 		"a bounded control, whose kink lies within the cells": {`domain = { x = [0, 1], y = [0, 1] }
 			fields = { u = {}, q = { max = 0.6 } }
 			define = { s = "sin(pi*x)*sin(pi*y)", best = "min(s, 0.6)" }

@@ -16,9 +16,13 @@ type cutCells struct {
 	has     map[cell]bool
 	set     points.Set
 	weights []float64
+	// softness is the least of the equalities there, and a hundredth of that holds on the holes' edges. No polynomials meet those exactly, so a stiff penalty
+	// would draw the controls to where they are met more easily. It falls as the cells shrink, but more slowly than their misses do.
+	softness float64
+	crossed  map[[2]int]bool // the slabs that have a cell which an edge crosses, by axis and number
 }
 
-const cutSoftness, anchorSoftness = 1e-4, 1e6
+const anchorSoftness = 1e6
 
 func (pr *Programme) findCutCells() (cut cutCells) {
 	const whole = 1 - 1e-6
@@ -38,7 +42,7 @@ func (pr *Programme) findCutCells() (cut cutCells) {
 	}
 	level := expr.Fold(expr.OpMin, p.Domain().Levels()...)
 	volume := expr.Integral{Body: withKinksAtEdges(level, to), Mask: expr.Moved(level, to), Count: axes}
-	cut.has = map[cell]bool{}
+	cut.has, cut.crossed = map[cell]bool{}, map[[2]int]bool{}
 	var doubtful []int
 	for k, side := range pr.sidesOf(level) {
 		if cut.has[cells[k]] = side < 0; side == 0 {
@@ -55,7 +59,12 @@ func (pr *Programme) findCutCells() (cut cutCells) {
 		rule.Weights[i] *= pr.grid.volume(cells[doubtful[k]])
 	}
 	for k, share := range left {
-		cut.has[cells[doubtful[k]]] = share < whole
+		at := cells[doubtful[k]]
+		cut.has[at] = share < whole
+		for c := 0; c < axes && share > 0 && share < whole; c++ {
+			cut.crossed[[2]int{c, at[c]}] = true
+			cut.softness = max(cut.softness, numbers.Square(pr.grid.share(c, at[c])))
+		}
 	}
 	cut.set, cut.weights = kept(set, rule.Weights, func(i int) bool { return left[rule.Sums[i]] < whole })
 	return cut
@@ -120,7 +129,7 @@ func (pr *Programme) addInCutCells(region *problems.Region, k int, rows []*row) 
 	for _, r := range rows {
 		if own := *r; r.role != stabiliser {
 			if own.isBound = false; r.role == equality {
-				own.leastSoftness = cutSoftness
+				own.leastSoftness = pr.cut.softness
 			}
 			copies = append(copies, &own)
 		}

@@ -34,9 +34,10 @@ func (sol *Solution) lendRoughness(cut []cell) {
 }
 
 // Refined halves the roughest slabs of cells, which hold nearly all the roughness between them. So the change to the next grid
-// is nearly all the error on this one. It halves every slab if it is asked to be even.
+// is nearly all the error on this one. It halves every slab if it is asked to be even, and those along a curved edge while the terms are
+// missed there.
 func (pr *Programme) Refined(sol *Solution, isEven bool) (finer Grid) {
-	const left = 0.01
+	const left, felt = 0.01, 1e-5
 	var all []float64
 	for c, slabs := range sol.roughness {
 		for i, roughness := range slabs {
@@ -56,7 +57,7 @@ func (pr *Programme) Refined(sol *Solution, isEven bool) (finer Grid) {
 		finer = append(finer, []float64{knots[0]})
 		for i, end := range knots[1:] {
 			// Slabs that mirror each other differ by rounding.
-			if pr.canHalve(c, i) && (isEven || sol.roughness[c][i] >= 0.9*least) {
+			if pr.canHalve(c, i) && (isEven || sol.Violation > felt && pr.cut.crossed[[2]int{c, i}] || sol.roughness[c][i] >= 0.9*least) {
 				finer[c] = append(finer[c], (knots[i]+end)/2)
 			}
 			finer[c] = append(finer[c], end)

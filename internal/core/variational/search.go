@@ -200,6 +200,7 @@ func (e element) fill(out linear.Matrix, damping float64) bool {
 // endStage ends the search once a whole stage changes too little to matter.
 func (s *Search) endStage() {
 	const fall, highestLast, lowest = 30, 1e-7, 1e-14
+	const firstShift, lastShift = 5e-5, 1e-7 // two moves of the λ of a term that cannot be met exactly; more would stiffen it
 	s.Change = s.length(floats.SubTo(make([]float64, s.size), s.X, s.Before))
 	if s.Barrier < lowest || s.Barrier < highestLast && s.Change < s.Enough {
 		s.Outcome = AtMinimum
@@ -209,7 +210,7 @@ func (s *Search) endStage() {
 	s.evaluate(slices.Clone(s.X))
 	s.dropAnchors()
 	s.constraints(func(_ *site, r *row, from, to int) {
-		if r.role == equality {
+		if r.role == equality && (r.leastSoftness <= lockSoftness || s.Barrier > lastShift && s.Barrier < firstShift) {
 			copy(s.Shifts[from:to], s.Multipliers[from:to])
 		}
 	})

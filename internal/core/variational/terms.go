@@ -46,6 +46,9 @@ func (pr *Programme) addTerms(terms []*problems.Term) {
 			if len(piece.Pins) < len(pr.grid) {
 				ofEdge = lockSoftness
 			}
+			if piece.OnHole && len(pr.grid) > 1 {
+				ofEdge = max(ofEdge, pr.cut.softness/100)
+			}
 			var collocated, dense, inequalities []*row
 			for _, term := range terms {
 				for _, value := range term.Rows {

@@ -35,11 +35,11 @@ func (r *run) beginPass(grid variational.Grid) {
 
 // endPass returns false if it has begun a pass that would not end by the deadline.
 func (r *run) endPass(solution *variational.Solution, scales variational.Scales, deadline time.Time) bool {
-	const mostPasses, safeShare = 60, 0.1
+	const mostPasses, safeShare, chance = 60, 0.1, 5
 	settings := r.task.Problem.Settings
 	errors, unknowns := r.errorsOf(r.best, solution.Model, solution.Tails)
 	for k := 0; r.Idle > 0 && k < len(errors); k++ { // changes that have stopped falling are erratic, and one may be small by chance
-		errors[k] = max(errors[k], r.Best.Errors[k]/2)
+		errors[k] = max(errors[k], min(r.Best.Errors[k]/2, chance*errors[k]))
 	}
 	r.judgeMinimum(solution, slices.Max(errors))
 	scales.Objective = r.search.Scale // which would grow without end at a pole
