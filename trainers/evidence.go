@@ -80,6 +80,7 @@ func (t *training) examine(last solver.State) (findings, error) {
 		return measured, unlessGivenUp(err)
 	}
 	e.Estimate = e.Audit.Joined(*e.Estimate)
+	e.Interpolated = estimates.Interpolated(p, measured.misfits, e.Estimate.Fitted)
 	if failed := slices.Max(e.Estimate.Fields) > e.Tolerance; failed && e.Settled && !e.OneAnswer && e.Audit.Second != nil {
 		e.Audit.Second.Broken, err = await(t.clock, judgingOvertime, func() ([]string, error) { return audits.Witness(t.task.Profile, m), nil })
 	}

@@ -2,10 +2,14 @@ package trainers
 
 import (
 	"math"
+	"math/rand/v2"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/janpfeifer/must"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 )
 
 func TestNoEstimateMeansUnsolvedUnlessNoneIsWanted(t *testing.T) {
@@ -56,4 +60,36 @@ func TestUnknownDoesNotRunAwayToWhereTheLawsAreEasy(t *testing.T) {
 	wantVerdict(t, o, Solved)
 	near(t, "D", float64(o.Result.Unknowns["D"]), d, 0.1*d)
 	near(t, "D, by its standard error,", float64(o.Result.Unknowns["D"]), d, 4*float64(o.Result.StandardErrors["D"]))
+}
+
+// A harmonic function passes through ten noisy readings, and strays from the truth by many times their noise.
+func TestReadingsForConditionsNeedRowsToSpareOrErrorBars(t *testing.T) {
+	fit := func(rows int, bars string) *Outcome {
+		random := rand.New(rand.NewPCG(1, 2))
+		columns := numbers.Zeros(3, rows)
+		for i := range rows {
+			x, y := random.Float64(), random.Float64()
+			columns[0][i], columns[1][i], columns[2][i] = x, y, math.Sin(x)*math.Exp(y)+2e-4*random.NormFloat64()
+		}
+		return train(t, `domain = { x = [0, 1], y = [0, 1] }
+			fields.u = {}
+			exact.u = "sin(x)*exp(y)"
+			equations.laplace = "u_xx + u_yy = 0"`+strings.Replace(dataTable(t, []string{"x", "y", "u"}, columns...), "fit", bars+"fit", 1), "steps=60")
+	}
+	wantVerdict(t, fit(10, ""), Unsolved, "so few rows")
+	for _, o := range []*Outcome{fit(10, "error = 2e-4, "), fit(40, "")} {
+		if strings.Contains(o.Result.Reason, "so few rows") {
+			t.Errorf("the noise is known, yet: %s", o.Result.Reason)
+		}
+		near(t, "the error", float64(o.Result.Errors["u"].RelativeL2), 0, 5*float64(o.Result.EstimatedErrors["u"]))
+	}
+}
+
+func TestOneReadingSettlesOneUnknown(t *testing.T) {
+	wantVerdict(t, train(t, `domain = { x = [0, 1], t = [0, 1] }
+		unknowns.k = { start = 0.2, min = 0 }
+		fields.u = {}
+		equations.heat = "u_t = k*u_xx"
+		conditions = { start = "u = sin(pi*x) at t = 0", walls = "u = 0 at boundary" }`+
+		dataTable(t, []string{"x", "t", "u"}, []float64{0.5}, []float64{1}, []float64{math.Exp(-0.1 * math.Pi * math.Pi)})), Solved)
 }

@@ -61,8 +61,10 @@ type Evidence struct {
 	Zero       bool    // every field is all but 0, and 0 meets every term
 	Audit      audits.Audit
 	Estimate   *estimates.Estimate // the solver's own, or the audit's where that is larger
-	Optimality *Optimality
-	Laws       []Law
+	// Interpolated names the observations that the model passes through whatever their noise, which the estimate then leaves out.
+	Interpolated []string
+	Optimality   *Optimality
+	Laws         []Law
 }
 
 // Law is one that was learnt, with its estimated relative error where the model takes it.

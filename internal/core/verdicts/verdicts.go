@@ -13,7 +13,7 @@ import (
 // Judge gives Solved only if no objection stands. They come in the order of causes: one that would explain another is first.
 func Judge(e Evidence) Judgement {
 	for _, objection := range []func() *Judgement{e.brokeDown, e.unexamined, e.noMinimum, e.conflict, e.illPosed, e.collapsed, e.misses, e.notUnique,
-		e.notOptimal, e.unestimated, e.uncertain, e.uncertainLaw} {
+		e.notOptimal, e.unestimated, e.unknownNoise, e.uncertain, e.uncertainLaw} {
 		if j := objection(); j != nil {
 			return *j
 		}
@@ -146,6 +146,14 @@ func (e Evidence) uncertain() *Judgement {
 		return e.unsettled()
 	}
 	return nil
+}
+
+func (e Evidence) unknownNoise() *Judgement {
+	if len(e.Interpolated) == 0 {
+		return nil
+	}
+	return e.say(Unsolved, e.Interpolated, "the terms hold on fresh points, but %s has so few rows that the model passes through them all, and "+
+		"the estimate cannot allow for their noise; state that as the data's \"error\", or add rows or conditions", inWords(e.Interpolated))
 }
 
 // uncertainLaw allows for the data seeing a law only through the equations, which smooth its errors away.
