@@ -73,7 +73,7 @@ type Backend struct {
 	Kind    string // "cpu", "cuda" or "tpu"
 	Plugin  string // the plugin's path
 	Devices int    // how many devices share the points
-	Tuned   bool   // XLA compiles plain matrix products for their sizes; see cpuFlags
+	Tuned   bool   // XLA compiles plain matrix products for their sizes; see xlaflags.CPU
 	XLA     gomlx.Backend
 
 	demand  *demand

@@ -8,24 +8,18 @@ import (
 
 	gomlx "github.com/gomlx/gomlx/backends"
 	"github.com/gomlx/gomlx/pkg/core/graph"
+
+	"github.com/dcpinn/dcpinn/internal/base/xlaflags"
 )
 
 const flagsVariable = "XLA_FLAGS"
-
-// cpuFlags have XLA compile each plain matrix product for its sizes, in blocks of five rows by two vectors, and order
-// the work to reuse its buffers. XLA ends the process at a flag that it does not know, so only the pinned plugin gets them.
-var cpuFlags = []string{
-	"--xla_cpu_multi_thread_eigen=false",
-	"--xla_backend_extra_options=xla_force_enable_experimental_llvm_ir_gemm,xla_llvm_ir_gemm_tile_size=5:4:2*vectwidth",
-	"--xla_cpu_enable_concurrency_optimized_scheduler=false",
-}
 
 func isPinnedCPU(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && info.Size() == pinnedCPUBytes
 }
 
-// tuned lists the plugins that have read cpuFlags, each of which stays loaded to the end of the process.
+// tuned lists the plugins that have read xlaflags.CPU, each of which stays loaded to the end of the process.
 var tuned struct {
 	sync.Mutex
 	paths map[string]bool
@@ -56,7 +50,7 @@ func openTuned(path string, open func() (gomlx.Backend, error)) (_ gomlx.Backend
 			err = errors.Join(err, os.Unsetenv(flagsVariable))
 		}
 	}()
-	if err := os.Setenv(flagsVariable, strings.Join(cpuFlags, " ")+" "+own); err != nil {
+	if err := os.Setenv(flagsVariable, xlaflags.CPU()+" "+own); err != nil {
 		return nil, err
 	}
 	backend, err := open()

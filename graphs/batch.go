@@ -106,12 +106,10 @@ func widest(all ...networks.Network) int {
 	return neurons
 }
 
-// cut chooses tiles of about the given width, as many on each device, that waste little on padding.
-func (t *tiling) cut(width, devices int) {
-	const (
-		vector   = 8 // floats in a register
-		overhead = 8 // of a tile, in points
-	)
+// cut chooses tiles of about the given width, as many on each device, that waste little on padding. Each is a whole number of
+// vectors of so many floats.
+func (t *tiling) cut(width, vector, devices int) {
+	const overhead = 8 // of a tile, in points
 	share := ceilDiv(t.Points.Len(), devices)
 	t.devices, t.tiles = devices, 0
 	cost := func(tiles, width int) int { return tiles * (width + width%(2*vector)/2 + overhead) } // products take two at once

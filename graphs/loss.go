@@ -5,6 +5,7 @@ import (
 
 	"github.com/gomlx/gomlx/pkg/core/graph"
 
+	"github.com/dcpinn/dcpinn/internal/base/xlaflags"
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 )
 
@@ -22,14 +23,14 @@ type loss struct {
 
 func (e *Engine) newLoss(ansatz *networks.Ansatz, batches []Batch) *loss {
 	// Floats of one layer in a tile: on a CPU they should fit the cache, on an accelerator only its memory.
-	floats := 100_000
+	floats, vector := 50_000, xlaflags.VectorFloats()
 	if e.Backend.Kind != "cpu" {
-		floats = 100_000_000
+		floats, vector = 100_000_000, 8
 	}
 	l := &loss{engine: e, ansatz: ansatz}
 	for _, batch := range batches {
 		t := newTiling(batch, ansatz)
-		t.cut(floats/t.floatsPerPoint(ansatz), e.devices())
+		t.cut(floats/t.floatsPerPoint(ansatz), vector, e.devices())
 		l.tilings = append(l.tilings, t)
 	}
 	return l

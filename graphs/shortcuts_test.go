@@ -120,7 +120,7 @@ func TestTilesHoldEveryPointAndWasteLittle(t *testing.T) {
 	for _, n := range []int{1, 15, 961, 1001, 5000, 123_457} {
 		for _, devices := range []int{1, 2, 7} {
 			tiles := &tiling{Batch: newFixture(0, plane, "tanh", n, "u").batches[0]}
-			tiles.cut(250, devices)
+			tiles.cut(250, 8, devices)
 			if room := devices * tiles.tiles * tiles.width; room < n || room > n+n/20+16*devices || tiles.width > 264 {
 				t.Errorf("%d points on %d devices: %d tiles of %d", n, devices, tiles.tiles, tiles.width)
 			}

@@ -6,21 +6,58 @@ import (
 	"fmt"
 	"log"
 	"math"
+	"runtime"
 	"slices"
 	"sync"
 
 	"github.com/janpfeifer/must"
+
+	"github.com/dcpinn/dcpinn/internal/base/xlaflags"
 )
 
 // library is a peer, and the ways in which it can take a step.
 type library struct {
 	name, script string
 	ways         []string
+	setUp        xlaSetUp
+}
+
+// xlaSetUp is how XLA is set up for a peer's whole process. The zero value is XLA's default.
+type xlaSetUp struct{ ourFlags, deviceACore bool }
+
+// around gives the command with that set-up.
+func (x xlaSetUp) around(command []string) []string {
+	flags := ""
+	if x.ourFlags {
+		flags = xlaflags.CPU()
+	}
+	if x.deviceACore {
+		flags += fmt.Sprint(" --xla_force_host_platform_device_count=", runtime.NumCPU())
+	}
+	return append([]string{"env", "XLA_FLAGS=" + flags}, command...)
+}
+
+func (x xlaSetUp) String() (text string) {
+	if x.ourFlags {
+		text += ", our flags"
+	}
+	if x.deviceACore {
+		text += ", a device a core"
+	}
+	return text
 }
 
 var (
-	plainJAX  = library{"JAX", "jax_step.py", []string{"grad", "grad in scan", "jvp", "jvp in scan", "jet", "jet in scan"}}
-	libraries = []library{plainJAX, {"DeepXDE", "deepxde_step.py", []string{"reverse", "forward"}}, {"jinns", "jinns_step.py", []string{"grad", "jvp", "jet"}}}
+	plainJAX  = library{name: "JAX", script: "jax_step.py", ways: []string{"grad", "grad in scan", "jvp", "jvp in scan", "jet", "jet in scan"}}
+	inScan    = []string{"grad in scan", "jvp in scan", "jet in scan"}
+	libraries = []library{
+		plainJAX,
+		{"JAX", "jax_step.py", inScan, xlaSetUp{ourFlags: true}},
+		{"JAX", "jax_step.py", inScan, xlaSetUp{deviceACore: true}},
+		{"JAX", "jax_step.py", inScan, xlaSetUp{ourFlags: true, deviceACore: true}},
+		{name: "DeepXDE", script: "deepxde_step.py", ways: []string{"reverse", "forward"}},
+		{name: "jinns", script: "jinns_step.py", ways: []string{"grad", "jvp", "jet"}},
+	}
 )
 
 // stepsATurn keeps a turn of JAX to about a second.
@@ -55,16 +92,16 @@ func (b *bench) step(problem string) []row {
 	var compiling sync.WaitGroup
 	runners := []*runner{ours}
 	for _, l := range libraries {
-		p := startPeer(keepingPrograms(b.script(l.script)), s.describe(steps))
+		p := startPeer(l.setUp.around(keepingPrograms(b.script(l.script))), s.describe(steps))
 		defer p.close()
 		var own []*runner
 		for _, way := range l.ways {
-			own = append(own, &runner{library: l.name, way: way, seconds: func() float64 { return p.turn(way).Seconds }})
+			own = append(own, &runner{library: l.name, way: way + l.setUp.String(), seconds: func() float64 { return p.turn(way).Seconds }})
 		}
 		runners = append(runners, own...)
 		compiling.Go(func() {
-			for _, r := range own {
-				r.losses = p.turn(r.way).Losses
+			for k, r := range own {
+				r.losses = p.turn(l.ways[k]).Losses
 				checkLosses(ours, r)
 			}
 		})
@@ -82,7 +119,7 @@ func (b *bench) step(problem string) []row {
 	}
 	b.printSteps(s, runners, steps)
 	var rows []row
-	for _, l := range libraries {
+	for _, l := range slices.CompactFunc(slices.Clone(libraries), func(a, b library) bool { return a.name == b.name }) {
 		best := fastest(runners, l.name)
 		rows = append(rows, row{measure: "Adam step, " + problem, against: best.String(),
 			ours: figure{ours.milliseconds.median(), "ms"}, theirs: figure{best.milliseconds.median(), "ms"}})
