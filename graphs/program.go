@@ -35,7 +35,7 @@ type Engine struct {
 	jacobians map[string]*graph.Graph
 	normals   map[string]*normalPrograms
 	matrices  *normalMatrices
-	leaves    map[leafShape]leafPrograms
+	fronts    map[frontShape]frontPrograms
 }
 
 // Close frees the graphs that the engine keeps for reuse.
@@ -49,11 +49,11 @@ func (e *Engine) Close() {
 	if e.matrices != nil {
 		e.matrices.free()
 	}
-	for _, programs := range e.leaves {
+	for _, programs := range e.fronts {
 		programs.square.Finalize()
 		programs.eliminate.close()
 	}
-	e.jacobians, e.normals, e.matrices, e.leaves = nil, nil, nil, nil
+	e.jacobians, e.normals, e.matrices, e.fronts = nil, nil, nil, nil
 }
 
 func (e *Engine) backend() *nestingBackend {

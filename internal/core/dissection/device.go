@@ -12,10 +12,63 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
 
-// Device factors leaves in batches, as an accelerator does well. It takes the transposes of some matrices, and numbers to add to the
-// diagonals of their normal matrices. It takes Cholesky's method through so many first rows of each, and gives the upper triangles:
-// those rows of the factor, and under them the Schur complement. A pivot that is not positive gives NaN.
-type Device func(transposes []linear.Matrix, diagonals [][]float64, own []int) ([]linear.Matrix, error)
+// Device factors matrices in batches, as an accelerator does well. It takes Cholesky's method through the first rows of each, and gives
+// the upper triangles: those rows of the factor, and under them the Schur complement. A pivot that is not positive gives NaN.
+type Device func([]Matrix) ([]linear.Matrix, error)
+
+// Matrix is a symmetric one, of which Own rows are to be eliminated. That of a leaf is AᵀA + Diagonal. That of another node has no A,
+// and is given by the upper triangle of Normal.
+type Matrix struct {
+	Own       int
+	Transpose linear.Matrix // Aᵀ
+	Diagonal  []float64
+	Normal    linear.Matrix
+}
+
+// IsLeaf tells a matrix that has still to be formed.
+func (m Matrix) IsLeaf() bool { return m.Normal.Rows == 0 }
+
+// Size is the number of rows, and of columns.
+func (m Matrix) Size() int { return max(m.Transpose.Rows, m.Normal.Rows) }
+
+func (m Matrix) onDiagonal(i int) float64 {
+	if m.IsLeaf() {
+		return linear.Dot(m.Transpose.Row(i), m.Transpose.Row(i)) + m.Diagonal[i]
+	}
+	return m.Normal.Row(i)[i]
+}
+
+// frontOf takes a device's factor of the matrix. No pivot may be less than a share of 1, nor of what it was.
+func (m Matrix) frontOf(ctx context.Context, factor linear.Matrix, share float64, spare *linear.Spare) (*front, error) {
+	for i := range m.Own {
+		if pivot := factor.Row(i)[i]; !(pivot*pivot >= share*max(m.onDiagonal(i), 1)) {
+			return nil, linear.ErrSmallPivot
+		}
+	}
+	whole := linear.NewSymmetric(m.Size())
+	for i := range m.Size() {
+		copy(whole.Row(i)[i:], factor.Row(i)[i:])
+	}
+	return byCholesky(ctx, spare, whole, 0, 0) // which only packs it
+}
+
+// suitsDevice tells a node above the leaves that is too large for a launch and two copies to outweigh its factorisation.
+func (s *step) suitsDevice() bool {
+	const fewestOperations = 1e6
+	return s.normalCost().Operations >= fewestOperations
+}
+
+func (c *Cache) factorNodeOnDevice(ctx context.Context, s *step, spare *linear.Spare) (*front, error) {
+	m := Matrix{Own: s.own, Normal: s.addChildren().Matrix}
+	c.deviceLock.Lock()
+	factors, err := c.Device([]Matrix{m})
+	c.deviceLock.Unlock()
+	if err != nil {
+		return nil, err
+	}
+	tallyOf(ctx).addFactor(s, s.normalCost(), true)
+	return m.frontOf(ctx, factors[0], leastPivot, spare)
+}
 
 // factorLeaves puts into the cache the leaves that it lacks. One whose pivots are too small is left to the host, which has QR.
 func (p *Plan) factorLeaves(ctx context.Context, cache *Cache, spare *linear.Spare, pause time.Time) error {
@@ -41,56 +94,57 @@ func (p *Plan) factorLeaves(ctx context.Context, cache *Cache, spare *linear.Spa
 }
 
 func (c *Cache) factorBatch(ctx context.Context, batch []*step, spare *linear.Spare) error {
-	transposes, diagonals, own := make([]linear.Matrix, len(batch)), make([][]float64, len(batch)), make([]int, len(batch))
-	linear.Share(len(batch), true, func(k int) { transposes[k], diagonals[k], own[k] = batch[k].writeLeaf() })
-	factors, err := c.Device(transposes, diagonals, own)
+	matrices := make([]Matrix, len(batch))
+	linear.Share(len(batch), true, func(k int) { matrices[k] = batch[k].writeLeaf() })
+	factors, err := c.Device(matrices)
 	if err != nil {
 		return err
 	}
 	for k, s := range batch {
-		isSound, matrix := true, linear.NewSymmetric(s.columns)
-		for i := range s.columns {
-			row, column := factors[k].Row(i), transposes[k].Row(i)
-			copy(matrix.Row(i)[i:], row[i:])
-			isSound = isSound && (i >= s.own || row[i]*row[i] >= leastPivotOfLeaf*max(linear.Dot(column, column)+diagonals[k][i], 1))
-		}
-		f, err := byCholesky(ctx, spare, matrix, 0, 0) // which only packs it
-		if isSound && err == nil {
+		f, err := matrices[k].frontOf(ctx, factors[k], leastPivotOfLeaf, spare)
+		if err == nil {
 			c.fronts[s.key] = f
+			tallyOf(ctx).addFactor(s, s.normalCost(), true)
 		}
 	}
 	return ctx.Err()
 }
 
 // writeLeaf has a row for each column: the leaf's own, those of its ties, and the common ones.
-func (s *step) writeLeaf() (transpose linear.Matrix, diagonal []float64, own int) {
+func (s *step) writeLeaf() Matrix {
 	rows, ties, dampings := s.leaf.Rows, s.ties(), s.leaf.Dampings
 	data := make([]float64, len(dampings)*rows, s.columns*rows)
 	s.leaf.Fill(data)
-	transpose = linear.Dense(s.columns, rows, slices.Insert(data, s.own*rows, make([]float64, ties*rows)...))
+	transpose := linear.Dense(s.columns, rows, slices.Insert(data, s.own*rows, make([]float64, ties*rows)...))
 	for i := range ties {
 		transpose.Row(s.own + i)[rows-ties+i] = -1
 	}
-	return transpose, slices.Insert(floats.MulTo(make([]float64, len(dampings)), dampings, dampings), s.own, make([]float64, ties)...), s.own
+	squares := floats.MulTo(make([]float64, len(dampings)), dampings, dampings)
+	return Matrix{Own: s.own, Transpose: transpose, Diagonal: slices.Insert(squares, s.own, make([]float64, ties)...)}
 }
 
-// Disagreement is the relative difference between a device's factor of a random leaf and the host's.
+// Disagreement is the relative difference between a device's factors and the host's, for a random matrix in both its forms.
 func (d Device) Disagreement() (float64, error) {
 	const columns, rows, own = 50, 120, 30
 	random, transpose := rand.New(rand.NewPCG(1, 1)), linear.Dense(columns, rows, make([]float64, columns*rows))
 	for i := range transpose.Data {
 		transpose.Data[i] = random.NormFloat64()
 	}
-	factors, err := d([]linear.Matrix{transpose}, [][]float64{make([]float64, columns)}, []int{own})
+	normal := linear.NewSymmetric(columns)
+	linear.AddGram(normal.Matrix, 1, transpose)
+	factors, err := d([]Matrix{{Own: own, Transpose: transpose, Diagonal: make([]float64, columns)}, {Own: own, Normal: normal.Matrix}})
 	if err != nil {
 		return 0, err
 	}
-	normal := linear.NewSymmetric(columns)
-	linear.AddGram(normal.Matrix, 1, transpose)
 	want, err := normal.Eliminate(context.Background(), own, 0, new(linear.Spare))
-	miss, size := 0.0, 0.0
-	for i := 0; i < columns && err == nil; i++ {
-		miss, size = math.Hypot(miss, floats.Distance(factors[0].Row(i)[i:], want.Row(i), 2)), math.Hypot(size, floats.Norm(want.Row(i), 2))
+	if err != nil {
+		return 0, err
 	}
-	return miss / size, err
+	miss, size := 0.0, 0.0
+	for _, factor := range factors {
+		for i := range columns {
+			miss, size = math.Hypot(miss, floats.Distance(factor.Row(i)[i:], want.Row(i), 2)), math.Hypot(size, floats.Norm(want.Row(i), 2))
+		}
+	}
+	return miss / size, nil
 }

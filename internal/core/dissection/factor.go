@@ -29,8 +29,9 @@ func (f *front) shed(own int, spare *linear.Spare) {
 
 // Cache keeps the fronts of the latest plan for the next. It changes no result. Its zero value is empty.
 type Cache struct {
-	Device Device // factors the leaves of the normal equations; optional
-	fronts map[Key]*front
+	Device     Device // factors the normal equations; optional
+	deviceLock sync.Mutex
+	fronts     map[Key]*front
 }
 
 var (
@@ -41,7 +42,10 @@ var (
 )
 
 // Factors is a factored plan. It holds until its cache is used again.
-type Factors struct{ plan *Plan }
+type Factors struct {
+	plan  *Plan
+	tally *Tally
+}
 
 // Factor works on every core. Once it has made some headway, it pauses at the time given.
 func (p *Plan) Factor(ctx context.Context, cache *Cache, pause time.Time) (*Factors, error) {
@@ -73,7 +77,7 @@ func (p *Plan) Factor(ctx context.Context, cache *Cache, pause time.Time) (*Fact
 			if begun.Swap(true) && time.Now().After(pause) {
 				return nil, ErrPaused
 			}
-			f, err := p.factor(ctx, s, spare)
+			f, err := p.factor(ctx, s, cache, spare)
 			if err != nil {
 				return nil, err
 			}
@@ -95,7 +99,7 @@ func (p *Plan) Factor(ctx context.Context, cache *Cache, pause time.Time) (*Fact
 	for _, s := range p.steps {
 		s.front = cache.fronts[s.key]
 	}
-	return &Factors{p}, nil
+	return &Factors{p, tallyOf(ctx)}, nil
 }
 
 func (p *Plan) root() *step { return p.steps[len(p.steps)-1] }
@@ -130,11 +134,16 @@ func (p *Plan) eachChild(s *step, work func(int)) {
 	linear.Share(len(s.children), s.leaves*partsForCore*runtime.GOMAXPROCS(0) > len(p.leaves) && s.leaves*p.leaves[0].columns >= fewestColumns, work)
 }
 
-func (p *Plan) factor(ctx context.Context, s *step, spare *linear.Spare) (*front, error) {
+func (p *Plan) factor(ctx context.Context, s *step, cache *Cache, spare *linear.Spare) (*front, error) {
+	tally := tallyOf(ctx)
 	switch {
 	case s.leaf == nil && p.orthogonal:
+		tally.addFactor(s, s.orthogonalCost(), false)
 		return byQR(ctx, spare, s.stackChildren)
+	case s.leaf == nil && cache.Device != nil && s.suitsDevice():
+		return cache.factorNodeOnDevice(ctx, s, spare)
 	case s.leaf == nil:
+		tally.addFactor(s, s.normalCost(), false)
 		return byCholesky(ctx, spare, s.addChildren(), s.own, leastPivot)
 	}
 	dense, free := linear.Borrow(len(s.leaf.Dampings), s.leaf.Rows) // a row for each column
@@ -142,12 +151,15 @@ func (p *Plan) factor(ctx context.Context, s *step, spare *linear.Spare) (*front
 	s.leaf.Fill(dense.Data)
 	sorted := func() (linear.Staircase, []int) { return s.sortLeaf(dense) }
 	if p.orthogonal {
+		tally.addFactor(s, s.orthogonalCost(), false)
 		return byQR(ctx, spare, sorted)
 	}
+	tally.addFactor(s, s.normalCost(), false)
 	f, err := byCholesky(ctx, spare, s.squareLeaf(dense), s.own, leastPivotOfLeaf)
 	if !errors.Is(err, linear.ErrSmallPivot) {
 		return f, err
 	}
+	tally.addFactor(s, s.orthogonalCost(), false)
 	if f, err = byQR(ctx, spare, sorted); err == nil {
 		f.normal, err = s.squareRest(f.qr).Eliminate(ctx, 0, 0, spare)
 	}

@@ -17,6 +17,7 @@ func (f *Factors) Solve(sides [][]float64) (own [][]float64, common []float64) {
 	for k, s := range p.steps {
 		vectors[k], all = all[:s.columns:s.columns], all[s.columns:]
 	}
+	f.tally.addSolve(p)
 	p.forward(p.root(), sides, vectors)
 	p.backward(p.root(), vectors)
 	for _, s := range p.leaves {
