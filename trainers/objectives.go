@@ -10,6 +10,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers/internal/direct"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
@@ -28,8 +29,9 @@ func (t *training) examineMinimum(m *models.Model, e *verdicts.Evidence) (err er
 		e.Terms[k].Noisy = term.Data != nil // its misfit is one more cost, and need not be noise
 	}
 	own := t.ownMinimum()
-	if e.Unjudged = obstacleToSecondSolve(t.problem); own.Estimate == nil && e.Unjudged == "" {
-		own, err = await(t.clock, judgingOvertime, func() (solver.Minimum, error) { return solveAgain(t.task, m, t.end) })
+	e.Unjudged = direct.Obstacle(t.problem)
+	if own.Estimate == nil && e.Unjudged == "" {
+		own, err = await(t.clock, judgingOvertime, func() (solver.Minimum, error) { return direct.Judge(t.task, m, t.end) })
 	}
 	if e.Optimality = own.Optimality; own.Estimate != nil {
 		e.Estimate = e.Audit.Joined(*own.Estimate)

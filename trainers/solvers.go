@@ -3,7 +3,6 @@ package trainers
 import (
 	"cmp"
 	"context"
-	"time"
 
 	"github.com/dcpinn/dcpinn/backends"
 	"github.com/dcpinn/dcpinn/graphs"
@@ -20,7 +19,7 @@ import (
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
-// kinds lists the solvers. This file, agree.go and warmup.go are the only ones that know any by name.
+// kinds lists the solvers. This file, agree.go, objectives.go and warmup.go are the only ones that know any by name.
 func kinds() []solver.Kind {
 	return []solver.Kind{adam.Kind, adam.LBFGSKind, newton.Kind, warmUpKind(), patches.Kind, dual.Kind, regression.Kind, direct.Kind}
 }
@@ -94,13 +93,6 @@ func chooseForObjectives(p *problems.Problem) (solver.Kind, error) {
 	}
 	return chooseForNetwork(p)
 }
-
-// solveAgain judges a model by the direct solver, unless obstacleToSecondSolve names something.
-func solveAgain(task solver.Task, m *models.Model, deadline time.Time) (solver.Minimum, error) {
-	return direct.Judge(task, m, deadline)
-}
-
-func obstacleToSecondSolve(p *problems.Problem) string { return direct.Obstacle(p) }
 
 // stepLimit is 0 for a run that stops by itself.
 func stepLimit(p *problems.Problem, kind solver.Kind) int {

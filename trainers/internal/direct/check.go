@@ -7,14 +7,15 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
 // Check refuses a problem that this solver cannot take, or one with a setting that is for the network.
 func Check(p *problems.Problem) error {
-	if setting := p.Settings.OfNetwork(); setting != "" {
-		return p.Fault(0, "the setting %s is for the network, and the model is patches; remove one of the two settings", setting)
+	if err := solver.RefuseNetworkSettings(p); err != nil {
+		return err
 	}
-	if slices.ContainsFunc(p.Fields, func(f problems.Field) bool { return f.Shape.Exists() }) {
+	if p.HasShapes() {
 		return p.Fault(0, "patches cannot hold a shape by construction; state it in [constraints], or use --set train.model=network")
 	}
 	if what := Obstacle(p); what != "" {

@@ -5,9 +5,8 @@
 package direct
 
 import (
+	"cmp"
 	"context"
-	"math"
-	"slices"
 	"time"
 
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
@@ -21,14 +20,9 @@ import (
 )
 
 // Kind is Newton's method with a barrier, on a grid of patches.
-var Kind = solver.Kind{Name: name, Optimizer: "interior-point", Start: start, Resume: resume, Footprint: footprint}
+var Kind = solver.Kind{Name: name, Optimizer: "interior-point", Start: start, Resume: resume, Footprint: solver.LeastFootprint}
 
 const name = "direct"
-
-// footprint is that of the least network, which stands in if the run ends before it has begun. The solver watches its own memory.
-func footprint(p *problems.Problem) solver.Footprint {
-	return solver.Footprint{Ansatz: analysis.PlainAnsatz(p, []int{1}), Points: 1}
-}
 
 // run is the solver.
 type run struct {
@@ -87,7 +81,8 @@ func recordOf(s *variational.Solution, scales variational.Scales) record {
 }
 
 func newRun(task solver.Task) *run {
-	return &run{task: task, terms: slices.DeleteFunc(slices.Clone(task.Problem.Terms), func(term *problems.Term) bool { return !task.Trains(term) })}
+	terms, _ := task.TermsToTrain(analysis.HardForms{}) // which never refuses a problem with an objective
+	return &run{task: task, terms: terms}
 }
 
 func start(task solver.Task) (solver.Solver, *models.Model, error) {
@@ -136,22 +131,13 @@ func (r *run) step(ctx context.Context, deadline time.Time) bool {
 }
 
 func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
-	s := solver.State{Model: r.model(), Steps: r.Steps, Stop: r.Stop, Record: isNew, Done: r.done(), Terms: map[*problems.Term]solver.TermState{}}
-	if s.Stop == "" {
-		s.Stop = cutShort
-	}
-	for _, term := range r.task.Problem.Terms {
-		if miss, ok := r.Best.Misses[term.Name]; ok {
-			s.Terms[term] = solver.TermState{RMSE: miss, Lambda: 1}
-		}
-	}
-	return s
+	return solver.State{Model: r.model(), Steps: r.Steps, Stop: cmp.Or(r.Stop, cutShort), Record: isNew, Done: r.done(), Terms: solver.UnweightedTerms(r.task.Problem, r.Best.Misses)}
 }
 
 // estimate vouches for no digit until two passes can be compared.
 func (r *run) estimate() *estimates.Estimate {
-	if p := r.task.Problem; r.Best.Errors == nil {
-		return &estimates.Estimate{Fields: slices.Repeat([]float64{1}, len(p.Fields)), StandardErrors: slices.Repeat([]float64{math.Inf(1)}, len(p.Unknowns))}
+	if r.Best.Errors == nil {
+		return solver.NoDigits(r.task.Problem)
 	}
 	return &estimates.Estimate{Fields: r.Best.Errors, StandardErrors: r.Best.Unknowns, Directions: r.Best.Directions}
 }

@@ -8,12 +8,13 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
+	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
 // Check refuses a problem that patches cannot take, or one with a setting that is for the network.
 func Check(p *problems.Problem) error {
-	if setting := p.Settings.OfNetwork(); setting != "" {
-		return p.Fault(0, "the setting %s is for the network, and the model is patches; remove one of the two settings", setting)
+	if err := solver.RefuseNetworkSettings(p); err != nil {
+		return err
 	}
 	if what := obstacle(p); what != "" {
 		return p.Fault(0, "patches cannot take %s; use --set train.model=network", what)

@@ -7,10 +7,10 @@
 package patches
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -29,15 +29,9 @@ import (
 )
 
 // Kind is Gauss-Newton on patches.
-var Kind = solver.Kind{Name: name, Optimizer: "gauss-newton", Start: start, Resume: resume, Footprint: footprint, GivesWay: true}
+var Kind = solver.Kind{Name: name, Optimizer: "gauss-newton", Start: start, Resume: resume, Footprint: solver.LeastFootprint, GivesWay: true}
 
 const name = "patches"
-
-// footprint is that of the least network, which stands in if the run ends before it has begun. The solver watches its
-// own memory as it splits.
-func footprint(p *problems.Problem) solver.Footprint {
-	return solver.Footprint{Ansatz: analysis.PlainAnsatz(p, []int{1}), Points: 1}
-}
 
 // run is the solver.
 type run struct {
@@ -164,17 +158,9 @@ func (r *run) wouldOverrun(deadline time.Time) bool {
 }
 
 func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
-	s := solver.State{Model: r.best, Steps: r.Steps, Stop: r.Stop, Rows: r.rows(), Record: isNew, Done: r.done(), Terms: map[*problems.Term]solver.TermState{}}
-	if s.Stop == "" {
-		s.Stop = cutShort
-	}
+	s := solver.State{Model: r.best, Steps: r.Steps, Stop: cmp.Or(r.Stop, cutShort), Rows: r.rows(), Record: isNew, Done: r.done(), Terms: solver.UnweightedTerms(r.task.Problem, r.Misses)}
 	if r.previous == nil && r.Fit.Best == nil && len(r.windows) > 0 && s.Stop != "" {
 		s.Model = r.marchedSoFar()
-	}
-	for _, term := range r.task.Problem.Terms {
-		if miss, ok := r.Misses[term.Name]; ok {
-			s.Terms[term] = solver.TermState{RMSE: miss, Lambda: 1}
-		}
 	}
 	s.Estimate, s.Promising = r.estimate(), r.isWithin(r.task.Problem.Tolerance()) || r.isPastHalfway()
 	return s
@@ -182,11 +168,11 @@ func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
 
 // estimate vouches for no digit until a pass has given an estimate.
 func (r *run) estimate() *estimates.Estimate {
-	p, e := r.task.Problem, &estimates.Estimate{Fields: r.Errors, StandardErrors: r.StandardErrors}
+	p := r.task.Problem
 	if r.Errors == nil {
-		e.Fields, e.StandardErrors = slices.Repeat([]float64{1}, len(p.Fields)), slices.Repeat([]float64{math.Inf(1)}, len(p.Unknowns))
-		return e
+		return solver.NoDigits(p)
 	}
+	e := &estimates.Estimate{Fields: r.Errors, StandardErrors: r.StandardErrors}
 	e.Unsettled, e.Directions, e.Fitted = estimates.Unsettled(r.best, e.StandardErrors, r.task.Scales.Unknowns), r.Directions, r.Fitted
 	if len(p.Data) > 0 && !fits(p) && e.Directions == nil { // the laws leave the data nothing to settle
 		e.Directions = numbers.Zeros(1, len(r.best.Parameters))

@@ -6,6 +6,8 @@ import (
 
 	"github.com/janpfeifer/must"
 
+	"github.com/dcpinn/dcpinn/backends"
+	"github.com/dcpinn/dcpinn/graphs"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
 	"github.com/dcpinn/dcpinn/internal/language/problems/problemtest"
@@ -13,7 +15,8 @@ import (
 )
 
 func begun(t *testing.T, text string) *run {
-	r := must.M1(newRun(solver.Task{Profile: must.M1(analysis.NewProfile(problemtest.Read(t, text))), Context: t.Context()}))
+	onCPU := &graphs.Engine{Backend: &backends.Backend{Kind: "cpu"}}
+	r := must.M1(newRun(solver.Task{Profile: must.M1(analysis.NewProfile(problemtest.Read(t, text))), Context: t.Context(), Engine: onCPU}))
 	r.begin()
 	return r
 }

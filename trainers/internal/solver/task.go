@@ -59,7 +59,7 @@ func (t Task) Machine() residuals.Machine {
 
 // Leaves is the accelerator's share of a step on patches, or nil on a CPU.
 func (t Task) Leaves() dissection.Device {
-	if t.Engine == nil || t.Engine.Backend.Kind == "cpu" {
+	if t.Engine.Backend.Kind == "cpu" {
 		return nil
 	}
 	return t.Engine.FactorLeaves
