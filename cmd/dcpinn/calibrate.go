@@ -132,8 +132,10 @@ func readQuotes(request problemRequest, options quotes.Options) (in surfaceInput
 	if in.stated, err = surfaces.State(in.book); err != nil {
 		return in, err
 	}
-	in.problem, err = checked(in.stated.Load(request.options))
-	return in, err
+	if in.problem, err = in.stated.Load(request.options); err != nil {
+		return in, err
+	}
+	return in, trainers.Check(in.problem)
 }
 
 func calibrate(c *cli.Context, started time.Time) error {
@@ -187,10 +189,7 @@ func fitSurface(c *cli.Context, in surfaceInput, folder *folders.Folder, started
 	if err := saveCalibration(run, calibration, waiting); err != nil {
 		return answerUnsaved(c, result, text+"\n", unsavedRun(run, result.Verdict, err))
 	}
-	if err := answer(c, result, fmt.Sprintf("%s The model, its problem and report.html are in %s.\n", text, run.Dir)); err != nil || result.Succeeded() {
-		return err
-	}
-	return errNotSolved
+	return answerAndJudge(c, result, fmt.Sprintf("%s The model, its problem and report.html are in %s.\n", text, run.Dir), result.Succeeded())
 }
 
 // describeSurface leaves its last line open, for where the files are.

@@ -13,7 +13,6 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/proofs"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
-	"github.com/dcpinn/dcpinn/models"
 )
 
 func certifyCommand(started time.Time) *cli.Command {
@@ -39,7 +38,7 @@ func certify(c *cli.Context, started time.Time) error {
 	if o.Deadline, err = proofs.DeadlineAfter(started, c.Float64("seconds")); err != nil {
 		return err
 	}
-	model, err := readInTime(c.Context, clock{started, c.Float64("seconds")}, path, func() (*models.Model, error) { return models.Load(path) })
+	model, err := clock{started, c.Float64("seconds")}.loadModel(c.Context, path)
 	if err != nil {
 		return err
 	}
@@ -58,10 +57,7 @@ func certify(c *cli.Context, started time.Time) error {
 	if len(certificate.Constraints)+len(certificate.Residuals) == 0 {
 		return faults.At(path, 0, "the model's problem has nothing to prove; add [constraints] and train again, or bound its equations with --residuals")
 	}
-	if err := answer(c, certificate, proofSummary(model.Problem, certificate)); err != nil || certificate.Proved() {
-		return err
-	}
-	return errNotSolved
+	return answerAndJudge(c, certificate, proofSummary(model.Problem, certificate), certificate.Proved())
 }
 
 func proofSummary(p *problems.Problem, c *proofs.Certificate) string {

@@ -8,6 +8,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/runs"
+	"github.com/dcpinn/dcpinn/models"
 )
 
 // clock holds a command's reading to its cap on the seconds. Training and proofs keep that cap themselves.
@@ -40,4 +41,9 @@ func (k clock) leftAfter(writing float64, what string) (float64, error) {
 			k.seconds, what, used, writing)
 	}
 	return max(k.seconds-writing, min(used, k.seconds)), nil
+}
+
+// loadModel reads a model within the cap on the seconds.
+func (k clock) loadModel(ctx context.Context, path string) (*models.Model, error) {
+	return readInTime(ctx, k, path, func() (*models.Model, error) { return models.Load(path) })
 }

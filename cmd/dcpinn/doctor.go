@@ -48,10 +48,7 @@ func doctor(c *cli.Context) error {
 			strings.ToUpper(agreement.Backend), agreement.Loss, agreement.Gradient, agreement.Step, agreement.DualStep, agreement.Patch, verdict)
 	}
 	found.Report = backends.Survey(c.Context)
-	if err := answer(c, found, strings.TrimSpace(found.String())+"\n"+text); err != nil || found.Check == nil || found.Check.Agrees {
-		return err
-	}
-	return errNotSolved
+	return answerAndJudge(c, found, strings.TrimSpace(found.String())+"\n"+text, found.Check == nil || found.Check.Agrees)
 }
 
 func checkDevice(c *cli.Context) (a trainers.Agreement, err error) {

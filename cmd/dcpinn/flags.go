@@ -1,18 +1,13 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
-	"syscall"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
-	"github.com/dcpinn/dcpinn/internal/base/files"
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
 )
 
@@ -102,21 +97,6 @@ func isJSONFlag(arg string) bool {
 func jsonFlag() cli.Flag {
 	return &cli.BoolFlag{Name: "json", Usage: "print one JSON object on standard output", DisableDefaultText: true}
 }
-
-// answer prints value as JSON if that was asked for, and else text. A reader that has left changes no exit status.
-func answer(c *cli.Context, value any, text string) (err error) {
-	if c.Bool("json") {
-		err = files.EncodeJSON(c.App.Writer, value)
-	} else {
-		_, err = fmt.Fprint(c.App.Writer, text)
-	}
-	if errors.Is(err, syscall.EPIPE) {
-		return nil
-	}
-	return err
-}
-
-func notify(message string) { fmt.Fprintln(os.Stderr, message) }
 
 // argument returns a command's one argument.
 func argument(c *cli.Context) (string, error) {

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"time"
 
@@ -47,33 +46,4 @@ func unsavedRun(run runs.Run, verdict trainers.Verdict, err error) error {
 		remedy = "run the command again, as there is no checkpoint for --resume to go on from"
 	}
 	return fmt.Errorf("the run ended %s, and is not saved: %w; once files can be written there, %s", verdict, err, remedy)
-}
-
-// unsavedError is a failure to write results that are known, and so can still be shown.
-type unsavedError struct {
-	error
-	results any
-}
-
-func (e unsavedError) Unwrap() error { return e.error }
-
-// answerUnsaved prints the results as text. As JSON they share one object with the error, which is printed later.
-func answerUnsaved(c *cli.Context, results any, text string, err error) error {
-	if !c.Bool("json") {
-		fmt.Fprint(c.App.Writer, text)
-	}
-	return unsavedError{err, results}
-}
-
-// keys gives the results as the entries of a JSON object.
-func (e unsavedError) keys() map[string]any {
-	var raw map[string]json.RawMessage
-	if text, err := json.Marshal(e.results); err == nil {
-		_ = json.Unmarshal(text, &raw) // the error is worth printing without them
-	}
-	keys := map[string]any{}
-	for key, value := range raw {
-		keys[key] = value
-	}
-	return keys
 }

@@ -65,10 +65,7 @@ func train(c *cli.Context, started time.Time) error {
 	if err := run.Save(runs.Writer(outcome)); err != nil {
 		return answerUnsaved(c, result, text+"\n", unsavedRun(run, result.Verdict, err))
 	}
-	if err := answer(c, result, fmt.Sprintf("%s The model and report.html are in %s.\n", text, run.Dir)); err != nil || result.Succeeded() {
-		return err
-	}
-	return errNotSolved
+	return answerAndJudge(c, result, fmt.Sprintf("%s The model and report.html are in %s.\n", text, run.Dir), result.Succeeded())
 }
 
 // earlierModel reads the one that --from names, if any.
@@ -76,8 +73,7 @@ func earlierModel(c *cli.Context, p *problems.Problem, started time.Time) (*mode
 	if !c.IsSet("from") {
 		return nil, nil
 	}
-	path := c.String("from")
-	earlier, err := readInTime(c.Context, clock{started, p.Settings.Seconds}, path, func() (*models.Model, error) { return models.Load(path) })
+	earlier, err := clock{started, p.Settings.Seconds}.loadModel(c.Context, c.String("from"))
 	if err != nil {
 		return nil, err
 	}
@@ -91,14 +87,6 @@ func readToTrain(ctx context.Context, r problemRequest, started time.Time) (*pro
 		return nil, err
 	}
 	return p, runs.LoadToTrain(ctx, started, p, r.sources)
-}
-
-// checked passes on a problem that was loaded, unless it is too large to train.
-func checked(p *problems.Problem, err error) (*problems.Problem, error) {
-	if err != nil {
-		return nil, err
-	}
-	return p, trainers.Check(p)
 }
 
 // summary leaves its last line open, for where the files are.

@@ -47,3 +47,12 @@ func Zeros(rows, columns int) [][]float64 {
 func AllOfLength(length int, lists ...[]float64) bool {
 	return !slices.ContainsFunc(lists, func(list []float64) bool { return len(list) != length })
 }
+
+// Pick copies the values at some indices, in the order of the indices.
+func Pick[T any, I int | int32](values []T, indices []I) []T {
+	picked := make([]T, len(indices))
+	for k, i := range indices {
+		picked[k] = values[i]
+	}
+	return picked
+}

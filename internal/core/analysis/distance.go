@@ -91,9 +91,9 @@ func wraps(p *problems.Problem, e expr.Expr, c int) bool {
 func collectEdges(p *problems.Problem, term *problems.Term, edges map[int][]edge) (why string) {
 	_, value, _ := givenValue(term)
 	for k, piece := range term.Region.Pieces {
-		e := edge{level: piece.Surface, value: withLeaf(value, expr.Column(p.PieceColumn()), float64(k))}
+		e := edge{level: piece.Surface, value: expr.WithValue(value, expr.Column(p.PieceColumn()), float64(k))}
 		switch {
-		case piece.Filter.Test.Exists() || len(term.Region.Moves) > 0 || expr.Uses(e.value, expr.OpColumn):
+		case piece.Filter.Test.Exists() || term.HasMovingPlace() || expr.Uses(e.value, expr.OpColumn):
 			return "its place is only part of a face, or moves"
 		case piece.OnHole && expr.Uses(piece.Surface, expr.OpCall):
 			return "the distance from a polygon or a solid is not smooth"
@@ -144,16 +144,7 @@ func (form *hardForm) meetSurfaces(p *problems.Problem, surfaces []edge) {
 
 // Pinned is e with a coordinate fixed.
 func Pinned(e expr.Expr, coordinate int, value float64) expr.Expr {
-	return withLeaf(e, expr.Coord(coordinate), value)
-}
-
-func withLeaf(e, leaf expr.Expr, value float64) expr.Expr {
-	return expr.Replace(e, func(other expr.Expr) expr.Expr {
-		if other == leaf {
-			return expr.Const(value)
-		}
-		return other
-	})
+	return expr.WithValue(e, expr.Coord(coordinate), value)
 }
 
 // normalised scales e so that its largest size on the points is 1.

@@ -25,7 +25,7 @@ func IsLaw(term *problems.Term) bool { return !term.Inequality && term.Data == n
 // residual is then the only one at which training can settle.
 func IsLinear(p *problems.Problem) bool {
 	return !slices.ContainsFunc(p.Terms, func(term *problems.Term) bool {
-		return !term.Inequality && (term.Region != nil && len(term.Region.Moves) > 0 || slices.ContainsFunc(term.Rows, func(row expr.Expr) bool {
+		return !term.Inequality && (term.HasMovingPlace() || slices.ContainsFunc(term.Rows, func(row expr.Expr) bool {
 			return slices.ContainsFunc(expr.Influences(row, expr.OpField, expr.OpUnknown), func(s expr.Sensitivity) bool {
 				return expr.Uses(s.Slope, expr.OpField, expr.OpUnknown)
 			})

@@ -89,17 +89,16 @@ func (r *linearRow) differentiate(e *element, b block, each row, values [][]floa
 		}
 	}
 	for k, own := range each.sides {
-		for _, s := range own.slopes {
-			use, column := b.uses[s.leaf], make([]float64, n)
-			linear.Multiply(column, outer[k], values[s.value])
-			floats.Scale(scales[use.field]*e.stretch(use.orders), column)
-			r.slopes = append(r.slopes, localSlope{use, column, len(each.sides) == 1 && isConstant(values[s.value])})
-		}
 		weighted := func(s slope, factor float64) []float64 {
 			column := make([]float64, n)
 			linear.Multiply(column, outer[k], values[s.value])
 			floats.Scale(factor, column)
 			return column
+		}
+		for _, s := range own.slopes {
+			use := b.uses[s.leaf]
+			isEven := len(each.sides) == 1 && isConstant(values[s.value])
+			r.slopes = append(r.slopes, localSlope{use, weighted(s, scales[use.field]*e.stretch(use.orders)), isEven})
 		}
 		for _, s := range own.coupled {
 			r.coupled = append(r.coupled, localSlope{derivative{field: s.leaf}, weighted(s, 1), false})
@@ -109,10 +108,7 @@ func (r *linearRow) differentiate(e *element, b block, each row, values [][]floa
 			r.influences = append(r.influences, localSlope{use, weighted(s, scales[use.field]*e.stretch(use.orders)), false})
 		}
 		for _, s := range own.ofUnknowns {
-			column := make([]float64, n)
-			linear.Multiply(column, outer[k], values[s.value])
-			floats.Scale(unknownScales[s.leaf], column)
-			r.ofUnknowns = append(r.ofUnknowns, localSlope{derivative{field: s.leaf}, column, false})
+			r.ofUnknowns = append(r.ofUnknowns, localSlope{derivative{field: s.leaf}, weighted(s, unknownScales[s.leaf]), false})
 		}
 	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
 
@@ -28,26 +29,34 @@ func (s *System) AtRest(m Mesh) Mesh {
 	return Mesh{m.root.replace(func(p *patch) *patch { return &patch{box: p.box, series: series} }), m.basis, m.unknowns}
 }
 
-// Model joins one mesh, or consecutive windows of time that have one basis.
-func (s *System) Model(windows ...Mesh) *models.Model {
-	p, basis := s.problem, windows[0].basis
-	layout := &networks.Patches{Degree: basis.Degree, Outputs: s.fields, Periods: make([]*[2]float64, s.axes), Sides: s.sides}
-	if slices.Min(basis.Degrees[:s.axes]) < basis.Degree {
-		layout.Degrees = basis.Degrees[:s.axes]
-	}
-	model := &models.Model{Problem: p, Ansatz: &networks.Ansatz{Patches: layout, UnknownScales: slices.Repeat([]float64{1}, len(p.Unknowns))}}
+// EmptyModel is a model of patches that has no boxes or parameters yet. Each field is one output, clamped to the field's bounds.
+func EmptyModel(p *problems.Problem, degree int) *models.Model {
+	layout := &networks.Patches{Degree: degree, Outputs: len(p.Fields), Periods: make([]*[2]float64, len(p.Coordinates))}
 	for c, coordinate := range p.Coordinates {
 		if coordinate.Periodic {
 			layout.Periods[c] = &[2]float64{coordinate.Min, coordinate.Max}
 		}
 	}
+	ansatz := &networks.Ansatz{Patches: layout, UnknownScales: slices.Repeat([]float64{1}, len(p.Unknowns))}
 	for f, field := range p.Fields {
-		model.Ansatz.Fields = append(model.Ansatz.Fields, expr.Output(f, field.Of))
+		ansatz.Fields = append(ansatz.Fields, expr.Output(f, field.Of))
 		for k, bound := range []expr.Expr{field.Min, field.Max} {
 			if bound.Exists() {
-				model.Ansatz.Clamps = append(model.Ansatz.Clamps, networks.Clamp{Field: f, IsUpper: k == 1, Bound: bound})
+				ansatz.Clamps = append(ansatz.Clamps, networks.Clamp{Field: f, IsUpper: k == 1, Bound: bound})
 			}
 		}
+	}
+	return &models.Model{Problem: p, Ansatz: ansatz}
+}
+
+// Model makes a model of one mesh, or of consecutive windows of time that have one basis.
+func (s *System) Model(windows ...Mesh) *models.Model {
+	p, basis := s.problem, windows[0].basis
+	model := EmptyModel(p, basis.Degree)
+	layout := model.Ansatz.Patches
+	layout.Sides = s.sides
+	if slices.Min(basis.Degrees[:s.axes]) < basis.Degree {
+		layout.Degrees = basis.Degrees[:s.axes]
 	}
 	var add func(*patch) (count int)
 	add = func(n *patch) int {

@@ -66,7 +66,7 @@ func (f linearFit) over(rows []int) bulk {
 		b.leverages[row] = mat.Inner(own, covariance, own)
 	}
 	freedom, tail := float64(max(len(rows)-columns, 1)), 1-chance/2/float64(n)
-	b.noise = floats.Norm(at(b.residuals, rows), 2) / math.Sqrt(freedom*trimmedVariance(float64(len(rows))/float64(n)))
+	b.noise = floats.Norm(numbers.Pick(b.residuals, rows), 2) / math.Sqrt(freedom*trimmedVariance(float64(len(rows))/float64(n)))
 	b.limit = studentsQuantile(tail, freedom)
 	if f.bar > 0 && b.noise < tooSmallBar*f.bar {
 		b.noise, b.limit = f.bar, distuv.UnitNormal.Quantile(tail)
@@ -118,7 +118,7 @@ func (f linearFit) core() []int {
 			rows = smallest(some.residuals(coefficients), size(len(some.misfits)))
 			coefficients, _ = some.solve(rows)
 		}
-		if norm := floats.Norm(at(some.residuals(coefficients), rows), 2); norm < least {
+		if norm := floats.Norm(numbers.Pick(some.residuals(coefficients), rows), 2); norm < least {
 			best, least = coefficients, norm
 		}
 	}

@@ -67,7 +67,7 @@ func unlikeNeighbours(values []float64, beside [][]int) (rows []int) {
 	const far = 5
 	centres, deviations := make([]float64, len(beside)), make([]float64, len(beside))
 	for row, own := range beside {
-		centres[row], deviations[row] = medianAndDeviation(at(values, own))
+		centres[row], deviations[row] = medianAndDeviation(numbers.Pick(values, own))
 	}
 	usual := median(deviations)
 	for row, centre := range centres {

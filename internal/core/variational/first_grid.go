@@ -59,7 +59,7 @@ func narrowPlaces(p *problems.Problem, usual []float64) [][][2]float64 {
 		})
 	}
 	density, _ := p.SplitObjective()
-	formulas := expr.Sorted(append(rowsOf(p), density)...)
+	formulas := expr.Sorted(append(p.Rows(), density)...)
 	formulas = slices.DeleteFunc(formulas, func(part expr.Expr) bool { return !expr.IsOfCoordinates(part) || len(expr.Nonlocal(part)) > 0 })
 	var limits []expr.Expr
 	for _, term := range p.Terms {
@@ -101,7 +101,7 @@ func planesOf(p *problems.Problem) [][]float64 {
 	planes := make([][]float64, len(p.Coordinates))
 	density, rest := p.SplitObjective()
 	levels := p.Domain().Levels()
-	formulas := append(rowsOf(p), density, rest)
+	formulas := append(p.Rows(), density, rest)
 	for _, term := range p.Terms {
 		if term.Region == nil {
 			continue

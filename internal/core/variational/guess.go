@@ -9,39 +9,37 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/solutions"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
+	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/models"
 )
 
-// Interpolate gives the variables that follow a model.
-func (pr *Programme) Interpolate(m *models.Model) []float64 {
+// interpolate gives the variables at which each field takes some values at its own points, and the unknowns take others.
+func (pr *Programme) interpolate(values func(field int, set points.Set) []float64, unknowns []float64) []float64 {
 	x := make([]float64, pr.size)
 	for k, s := range pr.spaces {
 		set, _ := pr.ownPoints(k)
-		s.interpolate(x, m.Evaluate(set, pr.problem.FieldValue(k))[0])
+		s.interpolate(x, values(k, set))
 	}
-	copy(x[pr.unknowns:], m.Unknowns())
+	copy(x[pr.unknowns:], unknowns)
 	return x
 }
 
-// Imitate gives the model of patches that follows some fields, and has these unknowns.
+// Interpolate gives the variables that follow a model.
+func (pr *Programme) Interpolate(m *models.Model) []float64 {
+	return pr.interpolate(func(k int, set points.Set) []float64 { return m.Evaluate(set, pr.problem.FieldValue(k))[0] }, m.Unknowns())
+}
+
+// Imitate gives the model of patches that interpolates some fields, and has these unknowns.
 func (pr *Programme) Imitate(fields solutions.Evaluator, unknowns []float64) *models.Model {
-	x := make([]float64, pr.size)
-	for k, s := range pr.spaces {
-		set, _ := pr.ownPoints(k)
-		s.interpolate(x, fields(set)[k])
-	}
-	copy(x[pr.unknowns:], unknowns)
-	var sol Solution
-	pr.write(&sol, x, x)
-	return sol.Model
+	return pr.modelOf(pr.interpolate(func(k int, set points.Set) []float64 { return fields(set)[k] }, unknowns))
 }
 
 // Guess gives each field its start, or else its offset plus a random ripple of some size, well within its bounds.
 func (pr *Programme) Guess(ripple float64, random *rand.Rand) []float64 {
 	const margin = 0.1 // of a spread
-	p, x := pr.problem, make([]float64, pr.size)
-	for k, f := range p.Fields {
-		spread := pr.scales.Spreads[k]
+	p := pr.problem
+	return pr.interpolate(func(k int, set points.Set) []float64 {
+		f, spread := p.Fields[k], pr.scales.Spreads[k]
 		guess := expr.Affine(pr.scales.Offsets[k], ripple*spread, pr.ripple(f.Of, random))
 		if f.Min.Exists() {
 			guess = expr.Apply(expr.OpMax, guess, expr.Affine(margin*spread, 1, f.Min))
@@ -52,11 +50,8 @@ func (pr *Programme) Guess(ripple float64, random *rand.Rand) []float64 {
 		if f.Start.Exists() {
 			guess = f.Start
 		}
-		set, _ := pr.ownPoints(k)
-		pr.spaces[k].interpolate(x, set.Evaluate(expr.Substitute(guess, nil, expr.Constants(p.Starts())))[0])
-	}
-	copy(x[pr.unknowns:], p.Starts())
-	return x
+		return set.Evaluate(expr.Substitute(guess, nil, expr.Constants(p.Starts())))[0]
+	}, p.Starts())
 }
 
 // ripple is a smooth random function of about unit size.
@@ -111,11 +106,10 @@ func (pr *Programme) nameOfLongest(lengths []float64) string {
 // A field that is only used through its derivatives, beside others, may have any constant, as a pressure has.
 func (s *Search) Freedom(random *rand.Rand) string {
 	const iterations, length, flat = 4, 1e-2, 1e-10
-	p, response := s.problem, make([]float64, s.size)
-	for k, f := range p.Fields {
-		set, _ := s.ownPoints(k)
-		s.spaces[k].interpolate(response, set.Evaluate(expr.Scale(s.scales.Spreads[k], s.ripple(f.Of, random)))[0])
-	}
+	p := s.problem
+	response := s.interpolate(func(k int, set points.Set) []float64 {
+		return set.Evaluate(expr.Scale(s.scales.Spreads[k], s.ripple(p.Fields[k].Of, random)))[0]
+	}, nil)
 	for k, scale := range s.scales.Unknowns {
 		response[s.unknowns+k] = random.NormFloat64() * scale
 	}

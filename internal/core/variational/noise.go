@@ -56,9 +56,7 @@ func (s *Search) NoiseResponses(random *rand.Rand) (responses [][]float64) {
 			}
 		}
 		change := s.factors.Solve(s.pull(0, make([]float64, s.multipliers)))
-		var sol Solution
-		s.write(&sol, change, change)
-		responses = append(responses, sol.Model.Parameters)
+		responses = append(responses, s.modelOf(change).Parameters)
 	}
 	for _, o := range s.observed {
 		clear(o.residual.factors)

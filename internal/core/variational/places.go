@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
@@ -86,7 +87,7 @@ func (pr *Programme) settled(region *problems.Region, k int, set points.Set, wei
 		return set, nil
 	}
 	set, origins := points.Sampler{Problem: pr.problem}.Settle(region, k, pr.problem.Starts(), set.Coordinates)
-	return set, picked(weights, origins)
+	return set, numbers.Pick(weights, origins)
 }
 
 // near keeps the points that lie within a part of a cell from a surface, to be projected onto it. A weight becomes one of area.
@@ -110,12 +111,13 @@ func (pr *Programme) near(level expr.Expr, set points.Set, weights []float64, al
 	return kept(set, weights, func(i int) bool { return math.Abs(values[i]) < spans[i] })
 }
 
+// kept gives the points that keep accepts, with their weights.
 func kept(set points.Set, weights []float64, keep func(i int) bool) (points.Set, []float64) {
-	var numbers []int
+	var indices []int
 	for i := range weights {
 		if keep(i) {
-			numbers = append(numbers, i)
+			indices = append(indices, i)
 		}
 	}
-	return set.Pick(numbers), picked(weights, numbers)
+	return set.Pick(indices), numbers.Pick(weights, indices)
 }

@@ -67,18 +67,10 @@ func (s Scales) ofLeaf(p *problems.Problem, leaf expr.Expr) float64 {
 	return 0
 }
 
-func rowsOf(p *problems.Problem) []expr.Expr {
-	rows := p.ObjectiveRows()
-	for _, term := range p.Terms {
-		rows = append(rows, term.Rows...)
-	}
-	return rows
-}
-
 // orders has for each field the highest derivative along each axis.
 func orders(p *problems.Problem) []cell {
 	highest := make([]cell, len(p.Fields))
-	for _, leaf := range expr.Reached(expr.OpField, rowsOf(p)...) {
+	for _, leaf := range expr.Reached(expr.OpField, p.Rows()...) {
 		for c := range p.Coordinates {
 			highest[leaf.ID()][c] = max(highest[leaf.ID()][c], analysis.OrderAlong(c, leaf))
 		}

@@ -86,7 +86,7 @@ func (pr *Programme) addSite(set points.Set, weights []float64, rows []*row, in 
 		}
 		s.groups, order = append(s.groups, g), append(order, members...)
 	}
-	s.set, s.weights = set.Pick(order), picked(weights, order)
+	s.set, s.weights = set.Pick(order), numbers.Pick(weights, order)
 	s.inputs, s.curvatures = numbers.Zeros(len(s.leaves), len(order)), numbers.Zeros(len(s.pairs), len(order))
 	s.prepare(s.set)
 	if slices.ContainsFunc(rows, func(r *row) bool { return r.role.isConstraint() }) {
@@ -109,14 +109,6 @@ func (pr *Programme) softest(s *site) []float64 {
 	floats.Mul(least, s.weights)
 	floats.Scale(float64(len(least)), least) // so that each point may add as much rounding as any other
 	return least
-}
-
-func picked(values []float64, numbers []int) []float64 {
-	chosen := make([]float64, len(numbers))
-	for k, i := range numbers {
-		chosen[k] = values[i]
-	}
-	return chosen
 }
 
 func (pr *Programme) sourceOf(leaf expr.Expr, set points.Set, isCurved bool) (from source) {
@@ -199,7 +191,7 @@ func (pr *Programme) newGroup(sources []source, members []int) (g group) {
 		}
 		at, columns := from.cellOf(members[0]), make([][]float64, len(from.columns))
 		for c, column := range from.columns {
-			columns[c], g.cell[c] = picked(column, members), cmp.Or(g.cell[c], at[c])
+			columns[c], g.cell[c] = numbers.Pick(column, members), cmp.Or(g.cell[c], at[c])
 		}
 		own, isShared := runs[run{from.space, at}]
 		if !isShared {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/elements"
 	"github.com/dcpinn/dcpinn/internal/core/networks"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
@@ -33,7 +34,7 @@ type Solution struct {
 }
 
 func usesValue(p *problems.Problem, field int) bool {
-	return slices.Contains(expr.Reached(expr.OpField, rowsOf(p)...), p.FieldValue(field))
+	return slices.Contains(expr.Reached(expr.OpField, p.Rows()...), p.FieldValue(field))
 }
 
 // Solution writes the fields as patches.
@@ -51,12 +52,9 @@ func (s *Search) Solution() *Solution {
 
 // write gives a solution its model and its roughness. Of a pointwise field it takes in each cell the smoother of two forms.
 func (pr *Programme) write(sol *Solution, x, beyond []float64) {
-	layout := pr.layout()
+	model := pr.emptyModel()
+	layout := model.Ansatz.Patches
 	sol.Tails = make([]float64, len(pr.spaces))
-	model := &models.Model{Problem: pr.problem, Ansatz: &networks.Ansatz{Patches: layout, Clamps: pr.clamps(), UnknownScales: slices.Repeat([]float64{1}, len(pr.problem.Unknowns))}}
-	for k, f := range pr.problem.Fields {
-		model.Ansatz.Fields = append(model.Ansatz.Fields, expr.Output(k, f.Of))
-	}
 	for _, knots := range pr.grid {
 		sol.roughness = append(sol.roughness, make([]float64, len(knots)-1))
 	}
@@ -152,8 +150,8 @@ func (s *Search) beyondBounds(x []float64) []float64 {
 	return beyond
 }
 
-// clamps has the bounds of the fields, and the constraints that are plain bounds on a pointwise one.
-func (pr *Programme) clamps() (clamps []networks.Clamp) {
+// pointwiseClamps has the bounds on the pointwise fields, whether they are written as a min or max or as a constraint.
+func (pr *Programme) pointwiseClamps() (clamps []networks.Clamp) {
 	for _, r := range pr.rows {
 		if r.isBound {
 			leaf := expr.Leaves(expr.OpField, r.value)[0]
@@ -162,27 +160,19 @@ func (pr *Programme) clamps() (clamps []networks.Clamp) {
 			clamps = append(clamps, networks.Clamp{Field: leaf.ID(), IsUpper: slope > 0, Bound: expr.Scale(-1/slope, atZero)})
 		}
 	}
-	for k, f := range pr.problem.Fields {
-		for side, bound := range []expr.Expr{f.Min, f.Max} {
-			if bound.Exists() && !pr.spaces[k].isPointwise() {
-				clamps = append(clamps, networks.Clamp{Field: k, IsUpper: side == 1, Bound: bound})
-			}
-		}
-	}
 	return clamps
 }
 
-// layout has a basis that holds every product of the lines' polynomials, and no boxes yet.
-func (pr *Programme) layout() *networks.Patches {
+// emptyModel has a basis that holds every product of the lines' polynomials, and no boxes yet.
+func (pr *Programme) emptyModel() *models.Model {
 	radius, widest := 0.0, pr.widest()
-	layout := &networks.Patches{Outputs: len(pr.spaces), Periods: make([]*[2]float64, len(pr.grid))}
-	for c, own := range pr.problem.Coordinates {
-		if radius = math.Hypot(radius, float64(widest[c]-1)); own.Periodic {
-			layout.Periods[c] = &[2]float64{own.Min, own.Max}
-		}
+	for c := range pr.grid {
+		radius = math.Hypot(radius, float64(widest[c]-1))
 	}
-	layout.Degree = int(math.Round(radius))
-	return layout
+	model := elements.EmptyModel(pr.problem, int(math.Round(radius)))
+	ofOthers := slices.DeleteFunc(model.Ansatz.Clamps, func(clamp networks.Clamp) bool { return pr.spaces[clamp.Field].isPointwise() })
+	model.Ansatz.Clamps = append(pr.pointwiseClamps(), ofOthers...)
+	return model
 }
 
 // cut adds some cells to a layout as a balanced tree, and lists them in its order.
@@ -231,4 +221,11 @@ func (pr *Programme) Distance(a, b *models.Model, field int, quantities []expr.E
 		}
 	}
 	return math.Sqrt(squares / float64(len(quantities)))
+}
+
+// modelOf writes some variables as a model of patches.
+func (pr *Programme) modelOf(x []float64) *models.Model {
+	var sol Solution
+	pr.write(&sol, x, x)
+	return sol.Model
 }

@@ -145,3 +145,13 @@ func Switch(e Expr) Expr {
 func IsOfCoordinates(e Expr) bool {
 	return Uses(e, OpCoord) && !Uses(e, OpField, OpUnknown, OpColumn, OpIntegral)
 }
+
+// WithValue is e with a number in place of one leaf.
+func WithValue(e, leaf Expr, value float64) Expr {
+	return Replace(e, func(other Expr) Expr {
+		if other == leaf {
+			return Const(value)
+		}
+		return other
+	})
+}

@@ -3,6 +3,8 @@ package points
 import (
 	"math"
 	"math/rand/v2"
+
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 // Rule is a way to spread points.
@@ -91,18 +93,4 @@ func Spaced(from, to float64, n int) []float64 {
 }
 
 // Product returns every combination of the axes' values, the last axis changing fastest.
-func Product(axes [][]float64) Set {
-	n := 1
-	for _, axis := range axes {
-		n *= len(axis)
-	}
-	s, stride := Set{Coordinates: make([][]float64, len(axes))}, n
-	for c, axis := range axes {
-		stride /= len(axis)
-		s.Coordinates[c] = make([]float64, n)
-		for i := range n {
-			s.Coordinates[c][i] = axis[i/stride%len(axis)]
-		}
-	}
-	return s
-}
+func Product(axes [][]float64) Set { return Set{Coordinates: problems.Lattice(axes...)} }

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
@@ -82,26 +83,20 @@ func (s Set) Slice(from, to int) Set {
 	return s.mapColumns(func(column []float64) []float64 { return column[from:to] })
 }
 
-// Pick returns the points with the given numbers.
-func (s Set) Pick(numbers []int) Set {
-	return s.mapColumns(func(column []float64) []float64 {
-		picked := make([]float64, len(numbers))
-		for i, n := range numbers {
-			picked[i] = column[n]
-		}
-		return picked
-	})
+// Pick returns the points at the given indices.
+func (s Set) Pick(indices []int) Set {
+	return s.mapColumns(func(column []float64) []float64 { return numbers.Pick(column, indices) })
 }
 
 // Where returns the points that keep accepts.
 func (s Set) Where(keep func(i int) bool) Set {
-	var numbers []int
+	var indices []int
 	for i := range s.Len() {
 		if keep(i) {
-			numbers = append(numbers, i)
+			indices = append(indices, i)
 		}
 	}
-	return s.Pick(numbers)
+	return s.Pick(indices)
 }
 
 // Join returns the points of all the sets, in order.

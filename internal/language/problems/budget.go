@@ -74,11 +74,7 @@ func (s *scope) checkTogether(values []expr.Expr) error {
 
 // checkSize refuses terms that are each small enough, but not together.
 func (p *Problem) checkSize(*entry) error {
-	rows := p.ObjectiveRows()
-	for _, term := range p.Terms {
-		rows = append(rows, term.Rows...)
-	}
-	if err := p.newScope().checkTogether(rows); err != nil {
+	if err := p.newScope().checkTogether(p.Rows()); err != nil {
 		return p.Fault(0, "the terms together: %v", err)
 	}
 	return nil

@@ -235,12 +235,7 @@ func (p *Problem) pooled(text string) ([]Named, error) {
 
 // InExperiment is a value at the rows of a table, for those of one experiment, counted from 0.
 func (p *Problem) InExperiment(value expr.Expr, k int) expr.Expr {
-	return expr.Replace(value, func(leaf expr.Expr) expr.Expr {
-		if leaf == expr.Column(p.PieceColumn()) {
-			return expr.Const(float64(k))
-		}
-		return leaf
-	})
+	return expr.WithValue(value, expr.Column(p.PieceColumn()), float64(k))
 }
 
 // IsPooled tells a table whose last column of Observed has each row's experiment, counted from 0.

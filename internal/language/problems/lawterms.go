@@ -90,7 +90,7 @@ func (p *Problem) readLawTerm(l *Law, term *Term, e *entry) error {
 		return e.fault(`a condition needs a place; end it with one, as in "at %s = %g"`, l.Ranges[0].Name, l.Ranges[0].Min)
 	case holdsDelta(term.Rows...):
 		return e.blame(errMisplacedDelta)
-	case slices.ContainsFunc(term.Rows, func(row expr.Expr) bool { return expr.Uses(row, expr.OpColumn) }) || len(term.Region.Moves) > 0 ||
+	case slices.ContainsFunc(term.Rows, func(row expr.Expr) bool { return expr.Uses(row, expr.OpColumn) }) || term.HasMovingPlace() ||
 		slices.ContainsFunc(term.Region.Pieces, func(piece Piece) bool { return piece.Surface.Exists() }):
 		return e.fault(`the place of a term of a law fixes its arguments at numbers, or limits them with "where"; for any other, write the arguments out, as in %s(0)`, l.Name)
 	}

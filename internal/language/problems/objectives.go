@@ -94,12 +94,7 @@ func (p *Problem) SplitObjective() (density, rest expr.Expr) {
 		factor, isFixed := s.Slope.Number()
 		if in := s.Leaf.Integral(); isFixed && p.Spanned(in) != nil {
 			density = expr.Add(density, expr.Scale(factor*p.shareOfBox(), p.localBody(in)))
-			rest = expr.Replace(rest, func(leaf expr.Expr) expr.Expr {
-				if leaf == s.Leaf {
-					return expr.Const(0)
-				}
-				return leaf
-			})
+			rest = expr.WithValue(rest, s.Leaf, 0)
 		}
 	}
 	return density, rest

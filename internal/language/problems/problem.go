@@ -250,3 +250,12 @@ func (p *Problem) ValueNames() []string {
 	}
 	return names
 }
+
+// Rows lists the value of each objective, and then the rows of every term.
+func (p *Problem) Rows() []expr.Expr {
+	rows := p.ObjectiveRows()
+	for _, term := range p.Terms {
+		rows = append(rows, term.Rows...)
+	}
+	return rows
+}

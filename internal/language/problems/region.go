@@ -93,3 +93,6 @@ func (piece Piece) expressions() []expr.Expr {
 func (piece Piece) Equal(other Piece) bool {
 	return slices.Equal(piece.Pins, other.Pins) && piece.Surface == other.Surface && piece.OnHole == other.OnHole && piece.Filter == other.Filter
 }
+
+// HasMovingPlace tells a term whose place depends on an unknown, as a free boundary does.
+func (t *Term) HasMovingPlace() bool { return t.Region != nil && len(t.Region.Moves) > 0 }

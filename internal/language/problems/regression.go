@@ -7,7 +7,7 @@ import "slices"
 func (p *Problem) IsRegression() bool {
 	s := p.Settings
 	isEquation := func(term *Term) bool {
-		return term.Data == nil && (!term.Inequality && term.Region.IsInterior() || term.Joins || len(term.Region.Moves) > 0)
+		return term.Data == nil && (!term.Inequality && term.Region.IsInterior() || term.Joins || term.HasMovingPlace())
 	}
 	return len(p.Data) > 0 && len(p.Laws)+len(p.Objectives) == 0 && s.OfNetwork() == "" && s.Model != "patches" && !slices.ContainsFunc(p.Terms, isEquation)
 }

@@ -6,6 +6,8 @@ import (
 	"math"
 	"math/bits"
 	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 )
 
 // leaveOutRepeats drops the rows that only copy an earlier one. A copy has the same misfit as its original, so noise would
@@ -73,12 +75,12 @@ func (d *Data) repeatsKey() string { return "the repeated rows of " + d.Name }
 func (d *Data) takeRows(rows []int32) {
 	take := func(columns [][]float64) (taken [][]float64) {
 		for _, column := range columns {
-			taken = append(taken, atRows(column, rows))
+			taken = append(taken, numbers.Pick(column, rows))
 		}
 		return taken
 	}
 	if len(d.lines) == d.Rows() {
-		d.lines = atRows(d.lines, rows)
+		d.lines = numbers.Pick(d.lines, rows)
 	}
 	d.Coordinates, d.Observed = take(d.Coordinates), take(d.Observed)
 }
@@ -87,15 +89,7 @@ func (d *Data) withRepeats(column []float64) []float64 {
 	if d.Repeats == 0 {
 		return column
 	}
-	return atRows(column, d.loadedRows)
-}
-
-func atRows[T any](column []T, rows []int32) []T {
-	values := make([]T, len(rows))
-	for k, row := range rows {
-		values[k] = column[row]
-	}
-	return values
+	return numbers.Pick(column, d.loadedRows)
 }
 
 // firstAlike gives each row the first row that is equal to it in every column. Its hash table holds only rows' numbers,

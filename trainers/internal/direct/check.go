@@ -26,19 +26,15 @@ func Check(p *problems.Problem) error {
 
 // Obstacle names what in a problem this solver cannot take, or gives "".
 func Obstacle(p *problems.Problem) string {
-	rows := p.ObjectiveRows()
-	for _, term := range p.Terms {
-		if rows = append(rows, term.Rows...); term.Region != nil && len(term.Region.Moves) > 0 {
-			return "a place that an unknown moves"
-		}
-	}
 	isMoved := func(leaf expr.Expr) bool { return expr.Uses(leaf, expr.OpUnknown) }
 	switch {
+	case slices.ContainsFunc(p.Terms, (*problems.Term).HasMovingPlace):
+		return "a place that an unknown moves"
 	case len(p.Objectives) == 0:
 		return "a problem with no objective"
 	case len(p.Coordinates) > legendre.MostAxes:
 		return fmt.Sprintf("more than %d coordinates", legendre.MostAxes)
-	case slices.ContainsFunc(expr.Reached(expr.OpAt, rows...), isMoved):
+	case slices.ContainsFunc(expr.Reached(expr.OpAt, p.Rows()...), isMoved):
 		return "a point or a limit that an unknown moves"
 	case slices.ContainsFunc(p.Interfaces, func(f problems.Interface) bool { return !f.IsPlane() }):
 		return "an equation whose coefficient jumps across a curve"

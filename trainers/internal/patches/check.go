@@ -34,7 +34,7 @@ func obstacle(p *problems.Problem) string {
 		return "a field with a shape"
 	case p.Settings.Estimate == "data":
 		return "an estimate at the data alone"
-	case slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Region != nil && len(term.Region.Moves) > 0 }):
+	case slices.ContainsFunc(p.Terms, (*problems.Term).HasMovingPlace):
 		return "a place that an unknown moves"
 	case !slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Kind == problems.Equation && term.Region.IsInterior() }):
 		return "a problem with no equation inside its domain"

@@ -176,7 +176,7 @@ func (f *fit) tighten(random *rand.Rand) {
 		if !term.Inequality || f.isFree {
 			continue
 		}
-		fresh := points.Sampler{Problem: f.task.Problem, Random: random}.Draw(term.Region, points.Edged, points.Each(max(interiorPoints(f.task.Problem)/len(term.Region.Pieces), 2)))
+		fresh := collocationPoints(f.task.Problem, term, random)
 		rows, own := f.latest().model.Residuals(term, fresh), f.points[term]
 		broken := fresh.Where(func(i int) bool { return slices.ContainsFunc(rows, func(row []float64) bool { return row[i] > 0 }) })
 		if broken.Len() > 0 {
@@ -189,3 +189,9 @@ func (f *fit) tighten(random *rand.Rand) {
 
 // interiorPoints is the number at which an inequality is first enforced.
 func interiorPoints(p *problems.Problem) int { return min(200*len(p.Coordinates), 1000) }
+
+// collocationPoints draws fresh points for a condition or an inequality.
+func collocationPoints(p *problems.Problem, term *problems.Term, random *rand.Rand) points.Set {
+	each := max(interiorPoints(p)/len(term.Region.Pieces), 2)
+	return points.Sampler{Problem: p, Random: random}.Draw(term.Region, points.Edged, points.Each(each))
+}

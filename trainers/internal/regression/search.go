@@ -9,7 +9,6 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
-	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
@@ -51,7 +50,7 @@ func (s *search) begin(c candidate) {
 	p, drawn := s.task.Problem, residuals.Sample{}
 	for _, term := range p.Terms {
 		if drawn[term] = s.tables[term]; term.Data == nil {
-			drawn[term] = new(points.Sampler{Problem: p, Random: s.random}.Draw(term.Region, points.Edged, points.Each(max(interiorPoints(p)/len(term.Region.Pieces), 2))))
+			drawn[term] = new(collocationPoints(p, term, s.random))
 		}
 	}
 	c.Rows = s.Rows
