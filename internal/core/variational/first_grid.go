@@ -15,9 +15,10 @@ import (
 // where a narrow source or obstacle could hide between its points, for fields that are about some values.
 func FirstGrid(p *problems.Problem, usual []float64) (grid Grid) {
 	const mostPlanes = 256
-	narrow := narrowPlaces(p, usual)
+	density, rest := p.SplitObjective()
+	narrow := narrowPlaces(p, density, usual)
 	cells := []int{24, 4, 3}[len(p.Coordinates)-1]
-	for c, planes := range planesOf(p) {
+	for c, planes := range planesOf(p, append(p.Rows(), density, rest)) {
 		own, knots := p.Coordinates[c], slices.Clone(p.Planes()[c])
 		add := func(candidates []float64, apart float64) {
 			for _, x := range candidates {
@@ -42,7 +43,7 @@ func FirstGrid(p *problems.Problem, usual []float64) (grid Grid) {
 
 // narrowPlaces lists for each coordinate the ranges that need a cell of their own, the shortest first. It leaves the shortest
 // out if there would be too many cells, as along a front that is aslant, which no point can miss.
-func narrowPlaces(p *problems.Problem, usual []float64) [][][2]float64 {
+func narrowPlaces(p *problems.Problem, density expr.Expr, usual []float64) [][][2]float64 {
 	const degree = 4
 	mostCells := []int{1500, 1500, 150}[len(p.Coordinates)-1]
 	known := func(e expr.Expr) expr.Expr {
@@ -58,7 +59,6 @@ func narrowPlaces(p *problems.Problem, usual []float64) [][][2]float64 {
 			return expr.Const(0)
 		})
 	}
-	density, _ := p.SplitObjective()
 	formulas := expr.Sorted(append(p.Rows(), density)...)
 	formulas = slices.DeleteFunc(formulas, func(part expr.Expr) bool { return !expr.IsOfCoordinates(part) || len(expr.Nonlocal(part)) > 0 })
 	var limits []expr.Expr
@@ -97,11 +97,9 @@ func narrowPlaces(p *problems.Problem, usual []float64) [][][2]float64 {
 }
 
 // planesOf lists for each coordinate the values that a pin, a point, a table or a branch singles out.
-func planesOf(p *problems.Problem) [][]float64 {
+func planesOf(p *problems.Problem, formulas []expr.Expr) [][]float64 {
 	planes := make([][]float64, len(p.Coordinates))
-	density, rest := p.SplitObjective()
 	levels := p.Domain().Levels()
-	formulas := append(p.Rows(), density, rest)
 	for _, term := range p.Terms {
 		if term.Region == nil {
 			continue

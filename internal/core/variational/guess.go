@@ -80,7 +80,7 @@ func (s *Search) Rescaled(least Scales) (now Scales) {
 		if deviation = numbers.PositiveOr(deviation, 0); s.Outcome == Outgrown {
 			deviation = max(math.Hypot(deviation, mean-s.scales.Offsets[k]), s.scales.Spreads[k])
 		}
-		if s.cut.softness > 0 { // a coarse grid round a hole may have locked the field, and a small scale would keep it so
+		if len(s.cut.crossed) > 0 { // a coarse grid round a hole may have locked the field, and a small scale would keep it so
 			deviation = max(deviation, s.scales.Spreads[k]/2)
 		}
 		now.Offsets, now.Spreads = append(now.Offsets, mean), append(now.Spreads, max(deviation, least.Spreads[k]))

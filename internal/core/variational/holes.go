@@ -16,10 +16,17 @@ type cutCells struct {
 	has     map[cell]bool
 	set     points.Set
 	weights []float64
-	// softness is the least of the equalities there, and a hundredth of that holds on the holes' edges. No polynomials meet those exactly, so a stiff penalty
-	// would draw the controls to where they are met more easily. It falls as the cells shrink, but more slowly than their misses do.
-	softness float64
-	crossed  map[[2]int]bool // the slabs that have a cell which an edge crosses, by axis and number
+	crossed map[[2]int]bool // the slabs that have a cell which an edge crosses, by axis and number
+}
+
+// cutSoftness is the least softness of the equalities in cut cells, or 0 if no edge crosses a cell. A hundredth of it holds on the
+// holes' edges. No polynomials meet those terms exactly, so a stiff penalty would draw the controls to where they are met more
+// easily. It falls as the cells shrink, but more slowly than their misses do.
+func (pr *Programme) cutSoftness() (softness float64) {
+	for slab := range pr.cut.crossed {
+		softness = max(softness, numbers.Square(pr.grid.share(slab[0], slab[1])))
+	}
+	return softness
 }
 
 const anchorSoftness = 1e6
@@ -63,7 +70,6 @@ func (pr *Programme) findCutCells() (cut cutCells) {
 		cut.has[at] = share < whole
 		for c := 0; c < axes && share > 0 && share < whole; c++ {
 			cut.crossed[[2]int{c, at[c]}] = true
-			cut.softness = max(cut.softness, numbers.Square(pr.grid.share(c, at[c])))
 		}
 	}
 	cut.set, cut.weights = kept(set, rule.Weights, func(i int) bool { return left[rule.Sums[i]] < whole })
@@ -129,7 +135,7 @@ func (pr *Programme) addInCutCells(region *problems.Region, k int, rows []*row) 
 	for _, r := range rows {
 		if own := *r; r.role != stabiliser {
 			if own.isBound = false; r.role == equality {
-				own.leastSoftness = pr.cut.softness
+				own.leastSoftness = pr.cutSoftness()
 			}
 			copies = append(copies, &own)
 		}

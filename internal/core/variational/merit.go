@@ -113,44 +113,60 @@ func (s *Search) measureForces() {
 	})
 }
 
-// pull gives the gradient of a multiple of the objective plus the constraints times some forces. It goes back through the integrals.
+// pull gives the gradient of a multiple of the objective plus the constraints times some forces. It visits the sites backward,
+// so that the slope by an integral is known when its body is reached.
 func (s *Search) pull(ofObjective float64, forces []float64) []float64 {
 	gradient := make([]float64, s.size)
-	for k := len(s.sites) - 1; k >= 0; k-- {
-		own := s.sites[k]
-		for _, leaf := range own.inputs {
-			clear(leaf)
-		}
-		for _, r := range own.rows {
-			switch r.role {
-			case cost:
-				floats.ScaleTo(r.factors, ofObjective/s.Scale, own.weights)
-			case summand:
-				for _, g := range own.groups {
-					floats.ScaleTo(r.factors[g.from:g.to], gradient[own.sum.variable(g.parent)], own.weights[g.from:g.to])
-				}
-				clear(gradient[own.sum.first:][:2*own.sum.count])
-			case watched:
-			default:
-				linear.Multiply(r.factors, own.weights, forces[r.first:][:len(r.factors)])
-				floats.Scale(1/s.Sizes[r.number], r.factors)
-			}
-			for j, l := range r.leaves {
-				linear.Accumulate(own.inputs[l], r.factors, r.slopes[j])
-			}
-		}
-		own.scatter(own.inputs, gradient)
+	for _, own := range slices.Backward(s.sites) {
+		s.setFactors(own, ofObjective, forces, gradient)
+		own.addGradient(gradient)
 	}
 	return gradient
 }
 
-// linearise follows an evaluation. It gives the merit's gradient, and leaves the Hessian in the sites.
-func (s *Search) linearise() []float64 {
+// setLagrangianFactors gives every row its factors in the Lagrangian, with the carried multipliers. Of the gradient, that needs
+// only the slopes by the integrals.
+func (s *Search) setLagrangianFactors() {
+	gradient := make([]float64, s.size)
+	for _, own := range slices.Backward(s.sites) {
+		s.setFactors(own, 1, s.Multipliers, gradient)
+		if own.readsIntegral() {
+			own.addGradient(gradient)
+		}
+	}
+}
+
+// setFactors sets those of one site's rows. The body of an integral takes its factor out of the gradient so far.
+func (s *Search) setFactors(own *site, ofObjective float64, forces, gradient []float64) {
+	for _, r := range own.rows {
+		switch r.role {
+		case cost:
+			floats.ScaleTo(r.factors, ofObjective/s.Scale, own.weights)
+		case summand:
+			for _, g := range own.groups {
+				floats.ScaleTo(r.factors[g.from:g.to], gradient[own.sum.variable(g.parent)], own.weights[g.from:g.to])
+			}
+			clear(gradient[own.sum.first:][:2*own.sum.count])
+		case watched:
+		default:
+			linear.Multiply(r.factors, own.weights, forces[r.first:][:len(r.factors)])
+			floats.Scale(1/s.Sizes[r.number], r.factors)
+		}
+	}
+}
+
+// differentiate must follow an evaluation. It gives every row its derivatives there, and its factors in the Lagrangian.
+func (s *Search) differentiate() {
 	for _, own := range s.sites {
 		own.differentiate(own.inputs, s.rounding, s.Multipliers)
 	}
+	s.setLagrangianFactors()
+}
+
+// linearise must follow an evaluation. It gives the merit's gradient, and leaves the Hessian in the sites.
+func (s *Search) linearise() []float64 {
+	s.differentiate()
 	s.measureForces()
-	s.pull(1, s.Multipliers)
 	for _, own := range s.sites {
 		for _, curvature := range own.curvatures {
 			clear(curvature)

@@ -19,6 +19,9 @@ import (
 
 // Programme is a problem on one grid. Its variables are the fields' coefficients, the unknowns, and the integrals.
 type Programme struct {
+	// Work is about the operations in one step, and Bytes the memory that it takes.
+	Work, Bytes float64
+
 	problem  *problems.Problem
 	grid     Grid
 	scales   Scales
@@ -121,6 +124,7 @@ func NewProgramme(p *problems.Problem, terms []*problems.Term, grid Grid, scales
 	}
 	pr.metric = pr.newMetric()
 	pr.makePlan()
+	pr.Work, pr.Bytes = pr.costOfStep()
 	return pr
 }
 
@@ -157,8 +161,7 @@ func (pr *Programme) makePlan() {
 	}
 }
 
-// Work is about the operations in one step, and Bytes the memory that it takes.
-func (pr *Programme) Work() (work, bytes float64) {
+func (pr *Programme) costOfStep() (work, bytes float64) {
 	const ofPoint, ofPair, perNumber = 4000, 10_000, 8 // the first two are for what does not run at the speed of a matrix product
 	work, numbers := pr.plan.Work, 3*pr.plan.Numbers
 	for _, s := range pr.sites {

@@ -293,3 +293,20 @@ func (s *site) addTie(out linear.Matrix, g group, isFirst bool) {
 		out.Row(i)[multiplier] = value
 	}
 }
+
+// addGradient adds the slopes of the rows, each times its factors. It overwrites the inputs.
+func (s *site) addGradient(gradient []float64) {
+	for _, leaf := range s.inputs {
+		clear(leaf)
+	}
+	for _, r := range s.rows {
+		for j, l := range r.leaves {
+			linear.Accumulate(s.inputs[l], r.factors, r.slopes[j])
+		}
+	}
+	s.scatter(s.inputs, gradient)
+}
+
+func (s *site) readsIntegral() bool {
+	return slices.ContainsFunc(s.leaves, func(leaf expr.Expr) bool { return leaf.Op() == expr.OpIntegral })
+}

@@ -121,8 +121,7 @@ func (s *Search) beyondBounds(x []float64) []float64 {
 	if !slices.ContainsFunc(s.rows, func(r *row) bool { return r.isBound }) {
 		return beyond
 	}
-	s.linearise()
-	s.pull(1, s.Multipliers)
+	s.differentiate()
 	curvatures, ofBounds := make([]float64, s.size), make([]float64, s.multipliers)
 	for _, own := range s.sites {
 		diagonal := numbers.Zeros(len(own.leaves), len(own.weights))

@@ -47,7 +47,7 @@ func (pr *Programme) addTerms(terms []*problems.Term) {
 				ofEdge = lockSoftness
 			}
 			if piece.OnHole && len(pr.grid) > 1 {
-				ofEdge = max(ofEdge, pr.cut.softness/100)
+				ofEdge = max(ofEdge, pr.cutSoftness()/100)
 			}
 			var collocated, dense, inequalities []*row
 			for _, term := range terms {

@@ -48,7 +48,7 @@ func (r *run) guessed(share float64) (s variational.Scales) {
 func (r *run) begin() error {
 	p := r.task.Problem
 	r.Grid, r.Attempt = variational.FirstGrid(p, r.guessed(1).Offsets), -1
-	if _, bytes := variational.NewProgramme(p, r.terms, r.Grid, r.guessed(1), nil).Work(); !isAffordable(bytes) {
+	if bytes := variational.NewProgramme(p, r.terms, r.Grid, r.guessed(1), nil).Bytes; !isAffordable(bytes) {
 		return p.Fault(0, "the first grid would take %.1f GB of memory, which is too much here; use fewer fields, or --set train.model=network", bytes/1e9)
 	}
 	if from := r.task.From; from != nil && r.given == nil {

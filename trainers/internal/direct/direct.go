@@ -122,8 +122,7 @@ func (r *run) step(ctx context.Context, deadline time.Time) bool {
 	if r.search.Step(ctx) != nil {
 		return false
 	}
-	work, _ := r.search.Work()
-	r.Steps, r.Work = r.Steps+1, r.Work+work
+	r.Steps, r.Work = r.Steps+1, r.Work+r.search.Work
 	if r.search.Outcome == "" && r.Pass == 0 && r.Steps-r.Opened >= guesses[r.Attempt].steps {
 		r.search.Outcome = variational.Stalled
 	}

@@ -46,9 +46,10 @@ func (r *run) addNoise() (isAll bool) {
 	b.Directions = r.search.NoiseResponses(r.random(len(guesses) + 1))
 	for k, own := range b.Errors {
 		y, noise := estimates.Judged(r.best, r.task.Scales, k), 0.0
+		best := slices.Concat(r.best.Evaluate(y.Points, y.Quantities...)...)
 		for _, direction := range b.Directions {
-			change := models.Model{Problem: r.best.Problem, Ansatz: r.best.Ansatz, Parameters: floats.AddTo(make([]float64, len(direction)), r.best.Parameters, direction)}
-			noise = math.Hypot(noise, floats.Distance(slices.Concat(change.Evaluate(y.Points, y.Quantities...)...), slices.Concat(r.best.Evaluate(y.Points, y.Quantities...)...), 2))
+			moved := models.Model{Problem: r.best.Problem, Ansatz: r.best.Ansatz, Parameters: floats.AddTo(make([]float64, len(direction)), r.best.Parameters, direction)}
+			noise = math.Hypot(noise, floats.Distance(slices.Concat(moved.Evaluate(y.Points, y.Quantities...)...), best, 2))
 		}
 		noise /= y.Size * math.Sqrt(float64(y.Points.Len()*len(y.Quantities)))
 		b.Errors[k], isAll = math.Hypot(own, noise), isAll && lead*own < noise

@@ -27,7 +27,7 @@ func (r *run) beginPass(grid variational.Grid) {
 		r.Grid, r.Stop = was, stops.FoundNoStep
 		return
 	}
-	if _, bytes := r.search.Work(); !isAffordable(bytes) {
+	if !isAffordable(r.search.Bytes) {
 		r.Stop = finest
 	}
 	r.Start = r.search.Objective()
@@ -52,7 +52,6 @@ func (r *run) endPass(solution *variational.Solution, scales variational.Scales,
 	}
 	finer := r.search.Refined(solution, false)
 	growth := float64(finer.Cells()) / float64(r.Grid.Cells())
-	_, bytes := r.search.Work()
 	cost, allowed, mostIdle := math.Pow(growth, 1.25), mostWork, 10 // the error at a jump falls by fits and starts
 	if worst < safeShare*r.task.Problem.Tolerance() && settings.Accuracy == 0 {
 		allowed, mostIdle = usualWork, 3
@@ -70,7 +69,7 @@ func (r *run) endPass(solution *variational.Solution, scales variational.Scales,
 		r.Stop = stops.Converged
 	case r.Idle >= mostIdle || r.Pass >= mostPasses:
 		r.Stop = "gained no more from a finer grid"
-	case r.Work+cost*(r.Work-r.Earlier) > allowed || !isAffordable(cost*bytes):
+	case r.Work+cost*(r.Work-r.Earlier) > allowed || !isAffordable(cost*r.search.Bytes):
 		r.Stop = finest
 	default:
 		took, isTimed := time.Since(r.passBegan), !r.passBegan.IsZero()
