@@ -117,7 +117,8 @@ func (m *Model) ask(points Columns, values []string) (request predictions.Reques
 	}
 	if isLabelled {
 		numbers, err := m.experimentsOf(points, len(coordinates[0]))
-		if coordinates = append(coordinates, numbers); err != nil {
+		coordinates = append(coordinates, numbers)
+		if err != nil {
 			return request, nil, err
 		}
 	}

@@ -46,7 +46,8 @@ func (t *training) addMeasurements(last solver.State, found findings) {
 	}
 	m, result := *last.Model, &t.outcome.Result
 	isSound := !slices.ContainsFunc(e.Directions, func(direction []float64) bool { return !numbers.IsFinite(floats.Sum(direction)) })
-	if t.outcome.Model = &m; isSound && (1+len(e.Directions))*len(m.Parameters) < mostNumbers {
+	t.outcome.Model = &m
+	if isSound && (1+len(e.Directions))*len(m.Parameters) < mostNumbers {
 		m.Directions = e.Directions
 	}
 	result.Indistinguishable = estimates.Confounded(&m, e)

@@ -33,7 +33,8 @@ func (t *training) examineMinimum(m *models.Model, e *verdicts.Evidence) (err er
 	if own.Estimate == nil && e.Unjudged == "" {
 		own, err = await(t.clock, judgingOvertime, func() (solver.Minimum, error) { return direct.Judge(t.task, m, t.end) })
 	}
-	if e.Optimality = own.Optimality; own.Estimate != nil {
+	e.Optimality = own.Optimality
+	if own.Estimate != nil {
 		e.Estimate = e.Audit.Joined(*own.Estimate)
 	}
 	return unlessGivenUp(err)

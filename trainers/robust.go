@@ -20,9 +20,12 @@ import (
 
 // take gives one model its turn.
 func take(ctx context.Context, p *problems.Problem, options Options, own turn) (*training, error) {
-	if own.resume == nil {
+	switch {
+	case own.resume == nil:
 		own.leftOut = outliers.Screen(p)
-	} else if own.leftOut = own.resume.LeftOut; !areRowsOf(p, own.leftOut) {
+	case areRowsOf(p, own.resume.LeftOut):
+		own.leftOut = own.resume.LeftOut
+	default:
 		return nil, checkpointFormat.Damaged(own.resume.path, fmt.Errorf("its list of rows %w", stored.ErrUnfit))
 	}
 	t, err := fitOnce(ctx, p, options, own)

@@ -47,7 +47,8 @@ func export(c *cli.Context) error {
 	out := c.String("out")
 	if out == "" {
 		return faults.New("say where to write, as in --out model.onnx")
-	} else if !strings.EqualFold(filepath.Ext(out), ".onnx") {
+	}
+	if !strings.EqualFold(filepath.Ext(out), ".onnx") {
 		return faults.At(out, 0, "unknown kind of file; end its name with .onnx")
 	}
 	e, err := abandonable(c.Context, func() (exported, error) { return encodeModel(path, c.StringSlice("values")) })

@@ -57,7 +57,8 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		}
 		flags = append(flags, rest[0])
 		if takesValue(flag) && !hasValue {
-			if rest = rest[1:]; len(rest) == 0 || strings.HasPrefix(rest[0], "--") {
+			rest = rest[1:]
+			if len(rest) == 0 || strings.HasPrefix(rest[0], "--") {
 				return nil, faults.New("--%s needs a value; see \"dcpinn %s --help\"", name, command.Name)
 			}
 			flags = append(flags, rest[0])
@@ -111,7 +112,8 @@ func pairs(c *cli.Context, flag, example string) (map[string]string, error) {
 	values := map[string]string{}
 	for _, item := range c.StringSlice(flag) {
 		name, value, _ := strings.Cut(syntax.Unquoted(item), "=")
-		if name = strings.TrimSpace(name); name == "" || value == "" {
+		name = strings.TrimSpace(name)
+		if name == "" || value == "" {
 			return nil, faults.New("--%s %s: expected a name, = and a value, as in --%[1]s %[3]s", flag, item, example)
 		}
 		values[name] = value

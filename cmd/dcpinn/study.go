@@ -104,7 +104,8 @@ func readSharding(c *cli.Context, plan *studies.Plan) error {
 	case c.IsSet("shard"):
 		own, all, _ := strings.Cut(c.String("shard"), "/")
 		plan.Shard, _ = strconv.Atoi(own)
-		if plan.Shards, _ = strconv.Atoi(all); plan.Shard < 1 || plan.Shard > plan.Shards {
+		plan.Shards, _ = strconv.Atoi(all)
+		if plan.Shard < 1 || plan.Shard > plan.Shards {
 			return faults.New("--shard %s: expected I/N with I from 1 to N, as in --shard 2/8", c.String("shard"))
 		}
 	}

@@ -130,7 +130,8 @@ func readObservations(path string) (observed []observation, ignored int, span fl
 		return nil, 0, 0, faults.At(path, 0, "%d samples lie in x from 1 to 8 and y from -2 to 2; give at least %d, "+
 			"in diameters from the centre of the cylinder", len(observed), minObservations)
 	}
-	if span = last - first; span > maxSpan {
+	span = last - first
+	if span > maxSpan {
 		return nil, 0, 0, faults.At(path, 0, "the times span %g; give at most %d, in diameters over the inflow", span, maxSpan)
 	}
 	for k := range observed {

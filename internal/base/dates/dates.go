@@ -66,12 +66,17 @@ func (c Calendar) Find(text string) (time.Time, error) {
 		}
 		part := func(name string) string { return m[form.SubexpIndex(name)] }
 		var month, dayOfMonth int
-		if form != numericDate {
+		if form == numericDate {
+			c.Learn(text)
+			month, dayOfMonth = whole(part("a")), whole(part("b"))
+			if c.Order == "" && month != dayOfMonth {
+				return time.Time{}, fmt.Errorf("in %.40q the day or the month may come first", text)
+			}
+			if c.Order == "dmy" {
+				month, dayOfMonth = dayOfMonth, month
+			}
+		} else {
 			month, dayOfMonth = max(whole(part("m")), months[strings.ToLower(part("m"))]), whole(part("d"))
-		} else if c.Learn(text); c.Order == "dmy" {
-			month, dayOfMonth = whole(part("b")), whole(part("a"))
-		} else if month, dayOfMonth = whole(part("a")), whole(part("b")); c.Order == "" && month != dayOfMonth {
-			return time.Time{}, fmt.Errorf("in %.40q the day or the month may come first", text)
 		}
 		if found := Of(whole(part("y")), month, dayOfMonth); !found.IsZero() {
 			return found.Add(timeIn(text[strings.Index(text, m[0])+len(m[0]):])), nil
@@ -88,7 +93,8 @@ func timeIn(text string) time.Duration {
 	}
 	hour := whole(m[1])
 	if m[4] != "" {
-		if hour %= 12; strings.EqualFold(m[4], "pm") {
+		hour %= 12
+		if strings.EqualFold(m[4], "pm") {
 			hour += 12
 		}
 	}

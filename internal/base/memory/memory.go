@@ -56,7 +56,8 @@ func limitIn(root fs.FS) float64 {
 	groups, _ := fs.ReadFile(root, "proc/self/cgroup")
 	_, own, _ := strings.Cut(string(groups), "0::")
 	for group := path.Clean("/" + strings.TrimSpace(own)); ; group = path.Dir(group) {
-		if lower(path.Join("sys/fs/cgroup", group, "memory.max"), "%d", 1); group == "/" {
+		lower(path.Join("sys/fs/cgroup", group, "memory.max"), "%d", 1)
+		if group == "/" {
 			return limit
 		}
 	}

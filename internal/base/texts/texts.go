@@ -19,8 +19,8 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 func Decode(content string) (text string, legacy bool) {
 	if wide := wideEncoding(content); wide != nil {
 		content, _ = wide.NewDecoder().String(content) // a decoder replaces what it cannot read
-	} else if legacy = !utf8.ValidString(content); legacy {
-		content = fromLegacy(content)
+	} else if !utf8.ValidString(content) {
+		content, legacy = fromLegacy(content), true
 	}
 	content = strings.TrimSuffix(content, "\x1a") // DOS's end of file
 	content = strings.ReplaceAll(content, "\ufeff", "")

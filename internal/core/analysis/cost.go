@@ -34,7 +34,8 @@ func WorkPerPoint(m *models.Model) float64 {
 		}
 	}
 	for _, term := range m.Problem.Terms {
-		if work += ofPart * len(expr.Sorted(term.Rows...)); term.Region != nil && term.Region.IsInterior() {
+		work += ofPart * len(expr.Sorted(term.Rows...))
+		if term.Region != nil && term.Region.IsInterior() {
 			nodes += float64(pieces) * points.NodesPerPoint(term.Rows...)
 		}
 	}

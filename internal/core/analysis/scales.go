@@ -88,7 +88,8 @@ func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 		size := func(rows ...expr.Expr) float64 {
 			return numbers.PositiveOr(s.pull(term, rows, func(expr.Expr) bool { return true }), 1)
 		}
-		if s.Terms[term] = size(term.Rows...); term.Data != nil && term.Data.IsPooled() {
+		s.Terms[term] = size(term.Rows...)
+		if term.Data != nil && term.Data.IsPooled() {
 			s.Terms[term] /= p.Shares(term)
 		}
 		if row := term.Rows[0]; IsLaw(term) && len(term.Rows) == 1 && (row.Op() == expr.OpMin || row.Op() == expr.OpMax) {

@@ -1,6 +1,8 @@
 package analysis
 
 import (
+	"cmp"
+
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
@@ -10,9 +12,7 @@ import (
 // Rest is each field before training: its start, or else its offset.
 func (profile *Profile) Rest() (fields []expr.Expr) {
 	for k, f := range profile.Problem.Fields {
-		if fields = append(fields, f.Start); !f.Start.Exists() {
-			fields[k] = expr.Const(profile.Scales.Fields[k].Offset)
-		}
+		fields = append(fields, cmp.Or(f.Start, expr.Const(profile.Scales.Fields[k].Offset)))
 	}
 	return fields
 }

@@ -241,12 +241,13 @@ func (l *Linearisation) fillLinks(e *element, reaches []reach, sources []*elemen
 func (r reach) byColumn(columns int, inlets []*link, sources []*element) [][]float64 {
 	all := make([][]float64, columns)
 	set := func(column, i int, value float64) {
-		if value != 0 && all[column] == nil {
+		if value == 0 {
+			return
+		}
+		if all[column] == nil {
 			all[column] = make([]float64, len(r.shares))
 		}
-		if value != 0 {
-			all[column][i] = value
-		}
+		all[column][i] = value
 	}
 	for i, shares := range r.shares {
 		for _, each := range shares {

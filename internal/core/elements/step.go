@@ -28,7 +28,8 @@ func (l *Linearisation) newPlan() *dissection.Plan {
 		sizes[k] = f.size
 	}
 	linear.Share(len(leaves), true, func(k int) {
-		if leaves[k] = l.leaf(l.elements[k]); l.links != nil {
+		leaves[k] = l.leaf(l.elements[k])
+		if l.links != nil {
 			leaves[k] = l.links[k].widen(leaves[k])
 		}
 	})

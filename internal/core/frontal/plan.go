@@ -105,7 +105,8 @@ func (p *planner) dissect(elements []int) (*front, []int) {
 			if p.seen[v] == 0 {
 				met = append(met, v)
 			}
-			if p.seen[v]++; counts != nil {
+			p.seen[v]++
+			if counts != nil {
 				p.seen[v] += counts[k][i] - 1
 			}
 		}

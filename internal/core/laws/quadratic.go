@@ -121,7 +121,8 @@ func balance(pressing []press, step []float64) (_ []press, ok bool) {
 		if released < 0 {
 			return pressing, true
 		}
-		if pressing = slices.Delete(pressing, released, released+1); n == 1 {
+		pressing = slices.Delete(pressing, released, released+1)
+		if n == 1 {
 			return pressing, true
 		}
 	}

@@ -147,7 +147,8 @@ func (p posed) surprise(s Smoothness) float64 {
 		share := max(total/float64(p.rows), mostFall)
 		total = total/share + float64(p.rows)*math.Log(share)
 	}
-	if total += factors.LogDet() - ofPrior; math.IsNaN(total) {
+	total += factors.LogDet() - ofPrior
+	if math.IsNaN(total) {
 		return math.Inf(1)
 	}
 	return total

@@ -21,7 +21,8 @@ func (f *Fitter) Step(from []float64, normal [][]float64, radius float64) (next,
 			damped[k][k] += damping * numbers.Square(f.scales[k]/size)
 		}
 		// The limits take far longer, so they wait until the step is nearly short enough.
-		if step = leastWithin(damped, nil); step == nil || !(f.strideOf(from, step) <= 10*max(radius, 1)) {
+		step = leastWithin(damped, nil)
+		if step == nil || !(f.strideOf(from, step) <= 10*max(radius, 1)) {
 			continue
 		}
 		step = leastWithin(damped, limits)
@@ -58,7 +59,8 @@ func (f *Fitter) Feasible(unknowns []float64) []float64 {
 	for range rounds {
 		normal := numbers.Zeros(len(unknowns)+1, len(unknowns)+1)
 		for k, size := range f.sizes(unknowns) {
-			if normal[k][k] = numbers.Square(f.scales[k] / size); k < len(f.problem.NamedUnknowns()) {
+			normal[k][k] = numbers.Square(f.scales[k] / size)
+			if k < len(f.problem.NamedUnknowns()) {
 				normal[k][k] *= firmly
 			}
 		}

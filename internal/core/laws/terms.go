@@ -75,7 +75,8 @@ func (f *Fitter) linearise(t term, unknowns []float64) (rows []row) {
 				size = max(size, math.Abs(own[k])/f.scales[k])
 			}
 		}
-		if size *= f.size(slices.Index(f.problem.Laws, t.Law), unknowns); t.Term.Inequality {
+		size *= f.size(slices.Index(f.problem.Laws, t.Law), unknowns)
+		if t.Term.Inequality {
 			size = max(size/100, floats.Norm(values, math.Inf(1)))
 		}
 		size = numbers.PositiveOr(size, 1)

@@ -2,7 +2,6 @@ package laws
 
 import (
 	"math"
-	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
@@ -70,11 +69,12 @@ func Values(m *models.Model, l *problems.Law, at points.Set) [][]float64 {
 func Beyond(l *problems.Law, at points.Set) float64 {
 	const well = 0.02
 	inside := at.Where(func(i int) bool {
-		c := -1
-		return !slices.ContainsFunc(l.Ranges, func(r problems.Coordinate) bool {
-			c++
-			return max(r.Min-at.Coordinates[c][i], at.Coordinates[c][i]-r.Max) > well*r.Width()
-		})
+		for c, r := range l.Ranges {
+			if x := at.Coordinates[c][i]; max(r.Min-x, x-r.Max) > well*r.Width() {
+				return false
+			}
+		}
+		return true
 	})
 	return 1 - float64(inside.Len())/float64(at.Len())
 }

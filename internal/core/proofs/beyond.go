@@ -36,7 +36,8 @@ func acrossSteps(m *models.Model, term *problems.Term, f Finding) Finding {
 	if len(m.Problem.Interfaces) == 0 || len(expr.Leaves(expr.OpSelect, steps...)) == 0 || expr.Order(term.Rows...) == 0 {
 		return f
 	}
-	if f.Bound = Figure(math.Inf(1)); f.Status == Proved {
+	f.Bound = Figure(math.Inf(1))
+	if f.Status == Proved {
 		f.Status, f.ProvedShare = Undecided, min(f.ProvedShare, 0.9999)
 		f.Reason = "it holds on each side of the interfaces, but the model may step across them, where its derivatives have no bound"
 	}

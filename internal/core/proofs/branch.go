@@ -48,7 +48,8 @@ func signRange(possible signs) interval {
 }
 
 func (m *machine) take(out *enclosure, s *step, arg int) {
-	if out.copy(m.enclosure(s.args[arg])); s.op != expr.OpSelect && !m.isAnalytic() {
+	out.copy(m.enclosure(s.args[arg]))
+	if s.op != expr.OpSelect && !m.isAnalytic() {
 		out.span = out.span.meet(m.spanOfKink(s))
 	}
 }

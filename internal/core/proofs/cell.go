@@ -25,7 +25,8 @@ type cell struct {
 func (c *claim) whole() *cell {
 	whole := &cell{claim: c, assumptions: c.region, bound: math.Inf(1)}
 	for axis, coordinate := range c.coordinates {
-		if whole.box[axis] = c.ranges[coordinate]; c.derivatives[axis] > 0 {
+		whole.box[axis] = c.ranges[coordinate]
+		if c.derivatives[axis] > 0 {
 			whole.floor[axis] = c.widths[axis] / 2
 		}
 	}

@@ -61,7 +61,8 @@ func coordinatesOf(a *networks.Ansatz, lowered ...expr.Expr) []int {
 		}
 	}
 	for _, part := range expr.Sorted(lowered...) {
-		if coordinates = append(coordinates, part.Of().Coordinates()...); part.Op() == expr.OpCoord {
+		coordinates = append(coordinates, part.Of().Coordinates()...)
+		if part.Op() == expr.OpCoord {
 			coordinates = append(coordinates, part.ID())
 		}
 	}
@@ -93,7 +94,8 @@ func newClaim(m part, term *problems.Term, k int) *claim {
 	for _, r := range requirementsOf(m, piece) {
 		require(r.value, r.signs)
 	}
-	if c.coordinates = coordinatesOf(m.Ansatz, all...); len(c.coordinates) > MaxCoordinates {
+	c.coordinates = coordinatesOf(m.Ansatz, all...)
+	if len(c.coordinates) > MaxCoordinates {
 		return nil
 	}
 	for n, wanted := range m.Ansatz.Wanted(all...) {
@@ -132,7 +134,8 @@ func (c *claim) ordersOf(output expr.Expr) (orders powers) {
 func newNetwork(shape networks.Network, layers []layer, t *tape) *network {
 	n, z := &network{layers: layers}, expr.Column(0)
 	activated := shape.Activate(z)
-	if n.gated = activated.Op() == expr.OpMul && activated.Args()[0] == z; n.gated {
+	n.gated = activated.Op() == expr.OpMul && activated.Args()[0] == z
+	if n.gated {
 		activated = activated.Args()[1]
 	}
 	if slices.Equal(activated.Args(), []expr.Expr{z}) {

@@ -25,7 +25,8 @@ func (s *search) climb(ctx context.Context, moves int) {
 	}
 	var climbing []peak
 	for i, p := range s.peaks {
-		if s.peaks[i].climbed = true; !p.climbed && (len(climbing) < climbers || p.excess > s.slack) {
+		s.peaks[i].climbed = true
+		if !p.climbed && (len(climbing) < climbers || p.excess > s.slack) {
 			p.stride, p.climbed = startsApart/2, true
 			climbing = append(climbing, p)
 		}

@@ -100,9 +100,11 @@ func (g *algebra) composeEach(results []taylor, op expr.Op, exponent float64, ar
 		h.ofArgument[degree] = sizes(h.argument[g.start(degree):g.ends[degree]])
 	}
 	for lane, norm := range sizes(h.ofArgument[1:]) {
-		if spread[lane] = norm * safety; lane < len(arguments) {
+		spread[lane] = norm * safety
+		if lane < len(arguments) {
 			reach[lane] = (spread[lane] + arguments[lane].doubt.total()) * safety
-			if h.series[lane].expand(op, exponent, arguments[lane].c[0], reach[lane]); !h.series[lane].converges(reach[lane]) {
+			h.series[lane].expand(op, exponent, arguments[lane].c[0], reach[lane])
+			if !h.series[lane].converges(reach[lane]) {
 				return lane
 			}
 		}
@@ -117,7 +119,8 @@ func (g *algebra) composeEach(results []taylor, op expr.Op, exponent float64, ar
 		blame := g.variation(a, 1)
 		out.doubt.charge(dropped[lane]+s.tail(spread[lane]), &blame)
 		out.doubt.add(s.steepest(reach[lane]), &a.doubt)
-		if out.doubt[fromRounding] += rounding[lane]*safety + tiny; !out.isFinite() {
+		out.doubt[fromRounding] += rounding[lane]*safety + tiny
+		if !out.isFinite() {
 			return lane
 		}
 	}

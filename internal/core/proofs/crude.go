@@ -65,7 +65,8 @@ func crudeBound(ctx context.Context, m part, term *problems.Term) float64 {
 	}
 	bound := 0.0
 	for _, span := range newPlain(leaf, excesses...).spans() {
-		if bound = max(bound, span.hi); !span.known() {
+		bound = max(bound, span.hi)
+		if !span.known() {
 			return math.Inf(1)
 		}
 	}

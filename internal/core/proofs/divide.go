@@ -33,13 +33,15 @@ func (x *examiner) examine(c *cell, goal float64) outcome {
 	}
 	if shrunk || fork.exists() {
 		x.keepExpansions()
-		if c.box = box; shrunk {
+		c.box = box
+		if shrunk {
 			return outcome{children: []*cell{c.child()}}
 		}
 		return outcome{children: c.forks(fork)}
 	}
 	r := x.read(goal)
-	if c.bound = min(c.bound, r.bound); x.values.empty {
+	c.bound = min(c.bound, r.bound)
+	if x.values.empty {
 		c.bound = math.Inf(-1)
 	}
 	if c.bound <= goal {
@@ -51,7 +53,8 @@ func (x *examiner) examine(c *cell, goal float64) outcome {
 	}
 	x.keepExpansions()
 	c.box = box
-	if o.children = c.divide(r, goal); o.children == nil {
+	o.children = c.divide(r, goal)
+	if o.children == nil {
 		o.suspect = x.locate(r.at)
 	}
 	return o
@@ -84,7 +87,8 @@ func mostBlamed(blame []float64, allowed func(axis int) bool) (most int, sum flo
 	largest := 0.0
 	for axis, share := range blame {
 		if share > 0 && allowed(axis) {
-			if sum += share; share > largest {
+			sum += share
+			if share > largest {
 				most, largest = axis, share
 			}
 		}

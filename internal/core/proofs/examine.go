@@ -74,7 +74,8 @@ func (x *examiner) leafOverBox(out *enclosure, leaf expr.Expr) {
 		return
 	}
 	x.derivative(&out.taylor, e, output, x.claim.ordersOf(leaf), x.around)
-	if out.span = x.enclose(&out.taylor); !out.span.known() {
+	out.span = x.enclose(&out.taylor)
+	if !out.span.known() {
 		x.values.flatten(out, unknown, doubt{})
 	}
 }
@@ -86,7 +87,8 @@ func (x *examiner) expansionOf(network int) *expansion {
 	e := x.cell.newExpansion()
 	x.expansions[network], x.expanding = e, e
 	x.inputs.start(nil)
-	if x.expand(e, x.claim.networks[network], x.inputs); e.outputs == nil && !e.fork.exists() {
+	x.expand(e, x.claim.networks[network], x.inputs)
+	if e.outputs == nil && !e.fork.exists() {
 		e.blame = doubt(slices.Concat(make([]float64, fromNetworks), e.blame[:MaxCoordinates], e.blame[fromRounding:]))
 	}
 	return e

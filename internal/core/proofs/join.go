@@ -38,7 +38,8 @@ func joinsOf(parts []part) (joins []join) {
 func sharedFace(below, above []interval, across int) ([]interval, bool) {
 	face := make([]interval, len(below))
 	for c := range face {
-		if face[c] = below[c].meet(above[c]); c != across && face[c].lo >= face[c].hi {
+		face[c] = below[c].meet(above[c])
+		if c != across && face[c].lo >= face[c].hi {
 			return nil, false
 		}
 	}

@@ -68,7 +68,8 @@ func (m *machine) enclosure(number int) *enclosure {
 		s.taylor = m.newTaylor()
 	}
 	s.round, out.fork = m.round, assumption{}
-	if m.compute(out, &m.tape.steps[number]); m.isAnalytic() {
+	m.compute(out, &m.tape.steps[number])
+	if m.isAnalytic() {
 		return out
 	}
 	if out.span.known() {
@@ -77,7 +78,8 @@ func (m *machine) enclosure(number int) *enclosure {
 		}
 		m.empty = m.empty || out.span.lo > out.span.hi
 	}
-	if s.own = signsOf(out.span); s.refused != 0 {
+	s.own = signsOf(out.span)
+	if s.refused != 0 {
 		m.empty = m.empty || s.own.within(s.refused)
 		if s.refused&negative != 0 {
 			out.span.lo = max(out.span.lo, 0)
@@ -195,7 +197,8 @@ func spanOf(s *step, a, b interval) interval {
 
 func (m *machine) setConstant(out *enclosure, value float64) {
 	m.reset(&out.taylor, 0)
-	if out.c[0], out.span = value, point(value); !numbers.IsFinite(value) {
+	out.c[0], out.span = value, point(value)
+	if !numbers.IsFinite(value) {
 		m.flatten(out, unknown, doubt{})
 	}
 }

@@ -67,7 +67,8 @@ func liesInHoles(p *problems.Problem, box []interval, depth int, budget *int) bo
 	if slices.ContainsFunc(spansOver(p, box, p.Domain().Levels()...), func(level interval) bool { return signsOf(level) == negative }) {
 		return true
 	}
-	if *budget--; *budget < 0 || depth > 50*len(box) {
+	*budget--
+	if *budget < 0 || depth > 50*len(box) {
 		return false
 	}
 	c, below, above := depth%len(box), slices.Clone(box), slices.Clone(box)

@@ -30,7 +30,8 @@ func newProof(ctx context.Context, m *models.Model, term *problems.Term, parts [
 	p := &proof{cells: newAttempt(ctx, m, term, parts, o, 1)}
 	largest := o.Slack
 	for _, j := range joins {
-		if p.unfinished = ctx.Err() != nil; p.unfinished {
+		p.unfinished = ctx.Err() != nil
+		if p.unfinished {
 			break
 		}
 		face := j.bothSides()
@@ -50,7 +51,8 @@ func newProof(ctx context.Context, m *models.Model, term *problems.Term, parts [
 			add(&p.needed, all.needed, o.Slack)
 			add(&p.enough, all.enough, o.Slack)
 			// Only the largest jump is stated, so the others need no closer bound than it gets.
-			if add(&p.jumps, jumps, largest); len(jumps) > 0 {
+			add(&p.jumps, jumps, largest)
+			if len(jumps) > 0 {
 				largest = max(largest, (1+closeness)*p.jumps[len(p.jumps)-1].search.worst())
 			}
 		}
@@ -109,7 +111,8 @@ func (p *proof) finding(ctx context.Context) Finding {
 	}
 	for i, a := range slices.Concat(p.needed, p.enough) {
 		g := include(a)
-		switch f.Bound = max(f.Bound, g.Bound); {
+		f.Bound = max(f.Bound, g.Bound)
+		switch {
 		case a.isProved(): // also if the place misses the join after all
 		case g.Status != Refuted:
 			doubt(fmt.Sprintf("on %s, %s", a.join, g.Reason))
@@ -125,7 +128,8 @@ func (p *proof) finding(ctx context.Context) Finding {
 		if f.Jump == nil {
 			f.Jump = &Jump{}
 		}
-		if f.Jump.Bound = max(f.Jump.Bound, g.Bound); g.Worst > f.Jump.Worst {
+		f.Jump.Bound = max(f.Jump.Bound, g.Bound)
+		if g.Worst > f.Jump.Worst {
 			f.Jump.Worst, f.Jump.WorstAt = g.Worst, g.WorstAt
 		}
 	}

@@ -138,7 +138,8 @@ func (p *prover) work(x *examiner, c *cell, goal float64) {
 		if !math.IsInf(c.bound, -1) {
 			delete(p.unmet, c.claim.piece)
 		}
-		if p.closed = max(p.closed, c.bound); math.IsInf(c.bound, 1) {
+		p.closed = max(p.closed, c.bound)
+		if math.IsInf(c.bound, 1) {
 			p.singular.Store(true)
 		} else if c.bound > goal && !broken {
 			p.stuck = max(p.stuck, c.bound)

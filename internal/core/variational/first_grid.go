@@ -28,7 +28,8 @@ func FirstGrid(p *problems.Problem, usual []float64) (grid Grid) {
 			}
 		}
 		add([]float64{own.Min, own.Max}, 0)
-		if slices.Sort(planes); len(slices.Compact(planes)) <= mostPlanes>>(3*(len(p.Coordinates)-1)) {
+		slices.Sort(planes)
+		if len(slices.Compact(planes)) <= mostPlanes>>(3*(len(p.Coordinates)-1)) {
 			add(planes, 1e-6)
 		}
 		for _, each := range narrow[c] {

@@ -33,8 +33,11 @@ func (g Grid) Toward(ends [][]float64) (finer Grid) {
 
 // Fits checks a grid that a checkpoint gave.
 func (g Grid) Fits(p *problems.Problem) bool {
+	if len(g) != len(p.Coordinates) {
+		return false
+	}
 	for c, knots := range g {
-		if len(g) != len(p.Coordinates) || len(knots) < 2 || knots[0] != p.Coordinates[c].Min || knots[len(knots)-1] != p.Coordinates[c].Max {
+		if len(knots) < 2 || knots[0] != p.Coordinates[c].Min || knots[len(knots)-1] != p.Coordinates[c].Max {
 			return false
 		}
 		for i, knot := range knots[1:] {
@@ -43,7 +46,7 @@ func (g Grid) Fits(p *problems.Problem) bool {
 			}
 		}
 	}
-	return len(g) > 0
+	return true
 }
 
 // Cells counts them.
@@ -98,7 +101,8 @@ func gaussRules(nodes cell) (all rules) {
 func closedRule(intervals int) legendre.Rule {
 	rule := legendre.Rule{Weights: make([]float64, intervals+1)}
 	for i := range intervals + 1 {
-		if rule.Nodes = append(rule.Nodes, -math.Cos(math.Pi*float64(i)/float64(intervals))); i > 0 {
+		rule.Nodes = append(rule.Nodes, -math.Cos(math.Pi*float64(i)/float64(intervals)))
+		if i > 0 {
 			floats.AddConst((rule.Nodes[i]-rule.Nodes[i-1])/4, rule.Weights[i-1:i+1])
 		}
 	}
@@ -109,7 +113,8 @@ func closedRule(intervals int) legendre.Rule {
 func (g Grid) points(along rules) (set points.Set, weights []float64) {
 	counts, each := g.counts(), cell{1, 1, 1}
 	for c := range g {
-		if each[c] = max(len(along[c].Nodes), 1); along[c].Nodes == nil {
+		each[c] = max(len(along[c].Nodes), 1)
+		if along[c].Nodes == nil {
 			counts[c] = 1
 		}
 	}

@@ -77,7 +77,8 @@ func (pr *Programme) ripple(of expr.Index, random *rand.Rand) expr.Expr {
 func (s *Search) Rescaled(least Scales) (now Scales) {
 	for k := range s.spaces {
 		mean, deviation := s.moments(s.X, k)
-		if deviation = numbers.PositiveOr(deviation, 0); s.Outcome == Outgrown {
+		deviation = numbers.PositiveOr(deviation, 0)
+		if s.Outcome == Outgrown {
 			deviation = max(math.Hypot(deviation, mean-s.scales.Offsets[k]), s.scales.Spreads[k])
 		}
 		if len(s.cut.crossed) > 0 { // a coarse grid round a hole may have locked the field, and a small scale would keep it so

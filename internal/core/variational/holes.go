@@ -52,7 +52,8 @@ func (pr *Programme) findCutCells() (cut cutCells) {
 	cut.has, cut.crossed = map[cell]bool{}, map[[2]int]bool{}
 	var doubtful []int
 	for k, side := range pr.sidesOf(level) {
-		if cut.has[cells[k]] = side < 0; side == 0 {
+		cut.has[cells[k]] = side < 0
+		if side == 0 {
 			doubtful = append(doubtful, k)
 		}
 	}
@@ -134,7 +135,8 @@ func (pr *Programme) addInCutCells(region *problems.Region, k int, rows []*row) 
 	var copies []*row
 	for _, r := range rows {
 		if own := *r; r.role != stabiliser {
-			if own.isBound = false; r.role == equality {
+			own.isBound = false
+			if r.role == equality {
 				own.leastSoftness = pr.cutSoftness()
 			}
 			copies = append(copies, &own)

@@ -33,7 +33,8 @@ func newLine(knots, breaks []float64, order, nodes int, isPeriodic bool) line {
 	_ = l.toSeries.Inverse(l.fromSeries) // it is regular, if badly scaled
 	for _, end := range knots[1:] {
 		l.firsts = append(l.firsts, l.size)
-		if l.size += nodes; slices.Contains(breaks, end) {
+		l.size += nodes
+		if slices.Contains(breaks, end) {
 			l.size += order
 		}
 	}

@@ -18,7 +18,8 @@ func (s *Search) advance(x, step []float64, ceiling, gain float64) bool {
 		if length < shortest {
 			return false
 		}
-		if trial = s.reach(x, step, length, ceiling-sufficient*length*gain); trial != nil {
+		trial = s.reach(x, step, length, ceiling-sufficient*length*gain)
+		if trial != nil {
 			break
 		}
 	}
@@ -31,7 +32,8 @@ func (s *Search) advance(x, step []float64, ceiling, gain float64) bool {
 	s.constraints(func(_ *site, r *row, from, to int) {
 		for k := from; k < to; k++ {
 			old, aim := s.Multipliers[k], s.forces[k]+s.stiffnesses[k]*changes[k]
-			if s.Multipliers[k] = old + length*(aim-old); r.role == inequality {
+			s.Multipliers[k] = old + length*(aim-old)
+			if r.role == inequality {
 				s.Multipliers[k] = max(aim, s.Multipliers[k], leastShare*old) // it rises at once, to meet what has blocked the step
 			}
 		}

@@ -49,7 +49,8 @@ func (pr *Programme) Refined(sol *Solution, isEven bool) (finer Grid) {
 	slices.Sort(all)
 	least, allowed := 0.0, left*floats.Sum(all)
 	for _, roughness := range all {
-		if least, allowed = roughness, allowed-roughness; allowed <= 0 {
+		least, allowed = roughness, allowed-roughness
+		if allowed <= 0 {
 			break
 		}
 	}

@@ -109,19 +109,25 @@ func (s *Search) Step(ctx context.Context) error {
 	if isSettled && damping > 0 {
 		lower = s.descendFromSaddle(x, merit-max(negligible, 100*noise))
 	}
-	if s.Caution /= 8; s.Caution < leastDamping {
+	s.Caution /= 8
+	if s.Caution < leastDamping {
 		s.Caution = 0
 	}
-	switch {
-	case lower != nil:
+	hasMoved := true
+	if lower != nil {
 		s.X, isSettled = lower, false
-	case s.advance(x, step, merit+noise, gain) || isSettled:
+	} else {
+		hasMoved = s.advance(x, step, merit+noise, gain)
+	}
+	switch {
+	case hasMoved || isSettled:
 	case gain > 1e4*noise:
 		s.Caution = max(100*damping, 1e-4)
 	default: // rounding hides what is left to gain
 		isSettled = s.Caution == 0
 	}
-	if s.Steps++; damping > 0 {
+	s.Steps++
+	if damping > 0 {
 		s.Damping = damping
 	}
 	switch {
@@ -160,7 +166,8 @@ func (s *Search) direction(ctx context.Context, gradient []float64) (step []floa
 			return nil, 0, err
 		}
 		step = s.factors.Solve(gradient)
-		if floats.Scale(-1, step); s.length(step) <= radius {
+		floats.Scale(-1, step)
+		if s.length(step) <= radius {
 			return step, damping, nil
 		}
 	}

@@ -139,10 +139,15 @@ func (s *Search) beyondBounds(x []float64) []float64 {
 	}
 	forces := s.pull(0, ofBounds)
 	for _, own := range s.spaces {
+		if !own.isPointwise() {
+			continue
+		}
 		for _, at := range own.cells() {
-			// The modes are orthonormal, and the first is 1.
-			for variables, j := own.variables(at), 0; own.isPointwise() && curvatures[variables[0]] > 0 && j < len(variables); j++ {
-				beyond[variables[j]] += forces[variables[j]] / curvatures[variables[0]]
+			variables := own.variables(at)
+			if curvature := curvatures[variables[0]]; curvature > 0 { // the modes are orthonormal, and the first is 1
+				for _, v := range variables {
+					beyond[v] += forces[v] / curvature
+				}
 			}
 		}
 	}
@@ -178,7 +183,8 @@ func (pr *Programme) emptyModel() *models.Model {
 func (g Grid) cut(layout *networks.Patches, from, to cell) []cell {
 	axis, count := 0, 1
 	for c := range g {
-		if count *= to[c] - from[c]; to[c]-from[c] > to[axis]-from[axis] {
+		count *= to[c] - from[c]
+		if to[c]-from[c] > to[axis]-from[axis] {
 			axis = c
 		}
 	}

@@ -127,10 +127,10 @@ func (pr *Programme) calmControls() {
 		}
 	}
 	for k, f := range pr.problem.Fields {
+		if isCurved[k] || !pr.spaces[k].isPointwise() {
+			continue
+		}
 		for _, c := range f.Of.Coordinates() {
-			if isCurved[k] || !pr.spaces[k].isPointwise() {
-				break
-			}
 			set, weights := pr.ownPoints(k)
 			for i, x := range set.Coordinates[c] {
 				weights[i] *= numbers.Square(pr.grid.share(c, cellAmong(pr.grid[c], x)))

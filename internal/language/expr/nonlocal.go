@@ -45,7 +45,8 @@ func fieldAt(leaf Expr, point Point) Expr {
 		if !ok {
 			value = Coord(c)
 		}
-		if values = append(values, value); value != Coord(c) {
+		values = append(values, value)
+		if value != Coord(c) {
 			moved = append(moved, c)
 		}
 	}

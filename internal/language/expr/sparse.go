@@ -42,7 +42,8 @@ func (u *uses) forward(leaves []int, ofLeaf func(Expr) Expr) Expr {
 	whole := zero
 	for _, k := range reached {
 		part := u.parts[k]
-		if whole = zero; part.Op().Arity() == 0 {
+		whole = zero
+		if part.Op().Arity() == 0 {
 			whole = ofLeaf(part)
 		}
 		for i, arg := range u.args[k][:part.Op().Arity()] {

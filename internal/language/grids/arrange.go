@@ -23,7 +23,8 @@ type Grid struct {
 func (g Grid) Check(arguments int) error {
 	count := 1.0
 	for _, nodes := range g.Axes {
-		if count *= float64(len(nodes)); len(nodes) < 2 || !slices.IsSorted(nodes) || len(slices.Compact(slices.Clone(nodes))) < len(nodes) {
+		count *= float64(len(nodes))
+		if len(nodes) < 2 || !slices.IsSorted(nodes) || len(slices.Compact(slices.Clone(nodes))) < len(nodes) {
 			count = math.NaN()
 		}
 	}

@@ -80,7 +80,8 @@ func newTable(name string, g Grid, method Method) *Table {
 func nearestAxis(nodes []float64) Axis {
 	a := Axis{Width: 1}
 	for i, node := range nodes {
-		if a.Pieces = append(a.Pieces, Piece{node, i, [4][4]float64{{1}}}); i > 0 {
+		a.Pieces = append(a.Pieces, Piece{node, i, [4][4]float64{{1}}})
+		if i > 0 {
 			a.Cuts = append(a.Cuts, (nodes[i-1]+node)/2)
 		}
 	}

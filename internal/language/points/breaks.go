@@ -175,9 +175,11 @@ func (s search) ofCurve(l level) {
 		for j, value := range own {
 			before, after := max(j-1, 0), min(j+1, scanned-1)
 			for _, target := range l.between(value, own[after]) {
-				if crossings = append(crossings, bracket{i, places[j], places[after], target}); value > target {
-					crossings[len(crossings)-1] = bracket{i, places[after], places[j], target}
+				low, high := places[j], places[after]
+				if value > target {
+					low, high = high, low
 				}
+				crossings = append(crossings, bracket{i, low, high, target})
 			}
 			// The level may reach 0 and come back between two places.
 			change := max(math.Abs(own[before]-value), math.Abs(own[after]-value))
@@ -219,9 +221,11 @@ func (s search) deepen(dips []bracket, l level) (crossings []bracket) {
 		}
 		for _, target := range l.between(values[2*i], b.target*math.MaxFloat64) {
 			for _, end := range []float64{b.low, b.high} {
-				if crossings = append(crossings, bracket{b.parent, bottom, end, target}); b.target < 0 {
-					crossings[len(crossings)-1] = bracket{b.parent, end, bottom, target}
+				low, high := bottom, end
+				if b.target < 0 {
+					low, high = high, low
 				}
+				crossings = append(crossings, bracket{b.parent, low, high, target})
 			}
 		}
 	}

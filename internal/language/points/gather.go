@@ -142,7 +142,8 @@ func Evaluator[E ~func(Set) [][]float64](g *Gatherer, prepare func(...expr.Expr)
 
 // AsColumns puts columns, from the first that the values do not use, in place of their nonlocal leaves.
 func AsColumns(values []expr.Expr) (local, leaves []expr.Expr, first int) {
-	if leaves = expr.Nonlocal(values...); len(leaves) == 0 {
+	leaves = expr.Nonlocal(values...)
+	if len(leaves) == 0 {
 		return values, nil, 0
 	}
 	first = firstFreeColumn(values...)

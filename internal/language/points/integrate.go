@@ -59,7 +59,8 @@ func (g *Gatherer) newIntegrator(leaf expr.Expr, set Set, isKnownOnly bool) *int
 	own := leaf.Integral()
 	in := &integrator{Gatherer: g, fineness: finenesses[min(own.Count, len(finenesses))-1], first: max(len(set.Columns), firstFreeColumn(leaf)), count: own.Count}
 	in.body, in.mask = own.Opened(func(k int) expr.Expr { return expr.Column(in.first + k) })
-	if in.probe = in.body; isKnownOnly {
+	in.probe = in.body
+	if isKnownOnly {
 		in.probe = withConstantFields(in.body)
 	}
 	if g.IsCoarse {

@@ -17,7 +17,8 @@ func (s Sampler) drawSurface(domain *problems.Domain, piece problems.Piece, b bo
 	var found Set
 	for range 8 {
 		drawn := s.fill(piece, b, unitCube(Uniform, max(surplus*n, fewest), len(b.free), s.Random))
-		if found = Join(found, s.inside(domain, piece, project(domain, drawn, piece.Surface, b))); found.Len() >= 2*n {
+		found = Join(found, s.inside(domain, piece, project(domain, drawn, piece.Surface, b)))
+		if found.Len() >= 2*n {
 			break
 		}
 		fewest = min(4*fewest+1, usual)

@@ -27,7 +27,8 @@ const (
 var errTooLarge = errors.New("written out, the expressions up to here are too large; nest fewer sums and derivatives, or use shorter vectors")
 
 func (b *budget) spend(parts int) error {
-	if b.spent += parts; b.spent > maxWork {
+	b.spent += parts
+	if b.spent > maxWork {
 		return errTooLarge
 	}
 	return nil

@@ -60,7 +60,8 @@ func power(a, b value) value {
 	const mostFactors = 64
 	n, isNumber := b.re.Number()
 	square, isModulus := squareOf(a.re)
-	switch isNumber = isNumber && b.isReal(); {
+	isNumber = isNumber && b.isReal()
+	switch {
 	case a.isReal() && isModulus && isNumber && n >= 2: // which is smooth at 0
 		return realValue(expr.Apply(expr.OpPow, square, expr.Const(n/2)))
 	case a.isReal() && b.isReal():

@@ -96,7 +96,8 @@ func (p *Problem) readPlace(e *entry) (*Data, error) {
 	d := &Data{Name: e.key, entry: e, hasLabels: p.Experiments != nil}
 	var err error
 	if file := e.get("file"); file != nil {
-		if d.File, err = file.text(); !filepath.IsAbs(d.File) {
+		d.File, err = file.text()
+		if !filepath.IsAbs(d.File) {
 			d.File = filepath.Join(p.folder, d.File)
 		}
 	}

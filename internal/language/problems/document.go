@@ -83,7 +83,8 @@ func (o *outline) record(e *entry, node *unstable.Node) *entry {
 		if child == nil {
 			child = &entry{file: e.file, key: key, path: strings.TrimPrefix(e.path+"."+key, "."), line: o.Shape(keys.Node().Raw).Start.Line}
 			e.children = append(e.children, child)
-			if o.keys++; o.keys > maxKeys || len(child.path) > syntax.MaxName {
+			o.keys++
+			if o.keys > maxKeys || len(child.path) > syntax.MaxName {
 				o.err = faults.At(e.file, child.line, "a file may hold %d keys, of %d characters each with their tables; use fewer or shorter ones",
 					maxKeys, syntax.MaxName)
 			}

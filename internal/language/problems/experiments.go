@@ -153,7 +153,8 @@ func (p *Problem) inEach(steps ...func(*entry) error) func(*entry) error {
 			}
 			leave := p.enter(k + 1)
 			err := readInTurn(root, steps...)
-			if leave(); err != nil {
+			leave()
+			if err != nil {
 				return p.Experiments.blame(err, k)
 			}
 		}
@@ -279,7 +280,8 @@ func (p *Problem) Apart(d *Data) (tables []*Data) {
 		if len(tables) > 0 { // so that one note tells of them
 			own.Gaps, own.Outside = 0, 0
 		}
-		if own.Repeats, own.loadedRows = 0, nil; rows[k] != nil {
+		own.Repeats, own.loadedRows = 0, nil
+		if rows[k] != nil {
 			tables = append(tables, &own)
 		}
 	}

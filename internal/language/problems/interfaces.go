@@ -121,9 +121,11 @@ func smoothBranches(e expr.Expr) []expr.Expr {
 				choices = longer
 			}
 			for _, choice := range choices {
-				if own = append(own, part); len(args) > 0 {
-					own[len(own)-1] = part.With(choice...)
+				branch := part
+				if len(args) > 0 {
+					branch = part.With(choice...)
 				}
+				own = append(own, branch)
 			}
 		}
 		for _, each := range own {
@@ -157,7 +159,8 @@ func (p *Problem) candidates(e expr.Expr) (found []Interface) {
 		f, orders := part.Function()
 		for k := 0; f != nil && k < len(orders); k++ {
 			higher := orders
-			if higher[k]++; f.Vanishes(higher) {
+			higher[k]++
+			if f.Vanishes(higher) {
 				for _, at := range f.Breaks(k) {
 					add(expr.Sub(part.Args()[k], expr.Const(at)))
 				}

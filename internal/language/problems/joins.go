@@ -60,7 +60,8 @@ func (p *Problem) joinInterfaces(equations []*Term) error {
 		if err != nil && len(p.spikes.deltas) == 0 {
 			p.Interfaces = nil // the verdict will say that a jump is lost
 			return nil
-		} else if err != nil {
+		}
+		if err != nil {
 			return err
 		}
 		all = append(all, joints...)

@@ -154,7 +154,8 @@ func labelled(table tables.Memory, labels []string, by *tables.Labelling) (table
 		}
 	}
 	column, err := by.Column(table.Name, labels)
-	if table.Columns = maps.Clone(table.Columns); labels != nil {
+	table.Columns = maps.Clone(table.Columns)
+	if labels != nil {
 		table.Columns[by.Name] = column
 	}
 	return table, err

@@ -72,7 +72,8 @@ func isDerivative(n *syntax.Node) bool {
 
 // readLawTerm takes a term of which only the name, the kind, the text and the line are known.
 func (p *Problem) readLawTerm(l *Law, term *Term, e *entry) error {
-	if term.experiment = 0; p.current > 1 { // the experiments share their laws
+	term.experiment = 0
+	if p.current > 1 { // the experiments share their laws
 		return nil
 	}
 	tree, _ := p.grammar().ParseTerm(term.Text) // lawOf has read it

@@ -96,7 +96,8 @@ func Parse(file, text string, options Options) (*Problem, error) {
 	p.findDated(root)
 	var preset *entry
 	if options.Preset != "" {
-		if preset = root.get("presets").get(options.Preset); preset == nil {
+		preset = root.get("presets").get(options.Preset)
+		if preset == nil {
 			return nil, p.Fault(0, "no preset %q; %s", options.Preset, faults.Suggest(options.Preset, root.get("presets").keys()))
 		}
 	}

@@ -22,7 +22,11 @@ func (s *scope) atPoint(name string, v value, nodes []*syntax.Node) (value, erro
 	}
 	var values []expr.Expr
 	for _, arg := range args {
-		for _, item := range slices.Concat(arg.items, []value{arg}[:max(1-len(arg.items), 0)]) {
+		items := arg.items
+		if len(items) == 0 {
+			items = []value{arg}
+		}
+		for _, item := range items {
 			e, err := item.real()
 			if err != nil {
 				return v, err
@@ -134,7 +138,8 @@ func (s *scope) spansOf(nodes []*syntax.Node) (spans []span, name string, err er
 	case count == 1:
 		own.coordinate = first[0]
 	default:
-		if name = nodes[0].Text; s.isKnown(name) || s.bound[name].Exists() || s.indices[name] > 0 || name == "pi" {
+		name = nodes[0].Text
+		if s.isKnown(name) || s.bound[name].Exists() || s.indices[name] > 0 || name == "pi" {
 			return nil, "", fmt.Errorf("%s is a name already; choose another letter to integrate over", name)
 		}
 	}
@@ -193,7 +198,8 @@ func (s *scope) integrate(body expr.Expr, spans []span, first int) expr.Expr {
 			to[own.coordinate], in.Count = position, in.Count+1
 		}
 	}
-	if in.Body = expr.Moved(in.Body, to); levels != nil {
+	in.Body = expr.Moved(in.Body, to)
+	if levels != nil {
 		in.Mask = expr.Moved(expr.Fold(expr.OpMin, levels...), to)
 	}
 	var outside expr.Expr

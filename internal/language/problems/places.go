@@ -62,7 +62,8 @@ func (s *scope) placeSides(nodes []*syntax.Node) ([]expr.Expr, error) {
 		if holdsDelta(side) {
 			return nil, errMisplacedDelta
 		}
-		if sides[k] = s.withoutSpikes(side); len(expr.Nonlocal(side)) > 0 {
+		sides[k] = s.withoutSpikes(side)
+		if len(expr.Nonlocal(side)) > 0 {
 			return nil, errors.New("a place cannot use an integral, or a field at another point; put an if in the term instead")
 		}
 	}

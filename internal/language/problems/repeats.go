@@ -48,7 +48,8 @@ func (d *Data) leaveOutRepeats(ctx context.Context) error {
 		counts[first]--
 		loaded[row], kept = int32(len(kept)), append(kept, int32(row))
 	}
-	if d.Repeats = len(original) - len(kept); d.Repeats > 0 {
+	d.Repeats = len(original) - len(kept)
+	if d.Repeats > 0 {
 		d.loadedRows = loaded
 		d.takeRows(kept)
 	}

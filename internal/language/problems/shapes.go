@@ -60,9 +60,11 @@ func negated(level expr.Expr) expr.Expr {
 	var negate func(expr.Expr) expr.Expr
 	done := map[expr.Expr]expr.Expr{}
 	negate = func(e expr.Expr) expr.Expr {
-		if opposite, ok := map[expr.Op]expr.Op{expr.OpMin: expr.OpMax, expr.OpMax: expr.OpMin}[e.Op()]; !ok {
+		opposite, ok := map[expr.Op]expr.Op{expr.OpMin: expr.OpMax, expr.OpMax: expr.OpMin}[e.Op()]
+		if !ok {
 			return expr.Neg(e)
-		} else if !done[e].Exists() {
+		}
+		if !done[e].Exists() {
 			done[e] = expr.Apply(opposite, negate(e.Args()[0]), negate(e.Args()[1]))
 		}
 		return done[e]

@@ -82,7 +82,8 @@ func (p *Problem) spikeOf(e expr.Expr, c int) expr.Expr {
 	if !p.spikes.isMarking() {
 		return expr.Const(0)
 	}
-	if e = p.withoutSpikes(e); !expr.DependsOn(e, c) || !expr.Uses(e, expr.OpField) && !hasBranches(e) {
+	e = p.withoutSpikes(e)
+	if !expr.DependsOn(e, c) || !expr.Uses(e, expr.OpField) && !hasBranches(e) {
 		return expr.Const(0)
 	}
 	return p.leafOf(spike{e, c})
@@ -96,7 +97,8 @@ func hasBranches(e expr.Expr) bool {
 func isFixed(level expr.Expr) bool { return expr.Uses(level, expr.OpCoord) && !isOfFields(level) }
 
 func (p *Problem) markedDefinition(s *symbol) (v value, err error) {
-	if v = p.spikes.marked[s]; !v.exists() {
+	v = p.spikes.marked[s]
+	if !v.exists() {
 		v, err = p.typedOf(s.entry.value)
 		p.spikes.marked[s] = v
 	}

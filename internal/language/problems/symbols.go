@@ -123,7 +123,8 @@ func (p *Problem) note(table string, e *entry, v value) {
 	for _, part := range v.named(e.key) {
 		part.Name += suffix
 		_, isListed := p.written[part.Name]
-		switch p.written[part.Name] = e.value; {
+		p.written[part.Name] = e.value
+		switch {
 		case table == "constants" && !isListed:
 			p.Constants = append(p.Constants, part)
 		case table == "define":

@@ -124,7 +124,8 @@ func (s *Shape) Evaluate(out []float64, orders expr.Orders, args [3][]float64) {
 		}
 		near := s.edge.nearest(at, last)
 		distance, gradient := s.signed(at, near)
-		if out[i], last = distance, near.facet; along >= 0 {
+		out[i], last = distance, near.facet
+		if along >= 0 {
 			out[i] = part(gradient, along)
 		}
 	}

@@ -100,7 +100,8 @@ func checkClosed(vertices []r3.Vec, triangles [][3]int32) (isOriented bool, err 
 	eachEdge(func(edge [2]int32, way int) { balance[edge] += way })
 	isOriented = true
 	eachEdge(func(edge [2]int32, _ int) {
-		if isOriented = isOriented && balance[edge] == 0; balance[edge]%2 != 0 && err == nil {
+		isOriented = isOriented && balance[edge] == 0
+		if balance[edge]%2 != 0 && err == nil {
 			err = fmt.Errorf("the surface is open: the edge from %s to %s has a facet on one side only; export a closed solid, or repair the mesh",
 				describe(vertices[edge[0]]), describe(vertices[edge[1]]))
 		}

@@ -146,7 +146,8 @@ func (p *parser) isLoneArgument() bool {
 		case t.text == "(" || t.text == "[":
 			depth++
 		case t.text == ")" || t.text == "]":
-			if depth--; depth == 0 {
+			depth--
+			if depth == 0 {
 				return p.peek(ahead+1).text == "/" && p.startsDifferential(ahead+2)
 			}
 		}

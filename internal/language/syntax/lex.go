@@ -66,7 +66,8 @@ func lex(text string, withDates bool) ([]token, error) {
 			return nil, fmt.Errorf("the name %.20s... is longer than %d characters; shorten it", t.text, MaxName)
 		}
 		rest = strings.TrimSpace(rest[len(t.text):])
-		if t.text = Fold(t.text); slices.Contains(Keywords, t.text) {
+		t.text = Fold(t.text)
+		if slices.Contains(Keywords, t.text) {
 			t.kind = symbolToken
 		} else if t.text == "π" {
 			t.text = "pi"

@@ -181,7 +181,8 @@ func (p *parser) leftToRight(kind Kind, operand func() *Node, symbols ...string)
 	left := operand()
 	for symbol := p.take(symbols...); symbol != ""; symbol = p.take(symbols...) {
 		if kind == Logic {
-			if p.joins++; p.joins > maxJoins {
+			p.joins++
+			if p.joins > maxJoins {
 				p.fail(`there are over %d of "and" and "or"; split the term`, maxJoins)
 			}
 		}

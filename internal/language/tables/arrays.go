@@ -33,7 +33,8 @@ type cellWriter func(line []byte, at int) []byte
 
 func numberCell(line []byte, x float64) []byte {
 	start := len(line)
-	if line = appendNumber(line, x); len(line)-start > 4 && line[len(line)-4] == '.' {
+	line = appendNumber(line, x)
+	if len(line)-start > 4 && line[len(line)-4] == '.' {
 		line = append(line, '0') // 1.234 could be a thousand and more
 	}
 	return line

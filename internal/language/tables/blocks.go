@@ -111,7 +111,8 @@ func (t *Table) plainNumbers(headings []string, v view) ([][]float64, error) {
 	}
 	values := make([][]float64, len(columns))
 	for j, c := range columns {
-		if values[j] = c.values; c.shown&^(pointDecimal|pointDoubtful) != 0 {
+		values[j] = c.values
+		if c.shown&^(pointDecimal|pointDoubtful) != 0 {
 			return nil, errNotPlain
 		}
 	}

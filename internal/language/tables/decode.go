@@ -35,7 +35,8 @@ func decode(content string) (text string, legacy bool, err error) {
 	if strings.HasPrefix(content[min(tarMagicAt, len(content)):], "ustar") && strings.Contains(content[:tarMagicAt], "\x00") {
 		return "", false, errors.New("this file is a tar archive; unpack it, and name the table in it")
 	}
-	if text, legacy = texts.Decode(content); strings.Contains(text, "\x00") {
+	text, legacy = texts.Decode(content)
+	if strings.Contains(text, "\x00") {
 		line := 1 + strings.Count(text[:strings.IndexByte(text, 0)], "\n")
 		return "", false, fmt.Errorf("this file is binary or damaged, as line %d holds a zero byte; save the columns as CSV", line)
 	}

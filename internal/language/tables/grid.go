@@ -127,7 +127,8 @@ func arraysAsText(ctx context.Context, all []array) (source, error) {
 			line = append(c.cell(line, at), ',')
 		}
 		line[len(line)-1] = '\n'
-		if text.Write(line); text.Len() > maxBytes {
+		text.Write(line)
+		if text.Len() > maxBytes {
 			return source{}, errManyCells
 		}
 	}

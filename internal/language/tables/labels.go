@@ -27,7 +27,8 @@ func Label(text string) string { return norm.NFC.String(strings.Join(strings.Fie
 
 // numberOf is NaN for a gap.
 func (l *Labelling) numberOf(cell, path string, line int) (float64, error) {
-	if cell = Label(cell); isGap(cell) {
+	cell = Label(cell)
+	if isGap(cell) {
 		return math.NaN(), nil
 	}
 	number, err := l.Number(cell)

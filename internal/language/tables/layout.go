@@ -39,10 +39,9 @@ func findLayout(path, text string, converted bool) (header heading, found layout
 	bestScore := 0
 	for _, start.delimiter = range delimiters {
 		rows, shown := sample(start)
-		if i := slices.IndexFunc(rows, func(r row) bool { return r.cells != nil }); i >= 0 {
-			if first.cells == nil || len(rows[i].cells) > len(first.cells) && (start.delimiter != blanks || len(first.cells) == 1) {
-				first = rows[i]
-			}
+		i := slices.IndexFunc(rows, func(r row) bool { return r.cells != nil })
+		if i >= 0 && (first.cells == nil || len(rows[i].cells) > len(first.cells) && (start.delimiter != blanks || len(first.cells) == 1)) {
+			first = rows[i]
 		}
 		candidate, data, ok := findHeader(rows, start.delimiter == blanks || converted)
 		if score := countFits(rows, candidate.row); ok && (header.cells == nil || score > bestScore) {
@@ -82,7 +81,10 @@ func sample(s scanner) (rows []row, shown evidence) {
 		if comment, ok := cutComment(r.text); ok {
 			r.text, r.isComment = comment, true
 			s.skipLine()
-		} else if r.cells, _ = s.next(nil); filledWidth(r.cells) == 0 {
+		} else {
+			r.cells, _ = s.next(nil)
+		}
+		if !r.isComment && filledWidth(r.cells) == 0 {
 			continue // a row that cannot be split is a title, or Numbers reports it
 		}
 		r.after = s
@@ -109,7 +111,8 @@ func findHeader(rows []row, mayBeOneColumn bool) (header heading, data row, ok b
 	typical, votes := 0, map[int]int{}
 	for _, r := range rows {
 		if r.numbers > 0 {
-			if votes[r.numbers]++; votes[r.numbers] >= votes[typical] {
+			votes[r.numbers]++
+			if votes[r.numbers] >= votes[typical] {
 				typical = r.numbers
 			}
 		}
@@ -123,7 +126,8 @@ func findHeader(rows []row, mayBeOneColumn bool) (header heading, data row, ok b
 		if header, ok := headingAbove(rows[:i], data); ok {
 			return header, data, true
 		}
-		if tried++; tried == tries {
+		tried++
+		if tried == tries {
 			break
 		}
 	}

@@ -40,7 +40,8 @@ func (m *matElements) next() (code uint32, data []byte, err error) {
 	if size > uint64(len(m.rest)-8) {
 		return 0, nil, errCut
 	}
-	if data = m.rest[8 : 8+size]; code != matZipped {
+	data = m.rest[8 : 8+size]
+	if code != matZipped {
 		size = (size + 7) / 8 * 8
 	}
 	m.rest = m.rest[min(8+size, uint64(len(m.rest))):]
@@ -81,7 +82,8 @@ func readMAT(ctx context.Context, content []byte) (arrays []array, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if arrays = append(arrays, own...); len(arrays) > maxColumns {
+		arrays = append(arrays, own...)
+		if len(arrays) > maxColumns {
 			return nil, errManyArrays
 		}
 	}

@@ -114,7 +114,8 @@ func (v matVariable) fields(prefix string) (arrays []array, err error) {
 	}
 	var names []string
 	for name := range slices.Chunk(packed, max(int(int32(v.body.order.Uint32(length))), 1)) {
-		if names = append(names, prefix+strings.TrimRight(string(name), "\x00")); len(names) > maxColumns {
+		names = append(names, prefix+strings.TrimRight(string(name), "\x00"))
+		if len(names) > maxColumns {
 			return nil, errManyArrays
 		}
 	}
@@ -126,7 +127,8 @@ func (v matVariable) fields(prefix string) (arrays []array, err error) {
 		if err != nil {
 			return nil, err
 		}
-		if field.name = name; field.class == matStruct {
+		field.name = name
+		if field.class == matStruct {
 			continue
 		}
 		own, err := field.arrays(false)

@@ -23,7 +23,8 @@ func (m Memory) pick(names []string) ([][]float64, error) {
 		if !ok {
 			return nil, faults.At(m.Name, 0, "no column is named %q; %s", name, faults.Suggest(name, slices.Sorted(maps.Keys(m.Columns))))
 		}
-		if columns = append(columns, column); len(column) != len(columns[0]) {
+		columns = append(columns, column)
+		if len(column) != len(columns[0]) {
 			return nil, faults.At(m.Name, 0, "column %q has %d rows, but %q has %d; give them one length", name, len(column), names[0], len(columns[0]))
 		}
 		if row := slices.IndexFunc(column, func(x float64) bool { return math.IsInf(x, 0) }); row >= 0 {

@@ -134,7 +134,8 @@ func withoutUnit(cell string) string {
 		case ')', ']', '）', '］':
 			depth++
 		case '(', '[', '（', '［':
-			if depth--; depth == 0 && rest != "" {
+			depth--
+			if depth == 0 && rest != "" {
 				return strings.TrimRight(rest, " ,_\u00a0\u3000")
 			}
 		}
@@ -149,7 +150,8 @@ func withoutUnit(cell string) string {
 func fold(name string) string {
 	name = syntax.Unquoted(syntax.Fold(name))
 	if inside, ok := strings.CutPrefix(name, "'"); ok {
-		if name = inside; !startsFormula(inside) { // else the apostrophe is SafeText's
+		name = inside
+		if !startsFormula(inside) { // else the apostrophe is SafeText's
 			name = strings.TrimSuffix(inside, "'")
 		}
 	}

@@ -86,7 +86,8 @@ func plainColumns(a array, shape []int, fortran bool) ([]array, error) {
 		}
 		return []array{a}, nil
 	}
-	if a.shape, a.steps = shape, []int{shape[1], 1}; fortran {
+	a.shape, a.steps = shape, []int{shape[1], 1}
+	if fortran {
 		a.steps = []int{1, shape[0]}
 	}
 	switch {
@@ -204,7 +205,8 @@ func readNPZ(ctx context.Context, archive *zip.Reader) (arrays []array, err erro
 		if err != nil {
 			return nil, err
 		}
-		if arrays = append(arrays, own...); len(arrays) > maxColumns {
+		arrays = append(arrays, own...)
+		if len(arrays) > maxColumns {
 			return nil, errManyArrays
 		}
 	}

@@ -42,7 +42,8 @@ func parquetAsText(ctx context.Context, content string) (s source, err error) {
 			continue
 		}
 		name := strings.Join(path, ".")
-		if writers[leaf.ColumnIndex] = parquetWriterOf(leaf.Node.Type()); durations[name] {
+		writers[leaf.ColumnIndex] = parquetWriterOf(leaf.Node.Type())
+		if durations[name] {
 			writers[leaf.ColumnIndex] = addDuration
 		}
 		out.addText(name)
@@ -165,8 +166,11 @@ func decimalOf(v parquet.Value, scale int32) float64 {
 		digits.SetInt64(integerOf(v))
 	} else if stored := v.ByteArray(); len(stored) > longestCell {
 		return math.Inf(1)
-	} else if digits.SetBytes(stored); len(stored) > 0 && stored[0] >= 0x80 { // two's complement
-		digits.Sub(digits, new(big.Int).Lsh(big.NewInt(1), uint(8*len(stored))))
+	} else {
+		digits.SetBytes(stored)
+		if len(stored) > 0 && stored[0] >= 0x80 { // two's complement
+			digits.Sub(digits, new(big.Int).Lsh(big.NewInt(1), uint(8*len(stored))))
+		}
 	}
 	x, _ := strconv.ParseFloat(digits.String()+"e"+strconv.Itoa(-int(scale)), 64) // what is too large is infinite
 	return x

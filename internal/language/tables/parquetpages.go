@@ -54,7 +54,8 @@ func (p *pageChecker) checkPage(header format.PageHeader, page []byte, codec for
 	if t := leaf.Node.Type(); t.Kind() == parquet.FixedLenByteArray {
 		p.bytes += max(max(cells, entries)*int64(t.Length())-size, 0)
 	}
-	switch p.bytes += size; {
+	p.bytes += size
+	switch {
 	case p.bytes > maxUnpacked:
 		return errUnpacksTooLarge
 	case p.cells > maxCells:
@@ -92,7 +93,8 @@ func (p *pageChecker) checkPage(header format.PageHeader, page []byte, codec for
 	if !ok {
 		return errCut
 	}
-	if p.bytes += shared; p.bytes > maxUnpacked {
+	p.bytes += shared
+	if p.bytes > maxUnpacked {
 		return errUnpacksTooLarge
 	}
 	return nil

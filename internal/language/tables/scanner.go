@@ -69,7 +69,8 @@ func (s *scanner) next(cells []string) ([]string, error) {
 			return nil, err
 		}
 		cells = append(cells, strings.TrimSpace(cell))
-		if more = s.text != "" && s.text[0] != '\n'; more {
+		more = s.text != "" && s.text[0] != '\n'
+		if more {
 			s.text = s.text[1:]
 		} else {
 			s.skipLine()
@@ -126,7 +127,8 @@ func closingQuote(text string) int {
 		if step < 0 {
 			return -1
 		}
-		if i += step; !strings.HasPrefix(text[i:], `""`) {
+		i += step
+		if !strings.HasPrefix(text[i:], `""`) {
 			return i
 		}
 	}

@@ -49,7 +49,8 @@ func ReadSheet(ctx context.Context, path string, rate func(cells []string) int) 
 		return readRecords(path, text)
 	}
 	s, body := findSheet(text, file.converted, rate)
-	if s.Path = path; s.Header == nil {
+	s.Path = path
+	if s.Header == nil {
 		return nil, faults.At(path, 0, "the file is empty; it needs a line of names and then rows")
 	}
 	s.origin = file.origin

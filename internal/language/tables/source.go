@@ -111,7 +111,8 @@ func writeRow(text *strings.Builder, cells []string) {
 }
 
 func quoteCell(cell string) string {
-	if cell = strings.Join(strings.Fields(strings.ToValidUTF8(cell, "?")), " "); strings.ContainsAny(cell, `,";|`) {
+	cell = strings.Join(strings.Fields(strings.ToValidUTF8(cell, "?")), " ")
+	if strings.ContainsAny(cell, `,";|`) {
 		return `"` + strings.ReplaceAll(cell, `"`, `""`) + `"`
 	}
 	return cell

@@ -91,7 +91,8 @@ func (v VTU) writePositions(w io.Writer) error {
 func writeEach[T float64 | int64 | uint8](w io.Writer, count int, value func(int) T) error {
 	chunk := make([]T, 0, 1<<13)
 	for i := range count {
-		if chunk = append(chunk, value(i)); len(chunk) == cap(chunk) || i == count-1 {
+		chunk = append(chunk, value(i))
+		if len(chunk) == cap(chunk) || i == count-1 {
 			if err := binary.Write(w, binary.LittleEndian, chunk); err != nil {
 				return err
 			}
@@ -113,7 +114,8 @@ func newMesh(shape []int, points int) (mesh, error) {
 		if count < 1 || stride%count != 0 {
 			return m, fmt.Errorf("tables: %d points do not form a grid of shape %v", points, shape)
 		}
-		if stride /= count; count > 1 {
+		stride /= count
+		if count > 1 {
 			m.counts, m.strides, m.cells = append(m.counts, count), append(m.strides, stride), m.cells/count*(count-1)
 		}
 	}

@@ -34,7 +34,8 @@ func (g *graph) emit(leaf leaves, roots ...expr.Expr) ([]tensor, error) {
 	}
 	results := make([]tensor, len(roots))
 	for k, root := range roots {
-		if results[k] = done[root]; root.Op() == expr.OpConst {
+		results[k] = done[root]
+		if root.Op() == expr.OpConst {
 			results[k] = g.spread(results[k])
 		}
 	}

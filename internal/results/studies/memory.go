@@ -42,7 +42,8 @@ func (h *heldData) add(p *problems.Problem, more bool) error {
 	if own == 0 {
 		return nil
 	}
-	if h.owners, h.bytes = append(h.owners, p), h.bytes+own; !more || len(h.owners) == 1 {
+	h.owners, h.bytes = append(h.owners, p), h.bytes+own
+	if !more || len(h.owners) == 1 {
 		return nil
 	}
 	what := fmt.Sprintf("holding the different data of %d variants, with room to train,", len(h.owners)+1)

@@ -48,7 +48,8 @@ func (s *Study) score() {
 	for _, metric := range s.Metrics {
 		medians := make([]float64, len(s.Entries))
 		for k, entry := range s.Entries {
-			if medians[k] = entry.median(metric.Name); metric.Better != "" {
+			medians[k] = entry.median(metric.Name)
+			if metric.Better != "" {
 				entry.Improvement[metric.Name] = trainers.Figure(improvement(metric.Better, baseline.median(metric.Name), medians[k]))
 			}
 		}

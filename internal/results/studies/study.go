@@ -128,7 +128,8 @@ func (plan Schedule) Run(ctx context.Context) (*Study, error) {
 			return nil, fmt.Errorf("%s: %w", j.entry.Name, err)
 		}
 		room = run.holdWithin(room)
-		if j.entry.Runs = append(j.entry.Runs, run); len(j.entry.Runs) == 1 {
+		j.entry.Runs = append(j.entry.Runs, run)
+		if len(j.entry.Runs) == 1 {
 			study.Entries = append(study.Entries, j.entry)
 		}
 	}

@@ -56,11 +56,12 @@ func (r *run) begin() error {
 			r.Grid = r.Grid.Toward(from.Ansatz.Patches.Ends())
 		}
 		r.given = variational.NewProgramme(p, r.terms, r.Grid, r.guessed(1), nil).Imitate(r.task.Guess(), r.task.Starts())
-		if r.Attempt, r.Growth = 0, 1; r.open(r.given, r.guessed(1), warm) {
+		r.Attempt, r.Growth = 0, 1
+		if r.tryOpen(r.given, r.guessed(1), warm) {
 			return nil
 		}
 	}
-	if !r.nextAttempt() {
+	if !r.tryNextAttempt() {
 		return p.Fault(p.Objectives[0].Line, "the objectives or the terms have no value at any first guess, as with the root or the logarithm of a negative "+
 			"number; give a field a min or a max, or a start, as in u = { start = \"1 + x\" }")
 	}
@@ -75,19 +76,20 @@ func (r *run) attempts() int {
 	return len(guesses)
 }
 
-// nextAttempt tells whether it has begun one.
-func (r *run) nextAttempt() bool {
+// tryNextAttempt tells whether it has begun one.
+func (r *run) tryNextAttempt() bool {
 	for r.Attempt++; r.Attempt < r.attempts(); r.Attempt++ {
-		if r.Opened, r.Growth = r.Steps, 1; r.open(r.given, r.guessed(max(math.Abs(guesses[r.Attempt].ripple), 1)), guesses[r.Attempt].opening) {
+		r.Opened, r.Growth = r.Steps, 1
+		if r.tryOpen(r.given, r.guessed(max(math.Abs(guesses[r.Attempt].ripple), 1)), guesses[r.Attempt].opening) {
 			return true
 		}
 	}
 	return false
 }
 
-// open begins a search on the present grid, from a model or else from this attempt's guess. A model's polynomials may stray to
+// tryOpen begins a search on the present grid, from a model or else from this attempt's guess. A model's polynomials may stray to
 // where a formula has no value, and are then drawn toward the guess.
-func (r *run) open(from *models.Model, scales variational.Scales, how opening) bool {
+func (r *run) tryOpen(from *models.Model, scales variational.Scales, how opening) bool {
 	const ofError = 1e-3
 	p := r.task.Problem
 	pr := variational.NewProgramme(p, r.terms, r.Grid, scales, from)
@@ -113,19 +115,32 @@ func (r *run) open(from *models.Model, scales variational.Scales, how opening) b
 // conclude acts on a search that has ended. It returns false if the next would not end by the deadline.
 func (r *run) conclude(deadline time.Time) bool {
 	const leastShare = 1e-3
-	solution, scales := r.search.Solution(), r.search.Rescaled(r.guessed(leastShare))
-	switch outcome := r.search.Outcome; {
-	case outcome == variational.Outgrown && r.followGrowth(solution, scales):
-	case outcome == variational.Stalled && r.Opening == warm && r.open(r.origin, r.Now, firm):
-	case outcome != variational.AtMinimum && r.Pass > 0:
-		r.Stop = stops.FoundNoStep
-	case r.Pass > 0:
-		return r.endPass(solution, scales, deadline)
-	case outcome == variational.AtMinimum && r.best != nil && r.improves(solution) && isFarBelow(scales, r.Now) && r.open(solution.Model, scales, firm):
-	default:
+	solution, scales, outcome := r.search.Solution(), r.search.Rescaled(r.guessed(leastShare)), r.search.Outcome
+	isHandled := r.retry(solution, scales)
+	switch {
+	case isHandled:
+	case r.Pass == 0:
 		r.endAttempt(solution, scales)
+	case outcome == variational.AtMinimum:
+		return r.endPass(solution, scales, deadline)
+	default:
+		r.Stop = stops.FoundNoStep
 	}
 	return true
+}
+
+// retry searches the same grid again if the scales or the opening of the last search were at fault. It tells whether it has
+// begun another search, or has stopped the run at an objective with no lower bound.
+func (r *run) retry(solution *variational.Solution, scales variational.Scales) bool {
+	switch outcome := r.search.Outcome; {
+	case outcome == variational.Outgrown:
+		return r.followGrowth(solution, scales)
+	case outcome == variational.Stalled && r.Opening == warm:
+		return r.tryOpen(r.origin, r.Now, firm)
+	case outcome == variational.AtMinimum && r.Pass == 0 && r.best != nil && r.improves(solution) && isFarBelow(scales, r.Now):
+		return r.tryOpen(solution.Model, scales, firm)
+	}
+	return false
 }
 
 func (r *run) random(stream int) *rand.Rand {
@@ -141,13 +156,14 @@ func (r *run) followGrowth(solution *variational.Solution, scales variational.Sc
 	const endless = 1e9
 	reach := r.search.Reach()
 	if r.Opening == soft {
-		return r.open(r.origin, r.Now, firm)
+		return r.tryOpen(r.origin, r.Now, firm)
 	}
 	if solution.Violation > broken/10*reach {
-		return r.Opening != rigid && r.open(r.origin, r.Now, rigid)
+		return r.Opening != rigid && r.tryOpen(r.origin, r.Now, rigid)
 	}
 	r.Opened = r.Steps
-	if r.Growth *= reach; r.Growth > endless {
+	r.Growth *= reach
+	if r.Growth > endless {
 		if solution.Penalty > broken*math.Abs(solution.Objective) { // so it is what is left of the violation that pays
 			return false
 		}
@@ -156,7 +172,7 @@ func (r *run) followGrowth(solution *variational.Solution, scales variational.Sc
 		return true
 	}
 	r.Fall = solution.Objective
-	return r.open(solution.Model, scales, r.Opening)
+	return r.tryOpen(solution.Model, scales, r.Opening)
 }
 
 // isFarBelow tells scales that a search has overrated. Its terms may then hold too loosely for its objective to be believed.
@@ -185,7 +201,7 @@ func (r *run) endAttempt(solution *variational.Solution, scales variational.Scal
 	}
 	r.Optimality.IsGlobal = r.Attempt == 0 && r.search.Outcome == variational.AtMinimum && analysis.IsQuadratic(r.task.Problem) &&
 		r.search.IsConvex(r.task.Context)
-	if !r.Optimality.IsGlobal && r.nextAttempt() {
+	if !r.Optimality.IsGlobal && r.tryNextAttempt() {
 		return
 	}
 	r.Attempt = 0

@@ -25,7 +25,8 @@ func (r *run) Save() (string, any, error) {
 	if r.Stop != "" {
 		return name, s, nil
 	}
-	if s.Search = &r.search.State; !s.FromBest {
+	s.Search = &r.search.State
+	if !s.FromBest {
 		s.Origin = stored.OfModel(r.origin)
 	}
 	return name, s, nil
@@ -54,7 +55,8 @@ func resume(task solver.Task, state []byte) (solver.Solver, error) {
 		return nil, reader.Err
 	}
 	pr := variational.NewProgramme(p, r.terms, r.Grid, r.Now, r.origin)
-	if reader.Require(s.Search != nil && pr.Fits(*s.Search), "search"); reader.Err == nil {
+	reader.Require(s.Search != nil && pr.Fits(*s.Search), "search")
+	if reader.Err == nil {
 		r.search = pr.Resume(*s.Search)
 	}
 	return r, reader.Err

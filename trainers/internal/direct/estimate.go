@@ -24,7 +24,8 @@ func (r *run) judgeMinimum(solution *variational.Solution, change float64) {
 	if r.Pass == 1 && (o.Free == "" || change < far) { // a model that has slid off bears the first grid out
 		o.Free = r.search.Freedom(r.random(len(guesses)))
 	}
-	if r.Standing++; solution.Violation < p.Tolerance() || solution.Penalty < pressing*r.search.Scale ||
+	r.Standing++
+	if solution.Violation < p.Tolerance() || solution.Penalty < pressing*r.search.Scale ||
 		math.Abs(solution.Violation/r.Best.Violation-1) > same {
 		r.Standing = 0
 	}

@@ -23,7 +23,7 @@ func isAffordable(bytes float64) bool { return bytes < memory.Limit()/3 }
 func (r *run) beginPass(grid variational.Grid) {
 	was := r.Grid
 	r.Grid, r.Pass, r.Growth, r.Earlier, r.passBegan = grid, r.Pass+1, 1, r.Work, time.Now()
-	if !r.open(r.best, r.Best.Scales, warm) {
+	if !r.tryOpen(r.best, r.Best.Scales, warm) {
 		r.Grid, r.Stop = was, stops.FoundNoStep
 		return
 	}
@@ -47,7 +47,8 @@ func (r *run) endPass(solution *variational.Solution, scales variational.Scales,
 	r.Best.Errors, r.Best.Unknowns = errors, unknowns
 	worst := max(slices.Max(errors), r.Optimality.Change)
 	isNoise := r.addNoise() && r.Optimality.Change < r.task.Problem.Tolerance()/10
-	if r.Idle++; r.Pass == 1 || worst < 0.9*r.Least {
+	r.Idle++
+	if r.Pass == 1 || worst < 0.9*r.Least {
 		r.Idle, r.Least = 0, worst
 	}
 	finer := r.search.Refined(solution, false)

@@ -74,7 +74,8 @@ func resume(task solver.Task, state []byte) (solver.Solver, error) {
 	for _, window := range s.Guide {
 		r.guide = append(r.guide, restore(window))
 	}
-	if r.sensitivities = s.Sensitivities; reader.Err == nil && len(r.windows) > 0 && fits(task.Problem) {
+	r.sensitivities = s.Sensitivities
+	if reader.Err == nil && len(r.windows) > 0 && fits(task.Problem) {
 		size := len(r.system.Model(r.windows...).Parameters)
 		reader.Require(len(r.sensitivities) == len(task.Problem.Unknowns) && numbers.AllOfLength(size, r.sensitivities...), "list of sensitivities")
 	}

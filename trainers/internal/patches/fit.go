@@ -103,7 +103,8 @@ func (r *run) observe(into tally, whole *models.Model) {
 				columns = append(columns, slices.Concat(whole.Slopes(sensitivity, share, term.Rows...)(set)...))
 			}
 			columns = append(columns, slices.Concat(whole.Residuals(term, set)...))
-			if own.add(gramOf(columns, columns), 1); part == 0 {
+			own.add(gramOf(columns, columns), 1)
+			if part == 0 {
 				r.unevenness[term.Name] = unevennessOf(term, set, columns)
 			}
 		}
@@ -196,7 +197,8 @@ func (r *run) refit(tried []float64, t *tally) (next []float64, isNear bool) {
 		if f.Weighing != nil {
 			normal, misfit = r.penalised(*t, tried, f.Weighing)
 		}
-		if isBetter = f.Best == nil || f.IsOver || misfit <= f.Misfit; isBetter {
+		isBetter = f.Best == nil || f.IsOver || misfit <= f.Misfit
+		if isBetter {
 			if r.laws != nil && f.Weighing.mayChange() {
 				f.Weighing = r.weigh(*t, tried)
 				normal, misfit = r.penalised(*t, tried, f.Weighing)
@@ -215,7 +217,8 @@ func (r *run) refit(tried []float64, t *tally) (next []float64, isNear bool) {
 	}
 	isNear = f.IsOver || f.Radius < shortest || isSlight || t != nil && r.isWithinTolerance(*t, step)
 	if w := f.Weighing; !w.mayChange() {
-		if w.Held++; isBetter && !isNear && w.Held >= mostHeld {
+		w.Held++
+		if isBetter && !isNear && w.Held >= mostHeld {
 			next, _ = r.stepFrom(f.Best, f.Normal, widest) // all of which counts as error
 			isNear = true
 		}

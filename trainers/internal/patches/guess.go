@@ -86,16 +86,21 @@ func (r *run) windowsLike(rest elements.Mesh, guess solutions.Evaluator) (window
 	return windows
 }
 
-// followGuide opens the window that begins at a time as the guide has it, and tells whether there is a guide.
-func (r *run) followGuide(start float64, unknowns []float64) bool {
-	k := slices.IndexFunc(r.guide, func(window elements.Mesh) bool { _, end := window.Range(r.time); return end > start })
-	if k < 0 {
-		return false
+// guideAt gives the first window of the guide that ends after a time, if there is one.
+func (r *run) guideAt(start float64) (elements.Mesh, bool) {
+	for _, window := range r.guide {
+		if _, end := window.Range(r.time); end > start {
+			return window, true
+		}
 	}
-	window := r.guide[k].Raised(r.degrees()).WithUnknowns(unknowns)
+	return elements.Mesh{}, false
+}
+
+// followGuide opens the window that begins at a time, with the patches and the fields of one of the guide's.
+func (r *run) followGuide(window elements.Mesh, start float64, unknowns []float64) {
+	window = window.Raised(r.degrees()).WithUnknowns(unknowns)
 	_, end := window.Range(r.time)
 	end = r.system.WindowEnd(window, start, end)
 	r.Span = end - start
 	r.moveTo(r.system.Prepare(window.Between(r.time, start, end)))
-	return true
 }

@@ -67,7 +67,8 @@ func (r *run) weigh(t tally, unknowns []float64) *weighing {
 		if normal != nil {
 			misfit.Fitted = laws.Freedom(t.OfData[term.Name], normal) / r.Fit.Weighing.Variances[term.Name]
 		}
-		if w.Variances[term.Name] = misfit.Variance(); w.Foresees && (term.Noise == 0 || misfit.RefutesBars()) {
+		w.Variances[term.Name] = misfit.Variance()
+		if w.Foresees && (term.Noise == 0 || misfit.RefutesBars()) {
 			rows += misfit.Rows
 		}
 	}

@@ -40,15 +40,21 @@ func (r *run) reopen(patches elements.Mesh) {
 		r.follow(r.windows[len(r.windows)-1])
 		return
 	}
-	if start, _ := patches.Range(r.time); !r.followGuide(start, patches.Unknowns()) {
-		r.moveTo(r.system.Prepare(r.system.AtRest(patches.Shortened(r.time, r.windowEnd(patches, start)))))
+	start, _ := patches.Range(r.time)
+	if window, ok := r.guideAt(start); ok {
+		r.followGuide(window, start, patches.Unknowns())
+		return
 	}
+	r.moveTo(r.system.Prepare(r.system.AtRest(patches.Shortened(r.time, r.windowEnd(patches, start)))))
 }
 
 func (r *run) follow(last elements.Mesh) {
-	if _, start := last.Range(r.time); !r.followGuide(start, last.Unknowns()) {
-		r.moveTo(r.system.Prepare(last.Next(r.time, r.windowEnd(last, start))))
+	_, start := last.Range(r.time)
+	if window, ok := r.guideAt(start); ok {
+		r.followGuide(window, start, last.Unknowns())
+		return
 	}
+	r.moveTo(r.system.Prepare(last.Next(r.time, r.windowEnd(last, start))))
 }
 
 // keepWindow goes on to the next window, or the next pass.
@@ -66,7 +72,8 @@ func (r *run) keepWindow(s *solved) {
 	r.rescale(s)
 	r.Kept += len(s.coefficients)
 	r.windows, r.Misses = append(r.windows, r.mesh), stored.ByName(s.Misses(s.coefficients))
-	if end < clock.Max && r.easePass((end-clock.Min)/clock.Width()) {
+	if end < clock.Max && r.isTooCostly((end-clock.Min)/clock.Width()) {
+		r.halveStride()
 		r.marchOn(r.system.Rest(r.degrees()).WithUnknowns(r.mesh.Unknowns()))
 		return
 	}

@@ -107,8 +107,9 @@ func (r *run) step(ctx context.Context, pause time.Time) error {
 	r.Steps, r.Iterations, r.Work = r.Steps+1, r.Iterations+1, r.Work+cost.Operations+overheadOfCoefficient*float64(len(coefficients))
 	s, outcome := r.iterate(from)
 	r.mesh = r.mesh.With(s.coefficients)
+	isRescaled := r.rescaleStart(s)
 	switch {
-	case r.rescaleStart(s), outcome == underway:
+	case isRescaled || outcome == underway:
 	case outcome == converged && fits(r.task.Problem) && from.distance > nearby && r.Iterations < mostIterations:
 		// Sensitivities need the Jacobian at the solution.
 	case outcome == failed && r.time >= 0:

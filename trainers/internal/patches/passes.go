@@ -37,7 +37,8 @@ func (r *run) begin() {
 		r.Scales, r.Floors = append(r.Scales, powerOfTwo(f.Spread)), append(r.Floors, floor*f.Spread)
 	}
 	rest := r.firstMesh()
-	if r.best = r.system.Model(rest); r.guide != nil {
+	r.best = r.system.Model(rest)
+	if r.guide != nil {
 		r.best = r.system.Model(r.guide...)
 	}
 	if r.time >= 0 {
@@ -45,7 +46,8 @@ func (r *run) begin() {
 		return
 	}
 	r.moveTo(r.system.Prepare(rest))
-	if r.anchor = r.mesh; r.task.From != nil { // continuation starts from rest
+	r.anchor = r.mesh
+	if r.task.From != nil { // continuation starts from rest
 		r.anchor = r.system.AtRest(r.mesh)
 	}
 }

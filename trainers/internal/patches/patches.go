@@ -135,7 +135,8 @@ func (r *run) Advance(deadline time.Time) (solver.State, error) {
 		}
 		began, steps := time.Now(), r.Steps
 		err := r.step(ctx, pause)
-		if r.spent += time.Since(began); r.Steps > steps {
+		r.spent += time.Since(began)
+		if r.Steps > steps {
 			r.longest, r.spent = max(r.spent, r.longest/2), 0
 		}
 		switch {

@@ -60,15 +60,17 @@ func (r *run) level() float64 { return float64(r.Pass) - r.Behind }
 // passStride is the share of the schedule's rise that a pass takes.
 func (r *run) passStride() float64 { return math.Exp2(-float64(r.Halvings)) }
 
-// easePass halves the stride if a march is on its way to cost tens of times the last, as where a kink moves through the
-// domain, and tells whether it did. The pass must then begin again.
-func (r *run) easePass(marched float64) bool {
+// isTooCostly tells a march that is on its way to cost tens of times the last, as where a kink moves through the domain, and
+// whose stride can still be halved. It takes the share of the time that is marched.
+func (r *run) isTooCostly(marched float64) bool {
 	const spent, foreseen, fewestDigits, slight = 10, 50, 0.5, 2e9
 	work := r.Work - r.WorkBefore
-	if r.previous == nil || r.schedule.gained*r.passStride()/2 < fewestDigits || work < max(spent*r.LastWork, slight) || work < marched*foreseen*r.LastWork {
-		return false
-	}
+	canHalve := r.previous != nil && r.schedule.gained*r.passStride()/2 >= fewestDigits
+	return canHalve && work >= max(spent*r.LastWork, slight) && work >= marched*foreseen*r.LastWork
+}
+
+// halveStride makes this pass a smaller step from the last. The pass must then begin again.
+func (r *run) halveStride() {
 	r.Halvings++
 	r.Behind, r.WorkBefore, r.Tally = r.Behind+r.passStride(), r.Work, r.newTally()
-	return true
 }

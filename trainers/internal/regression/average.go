@@ -37,7 +37,8 @@ func average(pool []candidate) candidate {
 	var shares []float64
 	for _, c := range pool[:min(len(pool), mostMembers)] {
 		share := math.Exp((c.Score - best.Score) / temperature)
-		if size += len(c.model.Parameters); share < leastShare || size > mostParameters {
+		size += len(c.model.Parameters)
+		if share < leastShare || size > mostParameters {
 			break
 		}
 		shares = append(shares, share)

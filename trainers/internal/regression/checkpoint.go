@@ -79,7 +79,8 @@ func resume(task solver.Task, state []byte) (solver.Solver, error) {
 	if r.Err != nil {
 		return nil, r.Err
 	}
-	if s.takeRows(s.Rows); saved.Current == nil {
+	s.takeRows(s.Rows)
+	if saved.Current == nil {
 		r.Require(len(s.pool) > 0, "search")
 		return s, r.Err
 	}

@@ -149,7 +149,8 @@ func (d design) draw(profile *analysis.Profile, random *rand.Rand) *models.Model
 				gain = sharpness
 			}
 			for i := l.Start; i < l.End(); i++ {
-				if parameters[i] = gain * (2*random.Float64() - 1); i < l.Biases() {
+				parameters[i] = gain * (2*random.Float64() - 1)
+				if i < l.Biases() {
 					parameters[i] *= math.Sqrt(3 / float64(l.In))
 				}
 			}

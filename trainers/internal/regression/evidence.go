@@ -65,7 +65,8 @@ func (f *fit) newPosterior() (*posterior, error) {
 	}
 	dampings := l.Diagonal()
 	for i, diagonal := range dampings {
-		if dampings[i] = max(rounding*diagonal, math.SmallestNonzeroFloat32); i < len(f.Ridges) {
+		dampings[i] = max(rounding*diagonal, math.SmallestNonzeroFloat32)
+		if i < len(f.Ridges) {
 			dampings[i] = max(dampings[i], f.Ridges[i])
 		}
 		if f.Signs != nil && f.Signs[i] != 0 && f.Parameters[i] == 0 {

@@ -133,7 +133,8 @@ const (
 func (f *fit) advance(best float64, random *rand.Rand) (progress, error) {
 	const stepsInRound, usualSteps, mostSteps, calmRounds = 4, 100, 1500, 2
 	outcome, err := f.Step(f.system)
-	if f.steps++; err != nil || outcome == leastsquares.Improved && f.steps%stepsInRound != 0 {
+	f.steps++
+	if err != nil || outcome == leastsquares.Improved && f.steps%stepsInRound != 0 {
 		return goingOn, err
 	}
 	p, err := f.newPosterior()
@@ -151,7 +152,8 @@ func (f *fit) advance(best float64, random *rand.Rand) (progress, error) {
 	if f.steps > usualSteps {
 		little = max(little, 0.003*float64(len(p.Leverages))) // so the noise falls by less than 0.3% a round
 	}
-	if f.calm++; math.Abs(f.Evidence-before) > little {
+	f.calm++
+	if math.Abs(f.Evidence-before) > little {
 		f.calm = 0
 	}
 	if f.calm >= calmRounds || f.steps >= usualSteps && f.Score < best || f.steps >= mostSteps {

@@ -49,7 +49,8 @@ func (s *search) takeRows(rows int) { s.Rows, s.tables = rows, residuals.Tables(
 func (s *search) begin(c candidate) {
 	p, drawn := s.task.Problem, residuals.Sample{}
 	for _, term := range p.Terms {
-		if drawn[term] = s.tables[term]; term.Data == nil {
+		drawn[term] = s.tables[term]
+		if term.Data == nil {
 			drawn[term] = new(collocationPoints(p, term, s.random))
 		}
 	}
@@ -84,7 +85,8 @@ func (s *search) bestScore() float64 {
 func (s *search) Advance(deadline time.Time) (now solver.State, err error) {
 	if f := s.current; f != nil {
 		var reached progress
-		if s.stepTime.Add(s.task.Timed(func() { reached, err = f.advance(s.bestScore(), s.random) })); err != nil {
+		s.stepTime.Add(s.task.Timed(func() { reached, err = f.advance(s.bestScore(), s.random) }))
+		if err != nil {
 			return now, err
 		}
 		if reached == brokenDown && len(s.pool) == 0 {
@@ -143,7 +145,8 @@ func (s *search) follow(reached progress, deadline time.Time) error {
 	} else if len(s.Queue) == 0 {
 		s.Queue = s.nextGeneration()
 	}
-	if s.current = nil; len(s.Queue) > 0 {
+	s.current = nil
+	if len(s.Queue) > 0 {
 		return s.beginNext()
 	}
 	return nil
@@ -202,7 +205,8 @@ func (s *search) nextGeneration() (queue []design) {
 		}
 		// Two layers can follow anything once they are wide enough, so they stay in the race.
 		isLeading := len(forms) == 0 || len(forms) < leadingForms && (s.Generation == 1 || c.Score > best.Score-outOfReach)
-		if forms = append(forms, d.Form); isLeading && isFirstStage {
+		forms = append(forms, d.Form)
+		if isLeading && isFirstStage {
 			queue = append(queue, d)
 		}
 		if isLeading || d.Form == deep {

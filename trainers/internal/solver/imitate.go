@@ -46,7 +46,8 @@ func (t Task) Guessed(first *models.Model, mostParameters int) (*models.Model, e
 		if err != nil {
 			return nil, err
 		}
-		if allowed = closely; outcome != leastsquares.Improved {
+		allowed = closely
+		if outcome != leastsquares.Improved {
 			break
 		}
 	}

@@ -54,7 +54,8 @@ func (q *Quote) value(factor float64, inVols bool) {
 		q.BidVol, q.AskVol, q.Vol, q.Bid, q.Ask, q.Mid = low, high, mid, o.Price(low), o.Price(high), o.Price(mid)
 	} else {
 		q.Bid, q.Ask, q.Mid, q.Vol = low, high, mid, o.ImpliedVolatility(mid)
-		if q.BidVol, q.AskVol = q.Vol, q.Vol; q.HasSpread() {
+		q.BidVol, q.AskVol = q.Vol, q.Vol
+		if q.HasSpread() {
 			q.BidVol, q.AskVol = o.ImpliedVolatility(low), o.ImpliedVolatility(high)
 		}
 	}
@@ -88,7 +89,8 @@ func (b *Book) tidy() error {
 		}
 		for len(list) > 0 && slices.Max(excesses) > 1 && b.stopped() == nil {
 			worst := slices.Index(excesses, slices.Max(excesses))
-			if list[worst].LeftOut = outOfLine; b.idleDays(list[worst]) > quietDays {
+			list[worst].LeftOut = outOfLine
+			if b.idleDays(list[worst]) > quietDays {
 				list[worst].LeftOut = stale
 			}
 			list, excesses = slices.Delete(list, worst, worst+1), slices.Delete(excesses, worst, worst+1)

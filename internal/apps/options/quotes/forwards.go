@@ -39,7 +39,8 @@ func (b *Book) findForwards() error {
 	b.fill("Discounts", func(e *Expiry) *float64 { return &e.Discount }, b.discountSources(discounts, ofVols))
 	sources := b.fill("Forwards", func(e *Expiry) *float64 { return &e.Forward }, b.forwardSources(forwards, ofVols))
 	for i, e := range b.Expiries {
-		if e.Source = sources[i]; e.Source == "" {
+		e.Source = sources[i]
+		if e.Source == "" {
 			return b.fault(0, "nothing tells the forward for the expiry %s, as it has no calls and puts of the same strikes to compare; give --spot and --rate, or --curve FILE", e.Name)
 		}
 	}

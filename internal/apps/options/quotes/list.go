@@ -113,7 +113,8 @@ func (r *reader) readColumn(list []*Quote, of role, column int) error {
 		ofWords := remembered(sideOfWords)
 		for i, cell := range cells {
 			// A code is only a convention, so it yields to a symbol.
-			if list[i].Side = cmp.Or(ofWords(cell), list[i].Side, sideOfCode(cell)); list[i].Side == "" {
+			list[i].Side = cmp.Or(ofWords(cell), list[i].Side, sideOfCode(cell))
+			if list[i].Side == "" {
 				list[i].LeftOut = incomplete
 			}
 		}
@@ -133,7 +134,8 @@ func (r *reader) readColumn(list []*Quote, of role, column int) error {
 			if percent && of != strike && (of > vol || r.options.QuotedIn != inPercent) {
 				x /= 100
 			}
-			if list[i].stated[of] = x; of == strike {
+			list[i].stated[of] = x
+			if of == strike {
 				list[i].Strike = x
 			}
 		}

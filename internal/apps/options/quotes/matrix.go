@@ -184,7 +184,8 @@ func (r *reader) readMatrixStrikes(cells []string) error {
 		r.say("The strikes are shares of the spot, with %g for the whole.", whole)
 	}
 	for i, q := range r.Quotes {
-		if q.Strike = numbers[i]; atTheMoney(cells[i]) {
+		q.Strike = numbers[i]
+		if atTheMoney(cells[i]) {
 			q.Strike = level
 		} else if whole != level {
 			q.Strike *= level / whole

@@ -22,12 +22,14 @@ func (r *reader) settleMaturities() error {
 	hasDates := slices.ContainsFunc(r.Quotes, func(q *Quote) bool { return !q.expires.IsZero() })
 	hasDays := isStated(r.Quotes, days)
 	if today.IsZero() && !hasYears && !hasDays {
-		if today, source = r.guessDate(); today.IsZero() {
+		today, source = r.guessDate()
+		if today.IsZero() {
 			return r.fault(0, "the expiries are dates, but nothing tells the day of the quotes; give it, as in --date 2024-05-17")
 		}
 	}
 	byDates := hasDates && !hasYears && !today.IsZero()
-	if r.date = today.Time; byDates {
+	r.date = today.Time
+	if byDates {
 		r.say("The quotes are of %s, from %s. A maturity is calendar days over %d.", today, source, daysPerYear)
 	}
 	nameOfSpan, nameOfDay := remembered(nameOfMaturity), remembered(func(m moment) string { return m.Format("2006-01-02") })

@@ -111,7 +111,8 @@ func nameOf(header string) name {
 		}
 		if i := slices.IndexFunc(parts, func(word string) bool { return sideWords[word] != "" }); i >= 0 {
 			n := spelt[strings.Join(slices.Concat(parts[:i], parts[i+1:]), "")]
-			if n.side = sideWords[parts[i]]; n.role != unknown || len(parts) == 1 {
+			n.side = sideWords[parts[i]]
+			if n.role != unknown || len(parts) == 1 {
 				return n
 			}
 		}

@@ -37,7 +37,8 @@ func (b *Book) read() error {
 	if r.titles, err = r.readTitles(); err != nil {
 		return err
 	}
-	if b.spot = r.titles.spot; b.options.Spot != nil {
+	b.spot = r.titles.spot
+	if b.options.Spot != nil {
 		b.spot = *b.options.Spot
 	}
 	if rateAsMatrix(sheet.Header) > 0 {

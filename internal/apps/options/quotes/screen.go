@@ -104,7 +104,8 @@ func (b *Book) flaw(q *Quote) Reason {
 func (b *Book) screen() error {
 	byName := map[string][]*Quote{}
 	for _, q := range b.Quotes {
-		if q.LeftOut = cmp.Or(q.LeftOut, b.flaw(q)); q.LeftOut != "" {
+		q.LeftOut = cmp.Or(q.LeftOut, b.flaw(q))
+		if q.LeftOut != "" {
 			continue
 		}
 		if q.Maturity > longestMaturity {
@@ -121,7 +122,8 @@ func (b *Book) screen() error {
 		e := &Expiry{Name: name, Maturity: median(each(list, func(q *Quote) float64 { return q.Maturity })), Quotes: list}
 		slices.SortStableFunc(list, func(a, b *Quote) int { return cmp.Or(cmp.Compare(a.Strike, b.Strike), cmp.Compare(a.Side, b.Side)) })
 		for i, q := range list {
-			if q.Maturity = e.Maturity; i > 0 && q.Strike == list[i-1].Strike && q.Side == list[i-1].Side {
+			q.Maturity = e.Maturity
+			if i > 0 && q.Strike == list[i-1].Strike && q.Side == list[i-1].Side {
 				earlier := list[i-1]
 				earlier.LeftOut, earlier.isReplaced = repeated, earlier.Given == q.Given || !earlier.quoted.Equal(q.quoted.Time)
 			}
@@ -146,7 +148,8 @@ func isKept(q *Quote) bool { return q.LeftOut == "" }
 func keepMainRoot(list []*Quote) {
 	counts, main := map[string]int{}, ""
 	for _, q := range list {
-		if counts[q.Root]++; counts[q.Root] > counts[main] {
+		counts[q.Root]++
+		if counts[q.Root] > counts[main] {
 			main = q.Root
 		}
 	}
@@ -162,7 +165,8 @@ func (b *Book) holdOut() {
 	random := rand.New(rand.NewPCG(b.options.Seed, 0))
 	for _, e := range b.Expiries {
 		for i, q := range e.Quotes {
-			if q.HeldOut = random.Float64() < b.options.Holdout; i > 0 && q.Strike == e.Quotes[i-1].Strike {
+			q.HeldOut = random.Float64() < b.options.Holdout
+			if i > 0 && q.Strike == e.Quotes[i-1].Strike {
 				q.HeldOut = e.Quotes[i-1].HeldOut
 			}
 		}

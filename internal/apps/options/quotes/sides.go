@@ -122,7 +122,8 @@ func (r *reader) takeSidesFromPrices(m marking) bool {
 	r.say("In %s, %q marks a call and %q a put, by how their prices change with the strike.", m.where, calls[0], puts[0])
 	sides := map[string]Side{calls[0]: Call, puts[0]: Put}
 	for i, q := range r.Quotes {
-		if q.Side = sides[m.marks[i]]; q.LeftOut == incomplete && q.Side != "" {
+		q.Side = sides[m.marks[i]]
+		if q.LeftOut == incomplete && q.Side != "" {
 			q.LeftOut = ""
 		}
 	}
@@ -160,7 +161,8 @@ func (r *reader) checkMarks(column int) error {
 		case mark != "" && (!hasBoth || mark == "0"):
 			return r.fault(q.Line, "%.40q in column %q could be a call or a put; write C and P there", mark, r.sheet.Header[column])
 		case !hasBoth && q.givenMid() > 0:
-			if unmarked++; unmarked == fewestQuotes {
+			unmarked++
+			if unmarked == fewestQuotes {
 				return r.fault(q.Line, "column %q marks only one side, and is empty here and on other rows; write C or P on every row", r.sheet.Header[column])
 			}
 		}

@@ -34,7 +34,8 @@ func parseSymbol(text string) (contract, bool) {
 		c.strike, _ = strconv.ParseFloat(strings.Replace(strike, "d", ".", 1), 64)
 	}
 	if m := occSymbol.FindStringSubmatch(text); m != nil {
-		if fill(m[1], m[5], m[6], dateOf(whole(m[2]), whole(m[3]), whole(m[4]))); len(m[6]) == 8 && !strings.Contains(m[6], ".") {
+		fill(m[1], m[5], m[6], dateOf(whole(m[2]), whole(m[3]), whole(m[4])))
+		if len(m[6]) == 8 && !strings.Contains(m[6], ".") {
 			c.strike /= 1000
 		}
 	} else if m := cboeSymbol.FindStringSubmatch(text); m != nil {
@@ -45,7 +46,8 @@ func parseSymbol(text string) (contract, bool) {
 		if expires.IsZero() {
 			expires, _ = calendar{}.find("20" + m[2])
 		}
-		if fill(m[1], m[4], m[3], expires); !expires.IsZero() {
+		fill(m[1], m[4], m[3], expires)
+		if !expires.IsZero() {
 			c.expires.Time = expires.Add(8 * time.Hour) // the exchanges that write these settle at 08:00 UTC
 		}
 	} else if m := spacedSymbol.FindStringSubmatch(text); m != nil {

@@ -62,7 +62,8 @@ func (b *Book) findUnit() error {
 		}
 	}
 	if b.unit == "" {
-		if b.unit = inCash; b.isInCoin() {
+		b.unit = inCash
+		if b.isInCoin() {
 			b.unit = inCoin
 		}
 	}

@@ -47,7 +47,8 @@ func Measure(fits []Fit) *Figures {
 		price, vol := f.ModelPrice-f.Mid, f.ModelVol-f.Vol
 		prices, vols, sizes = prices+price*price, vols+vol*vol, sizes+math.Abs(vol)
 		if f.HasSpread() {
-			if spreads++; f.Inside() {
+			spreads++
+			if f.Inside() {
 				inside++
 			}
 		}
@@ -116,7 +117,8 @@ func (c *Calibration) Summary() Result {
 	}
 	for _, a := range c.Arbitrage {
 		count := r.Arbitrage[a.Kind]
-		if count.AtMid, count.Largest = count.AtMid+1, max(count.Largest, a.Gain); a.Tradable {
+		count.AtMid, count.Largest = count.AtMid+1, max(count.Largest, a.Gain)
+		if a.Tradable {
 			count.Tradable++
 		}
 		r.Arbitrage[a.Kind] = count

@@ -30,10 +30,12 @@ func newClock(b *quotes.Book) namedCurve {
 	var pool, all []*quotes.Quote
 	for _, e := range b.Expiries {
 		own := e.Training()
-		if all = append(all, own...); len(own) >= enough {
+		all = append(all, own...)
+		if len(own) >= enough {
 			pool = nil
 		}
-		if pool = append(pool, own...); len(pool) >= enough {
+		pool = append(pool, own...)
+		if len(pool) >= enough {
 			if reachesTheMoney(pool) {
 				add(pool)
 			}

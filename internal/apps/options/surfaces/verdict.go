@@ -40,7 +40,8 @@ func (c *Calibration) judge() {
 		remedy = "let it run to its end"
 	}
 	trained := r.Verdict
-	switch r.Verdict, r.AtFault = trainers.Unsolved, c.unproved(); {
+	r.Verdict, r.AtFault = trainers.Unsolved, c.unproved()
+	switch {
 	case r.AtFault != nil && r.Certificate == nil:
 		r.Reason = fmt.Sprintf("No proof was made, so the surface may hold arbitrage; %s, with train.certify left on.", remedy)
 	case r.AtFault != nil:
