@@ -1,7 +1,7 @@
 // Package direct makes a problem's objectives least, in one to three coordinates, by direct transcription.
 //
-// It takes a solver.Task, and gives a solver.Solver through [Kind]. It tries several first guesses on a coarse grid (attempts.go),
-// and then refines the best in passes (passes.go). The change from one pass to the next is its estimate of the error.
+// It takes a solver.Task, and gives a solver.Solver through [Kind]. It tries several first guesses on a coarse grid (multistart.go),
+// and then refines the best in passes (refinement.go). The change from one pass to the next is its estimate of the error.
 package direct
 
 import (

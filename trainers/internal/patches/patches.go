@@ -3,7 +3,7 @@
 // It takes a solver.Task, and gives a solver.Solver through [Kind]. It works in passes (passes.go, schedule.go), each with polynomials
 // of a higher degree and a finer tolerance, and the change from one pass to the next is its estimate of the error. A pass
 // refines one mesh (stationary.go) or marches through windows of time (march.go, window.go), by Gauss-Newton steps
-// (newton.go). Unknowns are fitted by doing a pass again and again (fit.go).
+// (newton.go). Unknowns are fitted by doing a pass again and again (variable_projection.go).
 package patches
 
 import (

@@ -2,7 +2,7 @@
 //
 // It takes a solver.Task, and gives a solver.Solver through [Kind]. It fits small networks of several designs (design.go,
 // search.go) by Gauss-Newton (fit.go). The evidence chooses the ridges of each and the noise (evidence.go), and the best are
-// averaged (average.go).
+// averaged (ensemble.go).
 package regression
 
 import (
