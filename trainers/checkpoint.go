@@ -175,9 +175,9 @@ func (t *training) writeCheckpoint(path string, last solver.State, statement map
 	return checkpointFormat.Write(path, body)
 }
 
-// keeper writes a checkpoint at once, and more in no more than a twentieth of the time. A failure does not end the run,
+// checkpointer writes a checkpoint at once, and more in no more than a twentieth of the time. A failure does not end the run,
 // whose model may yet be saved.
-func (t *training) keeper() func(solver.State, bool) {
+func (t *training) checkpointer() func(solver.State, bool) {
 	const checkpointEvery = 3 * time.Second
 	path := t.options.Checkpoint
 	if path != "" {

@@ -89,7 +89,7 @@ func (t *training) train() (solver.State, error) {
 	case err != nil:
 		return last, err
 	}
-	return t.loop(last, t.keeper())
+	return t.loop(last, t.checkpointer())
 }
 
 // setUp makes the solver. If it is given up, it still returns the state of the checkpoint, if there is one.

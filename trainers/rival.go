@@ -66,7 +66,7 @@ func (t *training) withRival(ctx context.Context) *Outcome {
 		next.other = &t.resume.savedRun
 	}
 	kept, first, note := t.outcome, t.outcome.Result, ""
-	second, err := take(ctx, t.whole, t.options, next)
+	second, err := takeTurn(ctx, t.whole, t.options, next)
 	switch {
 	case err != nil:
 		note = fmt.Sprintf("the other model could not be tried: %v", err)

@@ -18,8 +18,8 @@ import (
 // A robust table is fitted without its rows that lie far out. Those are found from the fit itself, so that is done again until it
 // finds the rows that it left out. No solver need know of this, and what is said of the last fit is true of ordinary least squares.
 
-// take gives one model its turn.
-func take(ctx context.Context, p *problems.Problem, options Options, own turn) (*training, error) {
+// takeTurn gives one model its turn.
+func takeTurn(ctx context.Context, p *problems.Problem, options Options, own turn) (*training, error) {
 	switch {
 	case own.resume == nil:
 		own.leftOut = outliers.Screen(p)

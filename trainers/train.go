@@ -51,7 +51,7 @@ func Train(ctx context.Context, p *problems.Problem, options Options) (*Outcome,
 	if err != nil {
 		return nil, err
 	}
-	first, err := take(ctx, p, options, own)
+	first, err := takeTurn(ctx, p, options, own)
 	if err != nil {
 		return nil, err
 	}

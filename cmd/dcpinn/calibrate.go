@@ -5,7 +5,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"github.com/urfave/cli/v2"
@@ -190,32 +189,4 @@ func fitSurface(c *cli.Context, in surfaceInput, folder *folders.Folder, started
 		return answerUnsaved(c, result, text+"\n", unsavedRun(run, result.Verdict, err))
 	}
 	return answerAndJudge(c, result, fmt.Sprintf("%s The model, its problem and report.html are in %s.\n", text, run.Dir), result.Succeeded())
-}
-
-// describeSurface leaves its last line open, for where the files are.
-func describeSurface(r surfaces.Result) string {
-	var text strings.Builder
-	fmt.Fprintf(&text, "%s: %s\n", r.Verdict, r.Reason)
-	for _, note := range r.Notes {
-		fmt.Fprintf(&text, "note: %s\n", note)
-	}
-	table := tabwriter.NewWriter(&text, 0, 0, 2, ' ', 0)
-	fmt.Fprint(table, "\nquotes\tcount\tRMSE of price\tRMSE of volatility\tinside the spread\n")
-	for i, f := range []*surfaces.Figures{r.Fit, r.HeldOut} {
-		if f == nil {
-			continue
-		}
-		inside := "no spreads"
-		if f.InsideSpread >= 0 {
-			inside = fmt.Sprintf("%.1f%%", 100*f.InsideSpread)
-		}
-		fmt.Fprintf(table, "%s\t%d\t%.3g\t%.5f\t%s\n", []string{"fitted", "held out"}[i], f.Quotes, f.PriceRMSE, f.VolRMSE, inside)
-	}
-	fmt.Fprint(table, "\narbitrage in the quotes\tat mid prices\tat bid and ask\n")
-	for _, kind := range quotes.ArbitrageKinds {
-		fmt.Fprintf(table, "%s\t%d\t%d\n", kind, r.Arbitrage[kind].AtMid, r.Arbitrage[kind].Tradable)
-	}
-	_ = table.Flush()
-	fmt.Fprintf(&text, "\n%d steps in %.1f s.", r.Steps, r.Seconds.Total)
-	return text.String()
 }

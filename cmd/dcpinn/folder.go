@@ -97,7 +97,7 @@ func (o output) claimAt(c *cli.Context, dir string) (*folders.Folder, error) {
 	}
 	found := "the results of a run"
 	if !slices.Contains(held, models.FileName) && !slices.Contains(held, trainers.CheckpointFile) {
-		found += ", or files of their names (" + some(held) + ")"
+		found += ", or files of their names (" + shortList(held) + ")"
 	}
 	return nil, faults.At(dir, 0, "it holds %s; %s, or name another folder with --out", found, remedy)
 }
@@ -110,8 +110,8 @@ func claimFolder(dir string, names []string, reads *folders.Inputs) (*folders.Fo
 	return folder, err
 }
 
-// some keeps a list of files short. The last are the main ones.
-func some(names []string) string {
+// shortList keeps a list of files short. The last are the main ones.
+func shortList(names []string) string {
 	const most = 5
 	if len(names) > most {
 		return strings.Join(names[len(names)-most:], ", ") + " and more"

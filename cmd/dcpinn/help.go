@@ -47,7 +47,7 @@ var guides = map[string]struct {
 		[]string{"completion fish > ~/.config/fish/completions/dcpinn.fish"}},
 }
 
-func describe(command string) string {
+func guideOf(command string) string {
 	guide := guides[command]
 	return guide.about + "\n\n  dcpinn " + strings.Join(guide.examples, "\n  dcpinn ")
 }

@@ -99,7 +99,7 @@ func newApp(started time.Time) *cli.App {
 		app.Command(name).Action = abandonableAction(app.Command(name).Action)
 	}
 	for _, command := range app.Commands {
-		command.HideHelpCommand, command.Description = true, describe(command.Name)
+		command.HideHelpCommand, command.Description = true, guideOf(command.Name)
 		command.OnUsageError = func(_ *cli.Context, err error, _ bool) error {
 			return faults.New("%v; see \"dcpinn %s --help\"", err, command.Name)
 		}

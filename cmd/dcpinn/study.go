@@ -156,7 +156,7 @@ func checkStudyFolder(dir string) error {
 		return faults.At(dir, 0, "it holds the results of a run; name another folder with --out")
 	}
 	if held := folders.Held(dir, studies.Files...); len(held) > 0 && !studies.IsIn(dir) {
-		return faults.At(dir, 0, "the study would replace files that no study wrote (%s); move them, or name another folder with --out", some(held))
+		return faults.At(dir, 0, "the study would replace files that no study wrote (%s); move them, or name another folder with --out", shortList(held))
 	}
 	return nil
 }

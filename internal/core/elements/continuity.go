@@ -104,7 +104,7 @@ func (d *Discretisation) join(f *face) {
 			shared.low[c], shared.high[c] = max(shared.low[c], f.elements[1].low[c]), min(shared.high[c], f.elements[1].high[c])
 		}
 		for side, e := range f.elements {
-			parts[side].low[c], parts[side].high[c] = tidy(e.local(c, shared.low[c])), tidy(e.local(c, shared.high[c]))
+			parts[side].low[c], parts[side].high[c] = withoutRounding(e.local(c, shared.low[c])), withoutRounding(e.local(c, shared.high[c]))
 		}
 	}
 	for side, end := range []float64{1, -1} {
@@ -138,8 +138,8 @@ func (d *Discretisation) join(f *face) {
 	}
 }
 
-// tidy takes the rounding off a local coordinate that repeated halving gave.
-func tidy(local float64) float64 {
+// withoutRounding takes the rounding off a local coordinate that repeated halving gave.
+func withoutRounding(local float64) float64 {
 	const grain, rounding = 1 << 16, 1e-13
 	if near := math.Round(local*grain) / grain; math.Abs(near-local) < rounding {
 		return near + 0

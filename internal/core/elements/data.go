@@ -45,8 +45,8 @@ func (s *System) wrapped(set points.Set) points.Set {
 	return set
 }
 
-// shareOut gives each patch the observations that lie on it, as its first rows.
-func (d *Discretisation) shareOut(g *group) {
+// assignObservations gives each patch the observations that lie on it, as its first rows.
+func (d *Discretisation) assignObservations(g *group) {
 	s, held := d.system, map[*patch][]int{}
 	table := s.wrapped(*g.table)
 	sided := points.Set{Coordinates: slices.Concat(table.Coordinates, table.Evaluate(s.sides...))}

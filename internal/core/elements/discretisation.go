@@ -105,7 +105,7 @@ func (s *System) Discretise(ctx context.Context, m Mesh, before *models.Model) (
 	}
 	for _, g := range s.groups {
 		if g.table != nil {
-			d.shareOut(g)
+			d.assignObservations(g)
 		}
 	}
 	var startOf func(points.Set) [][]float64

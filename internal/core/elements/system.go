@@ -172,15 +172,15 @@ func (s *System) sidesOf(term *problems.Term, e expr.Expr) []expr.Expr {
 	case !analysis.IsLaw(term):
 		return []expr.Expr{e}
 	case e.Op() == expr.OpMin:
-		return []expr.Expr{s.eased(e.Args()[0]), s.eased(e.Args()[1])}
+		return []expr.Expr{s.homotopy(e.Args()[0]), s.homotopy(e.Args()[1])}
 	case e.Op() == expr.OpMax:
-		return []expr.Expr{s.eased(expr.Neg(e.Args()[0])), s.eased(expr.Neg(e.Args()[1]))}
+		return []expr.Expr{s.homotopy(expr.Neg(e.Args()[0])), s.homotopy(expr.Neg(e.Args()[1]))}
 	}
-	return []expr.Expr{s.eased(e)}
+	return []expr.Expr{s.homotopy(e)}
 }
 
-// eased is the homotopy from an expression's linearisation at rest, where the strength is 0, to the expression itself.
-func (s *System) eased(e expr.Expr) expr.Expr {
+// homotopy is the homotopy from an expression's linearisation at rest, where the strength is 0, to the expression itself.
+func (s *System) homotopy(e expr.Expr) expr.Expr {
 	if !slices.ContainsFunc(expr.Influences(e, expr.OpField), func(each expr.Sensitivity) bool { return expr.Uses(each.Slope, expr.OpField) }) {
 		return e
 	}

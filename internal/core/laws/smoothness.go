@@ -87,8 +87,8 @@ func (f *Fitter) precision(law int, s Smoothness, size float64) [][]float64 {
 	return form
 }
 
-// posed is the data's normal equations about some unknowns, with the laws' equalities.
-type posed struct {
+// linearModel is the data's normal equations about some unknowns, with the laws' equalities.
+type linearModel struct {
 	*Fitter
 	normal [][]float64
 	at     []float64 // in units of the scales
@@ -97,8 +97,8 @@ type posed struct {
 	rows   int       // of the data, if its noise is known only from its misfit
 }
 
-func (f *Fitter) pose(data [][]float64, unknowns []float64) posed {
-	p := posed{Fitter: f, normal: cloned(data), at: floats.DivTo(make([]float64, len(unknowns)), unknowns, f.scales)}
+func (f *Fitter) linearModelAt(data [][]float64, unknowns []float64) linearModel {
+	p := linearModel{Fitter: f, normal: cloned(data), at: floats.DivTo(make([]float64, len(unknowns)), unknowns, f.scales)}
 	f.addEqualities(p.normal, unknowns)
 	for k := range f.problem.Laws {
 		p.sizes = append(p.sizes, f.size(k, unknowns))
@@ -107,7 +107,7 @@ func (f *Fitter) pose(data [][]float64, unknowns []float64) posed {
 }
 
 // withPrior also gives the logarithm of the determinant of the prior's precision.
-func (p posed) withPrior(s Smoothness) (normal [][]float64, logDeterminant float64) {
+func (p linearModel) withPrior(s Smoothness) (normal [][]float64, logDeterminant float64) {
 	normal, n := cloned(p.normal), len(p.at)
 	for k, l := range p.problem.Laws {
 		form, own := p.precision(k, s, p.sizes[k]), l.Coefficients(p.at)
@@ -129,7 +129,7 @@ func (p posed) withPrior(s Smoothness) (normal [][]float64, logDeterminant float
 
 // surprise is -2 times the logarithm of the evidence, but for a constant. Noise that is not known is taken to be what the step
 // would leave, or a law that is too smooth could pass its own misfit off as noise.
-func (p posed) surprise(s Smoothness) float64 {
+func (p linearModel) surprise(s Smoothness) float64 {
 	n := len(p.at)
 	normal, ofPrior := p.withPrior(s)
 	factors, ok := factored(normal, n)
@@ -162,7 +162,7 @@ func square(form [][]float64, vector []float64) (sum float64) {
 }
 
 // span gives the limits of one penalty's smoothness.
-func (p posed) span(penalty int) (low, high float64) {
+func (p linearModel) span(penalty int) (low, high float64) {
 	size := math.Log10(p.sizes[p.penalties[penalty].law])
 	return size + smoothest, size + roughest
 }
@@ -172,7 +172,7 @@ func (p posed) span(penalty int) (low, high float64) {
 // the observations, or is 0 if error bars give their noise.
 func (f *Fitter) Choose(data [][]float64, rows int, unknowns []float64) Smoothness {
 	const leaning, finest = 0.02, 1.0 / 32
-	p, best := f.pose(data, unknowns), make(Smoothness, len(f.penalties))
+	p, best := f.linearModelAt(data, unknowns), make(Smoothness, len(f.penalties))
 	p.rows, p.limits = rows, f.fewLimits(unknowns)
 	for k := range best {
 		_, high := p.span(k)
@@ -211,7 +211,7 @@ func (f *Fitter) Choose(data [][]float64, rows int, unknowns []float64) Smoothne
 // data says nothing is not taken to be absent.
 func (f *Fitter) Loosest(data [][]float64, unknowns []float64, s Smoothness) Smoothness {
 	const allowed, stride = 1, 0.125 // one standard deviation
-	p, s := f.pose(data, unknowns), slices.Clone(s)
+	p, s := f.linearModelAt(data, unknowns), slices.Clone(s)
 	p.limits = f.fewLimits(unknowns)
 	for k := range s {
 		limit, other := p.surprise(s)+allowed, slices.Clone(s)
@@ -224,7 +224,7 @@ func (f *Fitter) Loosest(data [][]float64, unknowns []float64, s Smoothness) Smo
 
 // Regularised adds the prior and the laws' equalities to the data's normal equations. Its last number is what a fit makes least.
 func (f *Fitter) Regularised(data [][]float64, unknowns []float64, s Smoothness) [][]float64 {
-	normal, _ := f.pose(data, unknowns).withPrior(s)
+	normal, _ := f.linearModelAt(data, unknowns).withPrior(s)
 	return normal
 }
 
@@ -232,7 +232,7 @@ func (f *Fitter) Regularised(data [][]float64, unknowns []float64, s Smoothness)
 // stands, so it would else seem to settle a factor that the data leaves open, as in a*k(u).
 func (f *Fitter) ForErrors(data [][]float64, unknowns []float64, s Smoothness) [][]float64 {
 	const kept = 1e-9
-	p := f.pose(data, unknowns)
+	p := f.linearModelAt(data, unknowns)
 	normal, _ := p.withPrior(s)
 	for k, l := range f.problem.Laws {
 		var pull []float64

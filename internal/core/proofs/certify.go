@@ -41,7 +41,7 @@ func Certify(ctx context.Context, m *models.Model, o Options) (_ *Certificate, e
 	}
 	terms = c.addConstructed(m, terms)
 	terms = slices.DeleteFunc(terms, func(term *problems.Term) bool {
-		why := whyBeyond(m, term)
+		why := whyUnsupported(m, term)
 		if why != "" {
 			c.add(term, Finding{Status: Undecided, Reason: why, Bound: Figure(math.Inf(1)), Worst: Figure(math.NaN())})
 		}

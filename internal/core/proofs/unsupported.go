@@ -11,8 +11,8 @@ import (
 
 // This file has what the prover cannot bound, and so leaves undecided.
 
-// whyBeyond is empty for a term that it can try.
-func whyBeyond(m *models.Model, term *problems.Term) string {
+// whyUnsupported is empty for a term that it can try.
+func whyUnsupported(m *models.Model, term *problems.Term) string {
 	switch {
 	case m.Ansatz.Patches != nil && len(m.Ansatz.Patches.Sides) > 0:
 		return "the patches end on a curved surface, and proofs bound only boxes; train with --certify"

@@ -157,8 +157,8 @@ func (pr *Programme) addAnchors() {
 	}
 }
 
-// dropAnchors follows an evaluation, and makes their penalties least there.
-func (s *Search) dropAnchors() {
+// resetAnchors follows an evaluation, and makes their penalties least there.
+func (s *Search) resetAnchors() {
 	s.constraints(func(own *site, r *row, from, _ int) {
 		for i := 0; r.role == anchor && i < len(r.values); i++ {
 			s.Shifts[from+i] = -r.values[i] / s.Sizes[r.number] / s.softness(own, r, i)

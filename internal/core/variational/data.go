@@ -55,7 +55,7 @@ func (s *Search) NoiseResponses(random *rand.Rand) (responses [][]float64) {
 				o.residual.factors[i], number = 2*o.factor*weight*noise*draw/s.Scale, number+1
 			}
 		}
-		change := s.factors.Solve(s.pull(0, make([]float64, s.multipliers)))
+		change := s.factors.Solve(s.gradientOf(0, make([]float64, s.multipliers)))
 		responses = append(responses, s.modelOf(change).Parameters)
 	}
 	for _, o := range s.observed {

@@ -4,9 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"gonum.org/v1/gonum/floats"
-
-	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/solutions"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
@@ -71,70 +68,4 @@ func (pr *Programme) ripple(of expr.Index, random *rand.Rand) expr.Expr {
 		sum = expr.Add(sum, product)
 	}
 	return sum
-}
-
-// Rescaled has the scales of the fields and unknowns as they now are, or some least ones.
-func (s *Search) Rescaled(least Scales) (now Scales) {
-	for k := range s.spaces {
-		mean, deviation := s.moments(s.X, k)
-		deviation = numbers.PositiveOr(deviation, 0)
-		if s.Outcome == Outgrown {
-			deviation = max(math.Hypot(deviation, mean-s.scales.Offsets[k]), s.scales.Spreads[k])
-		}
-		if len(s.cut.crossed) > 0 { // a coarse grid round a hole may have locked the field, and a small scale would keep it so
-			deviation = max(deviation, s.scales.Spreads[k]/2)
-		}
-		now.Offsets, now.Spreads = append(now.Offsets, mean), append(now.Spreads, max(deviation, least.Spreads[k]))
-	}
-	for k, value := range s.X[s.unknowns:][:len(least.Unknowns)] {
-		now.Unknowns = append(now.Unknowns, max(math.Abs(value), least.Unknowns[k]))
-	}
-	return now
-}
-
-// Farthest names the field or unknown that has gone the most times its scale.
-func (s *Search) Farthest() string { return s.nameOfLongest(s.lengths(s.X, s.scales.Offsets)) }
-
-func (pr *Programme) nameOfLongest(lengths []float64) string {
-	k := floats.MaxIdx(lengths)
-	if fields := pr.problem.Fields; k < len(fields) {
-		return fields[k].Name
-	}
-	return pr.problem.Unknowns[k-len(pr.problem.Fields)].Name
-}
-
-// Freedom follows the last step of a search. It names a field or unknown that can change with no effect on the merit, or gives "".
-// A field that is only used through its derivatives, beside others, may have any constant, as a pressure has.
-func (s *Search) Freedom(random *rand.Rand) string {
-	const iterations, length, flat = 4, 1e-2, 1e-10
-	p := s.problem
-	response := s.interpolate(func(k int, set points.Set) []float64 {
-		return set.Evaluate(expr.Scale(s.scales.Spreads[k], s.ripple(p.Fields[k].Of, random)))[0]
-	}, nil)
-	for k, scale := range s.scales.Unknowns {
-		response[s.unknowns+k] = random.NormFloat64() * scale
-	}
-	for range iterations {
-		load := s.load(response)
-		for k, own := range s.spaces {
-			if len(p.Fields) > 1 && !usesValue(p, k) {
-				clear(load[own.first:][:own.size()])
-			}
-		}
-		response = s.factors.Solve(load)
-		floats.Scale(length/s.length(response), response)
-	}
-	at := func(share float64) float64 {
-		merit := s.merit(floats.AddScaledTo(make([]float64, s.size), s.X, share, response))
-		s.constraints(func(own *site, r *row, _, _ int) {
-			for i := 0; r.role == anchor && i < len(r.values); i++ {
-				merit -= own.weights[i] * numbers.Square(r.values[i]/s.Sizes[r.number]) / (2 * s.softness(own, r, i))
-			}
-		})
-		return merit
-	}
-	if !(math.Abs(at(1)+at(-1)-2*at(0)) < flat*length*length) {
-		return ""
-	}
-	return s.nameOfLongest(s.lengths(response, nil))
 }

@@ -57,7 +57,7 @@ func (pr *Programme) NewSearch(x []float64, barrier, softness, enough float64) *
 	s := pr.Resume(State{X: x, Multipliers: make([]float64, pr.multipliers), Shifts: make([]float64, pr.multipliers), Barrier: barrier, Softness: softness, Enough: enough})
 	s.evaluate(x)
 	s.measureSizes()
-	s.dropAnchors()
+	s.resetAnchors()
 	if math.IsNaN(s.merit(x)) {
 		return nil
 	}
@@ -117,7 +117,7 @@ func (s *Search) Step(ctx context.Context) error {
 	if lower != nil {
 		s.X, isSettled = lower, false
 	} else {
-		hasMoved = s.advance(x, step, merit+noise, gain)
+		hasMoved = s.lineSearch(x, step, merit+noise, gain)
 	}
 	switch {
 	case hasMoved || isSettled:
@@ -215,7 +215,7 @@ func (s *Search) endStage() {
 	}
 	s.Shifts = slices.Clone(s.Shifts)
 	s.evaluate(slices.Clone(s.X))
-	s.dropAnchors()
+	s.resetAnchors()
 	s.constraints(func(_ *site, r *row, from, to int) {
 		if r.role == equality && (r.leastSoftness <= lockSoftness || s.Barrier > lastShift && s.Barrier < firstShift) {
 			copy(s.Shifts[from:to], s.Multipliers[from:to])

@@ -8,8 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// advance goes as far along a step as lowers the merit from a ceiling, and tells whether it has moved.
-func (s *Search) advance(x, step []float64, ceiling, gain float64) bool {
+// lineSearch goes as far along a step as lowers the merit from a ceiling, and tells whether it has moved.
+func (s *Search) lineSearch(x, step []float64, ceiling, gain float64) bool {
 	const sufficient, shortest, leastShare = 1e-4, 1e-7, 0.01
 	changes := s.along(step)
 	var trial []float64
@@ -18,7 +18,7 @@ func (s *Search) advance(x, step []float64, ceiling, gain float64) bool {
 		if length < shortest {
 			return false
 		}
-		trial = s.reach(x, step, length, ceiling-sufficient*length*gain)
+		trial = s.trialPoint(x, step, length, ceiling-sufficient*length*gain)
 		if trial != nil {
 			break
 		}
@@ -41,9 +41,9 @@ func (s *Search) advance(x, step []float64, ceiling, gain float64) bool {
 	return true
 }
 
-// reach gives the point at a share of a step if its merit is under a ceiling, or else nil. Where the constraints are curved, it
+// trialPoint gives the point at a share of a step if its merit is under a ceiling, or else nil. Where the constraints are curved, it
 // first draws the point back to them with the latest factors (second-order corrections).
-func (s *Search) reach(x, step []float64, length, ceiling float64) []float64 {
+func (s *Search) trialPoint(x, step []float64, length, ceiling float64) []float64 {
 	const mostCorrections = 4
 	straight := floats.ScaleTo(make([]float64, s.size), length, step)
 	moved, last := straight, math.Inf(1)
@@ -63,7 +63,7 @@ func (s *Search) reach(x, step []float64, length, ceiling float64) []float64 {
 				pushes[from+i] = s.stiffnesses[from+i] * (value/s.Sizes[r.number] - s.excesses[from+i] - pushes[from+i])
 			}
 		})
-		moved, last = floats.SubTo(make([]float64, s.size), straight, s.factors.Solve(s.pull(0, pushes))), merit
+		moved, last = floats.SubTo(make([]float64, s.size), straight, s.factors.Solve(s.gradientOf(0, pushes))), merit
 	}
 }
 
@@ -85,7 +85,7 @@ func (s *Search) descendFromSaddle(x []float64, ceiling float64) []float64 {
 	floats.Scale(1/s.length(direction), direction)
 	for length := 1.0; length > shortest; length /= 2 {
 		for _, signed := range []float64{length, -length} {
-			if trial := s.reach(x, direction, signed, ceiling); trial != nil {
+			if trial := s.trialPoint(x, direction, signed, ceiling); trial != nil {
 				return trial
 			}
 		}

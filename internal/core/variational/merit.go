@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
@@ -113,9 +112,9 @@ func (s *Search) measureForces() {
 	})
 }
 
-// pull gives the gradient of a multiple of the objective plus the constraints times some forces. It visits the sites backward,
+// gradientOf gives the gradient of a multiple of the objective plus the constraints times some forces. It visits the sites backward,
 // so that the slope by an integral is known when its body is reached.
-func (s *Search) pull(ofObjective float64, forces []float64) []float64 {
+func (s *Search) gradientOf(ofObjective float64, forces []float64) []float64 {
 	gradient := make([]float64, s.size)
 	for _, own := range slices.Backward(s.sites) {
 		s.setFactors(own, ofObjective, forces, gradient)
@@ -192,7 +191,7 @@ func (s *Search) linearise() []float64 {
 			floats.AddConst(-slackCost*s.Barrier, pushes[from:to])
 		}
 	})
-	return s.pull(1, pushes)
+	return s.gradientOf(1, pushes)
 }
 
 // along gives the change of each constraint with a step, to first order.
@@ -210,63 +209,4 @@ func (s *Search) along(step []float64) []float64 {
 		floats.Scale(1/s.Sizes[r.number], changes[from:to])
 	})
 	return changes
-}
-
-// measureSizes follows an evaluation. The size of a row is its mean change when each leaf changes by its own size, to second order.
-func (s *Search) measureSizes() {
-	ofVariables := make([]float64, s.size)
-	s.Sizes, s.Scale = make([]float64, len(s.rows)), 0
-	for _, own := range s.sites {
-		own.differentiate(own.inputs, s.rounding, nil)
-		sizes := own.at(ofVariables)
-		for l, leaf := range own.leaves {
-			if size := s.scales.ofLeaf(s.problem, leaf); size > 0 {
-				if leaf.Index() != "" {
-					size = max(size, math.Sqrt(linear.Dot(own.weights, floats.MulTo(sizes[l], own.inputs[l], own.inputs[l]))/floats.Sum(own.weights)))
-				}
-				clear(sizes[l])
-				floats.AddConst(size, sizes[l])
-			}
-		}
-		for _, r := range own.rows {
-			changes := make([]float64, len(own.weights))
-			for i, weight := range own.weights {
-				for j, l := range r.leaves {
-					changes[i] += math.Abs(weight*r.slopes[j][i]) * sizes[l][i]
-				}
-				for j, p := range r.bends {
-					changes[i] += math.Abs(weight*r.seconds[j][i]) * sizes[own.pairs[p][0]][i] * sizes[own.pairs[p][1]][i] / 2
-				}
-			}
-			if r.role == cost || r.role == summand {
-				clipPeaks(changes, own.weights)
-			}
-			s.Sizes[r.number] = numbers.PositiveOr(r.size, numbers.PositiveOr(floats.Sum(changes), 1))
-			switch r.role {
-			case cost:
-				s.Scale += floats.Sum(changes)
-			case summand:
-				for _, g := range own.groups {
-					ofVariables[own.sum.variable(g.parent)] += floats.Sum(changes[g.from:g.to])
-				}
-			}
-		}
-	}
-	s.Scale = numbers.PositiveOr(s.scales.Objective, numbers.PositiveOr(s.Scale, 1))
-}
-
-// clipPeaks takes weighted values, and cuts them off at the level that a hundredth of the weight passes, unless that is 0.
-// A pole would otherwise set the size.
-func clipPeaks(weighted, weights []float64) {
-	const share = 0.99
-	if len(weights) == 0 || floats.Min(weights) <= 0 {
-		return
-	}
-	values, sorted := floats.DivTo(make([]float64, len(weights)), weighted, weights), slices.Clone(weights)
-	stat.SortWeighted(values, sorted)
-	if level := stat.Quantile(share, stat.Empirical, values, sorted); level > 0 {
-		for i, weight := range weights {
-			weighted[i] = min(weighted[i], level*weight)
-		}
-	}
 }

@@ -51,25 +51,6 @@ type element struct {
 	isFirst  bool // of its sum
 }
 
-// Scales say that a field is about its offset ± its spread. The tags are part of the checkpoint's format.
-type Scales struct {
-	Offsets   []float64 `cbor:"offsets"`
-	Spreads   []float64 `cbor:"spreads"`
-	Unknowns  []float64 `cbor:"unknowns"`
-	Objective float64   `cbor:"objective"` // or 0, to be measured
-}
-
-// ofLeaf is the size by which a leaf varies. That of an integral is not known beforehand.
-func (s Scales) ofLeaf(p *problems.Problem, leaf expr.Expr) float64 {
-	switch field, _ := leaf.At(); field.Op() {
-	case expr.OpField:
-		return s.Spreads[field.ID()] * analysis.UnitSize(p, field.Index())
-	case expr.OpUnknown:
-		return s.Unknowns[leaf.ID()]
-	}
-	return 0
-}
-
 // orders has for each field the highest derivative along each axis.
 func orders(p *problems.Problem) []cell {
 	highest := make([]cell, len(p.Fields))
@@ -108,7 +89,7 @@ func NewProgramme(p *problems.Problem, terms []*problems.Term, grid Grid, scales
 	pr.addObjective(terms)
 	pr.addTerms(terms)
 	pr.addBounds()
-	pr.calmControls()
+	pr.regulariseControls()
 	for _, s := range pr.sites {
 		for _, r := range s.rows {
 			r.number, r.first, pr.rows = len(pr.rows), pr.multipliers, append(pr.rows, r)

@@ -23,8 +23,8 @@ func (s *space) tails(series []float64) []float64 {
 	return squares
 }
 
-// lendRoughness makes a slab that has a cut cell as rough as its neighbours.
-func (sol *Solution) lendRoughness(cut []cell) {
+// fillCutRoughness makes a slab that has a cut cell as rough as its neighbours.
+func (sol *Solution) fillCutRoughness(cut []cell) {
 	for c, slabs := range sol.roughness {
 		own := slices.Clone(slabs)
 		for _, at := range cut {

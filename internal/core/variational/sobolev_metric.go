@@ -119,3 +119,14 @@ func (pr *Programme) metricTimes(change []float64) []float64 {
 	}
 	return product
 }
+
+// Farthest names the field or unknown that has gone the most times its scale.
+func (s *Search) Farthest() string { return s.nameOfLongest(s.lengths(s.X, s.scales.Offsets)) }
+
+func (pr *Programme) nameOfLongest(lengths []float64) string {
+	k := floats.MaxIdx(lengths)
+	if fields := pr.problem.Fields; k < len(fields) {
+		return fields[k].Name
+	}
+	return pr.problem.Unknowns[k-len(pr.problem.Fields)].Name
+}

@@ -112,9 +112,9 @@ func (pr *Programme) addBounds() {
 	}
 }
 
-// calmControls puts a slight cost on the change within a cell of each pointwise field that no row is curved in. Where such a control
+// regulariseControls puts a slight cost on the change within a cell of each pointwise field that no row is curved in. Where such a control
 // is not at a bound, on a singular arc, little else would keep it from chattering. The cost goes to 0 as the cells shrink.
-func (pr *Programme) calmControls() {
+func (pr *Programme) regulariseControls() {
 	const softness = 1e7
 	isCurved := make([]bool, len(pr.spaces))
 	for _, s := range pr.sites {

@@ -32,7 +32,7 @@ func (p *Problem) Bends() (bends []Bend) {
 		}
 		for _, row := range term.Rows {
 			rows, found = append(rows, row), append(found, slices.DeleteFunc(p.candidates(row), func(f Interface) bool {
-				return f.Pin.Value.Exists() || !p.newSounding(f, term, &Derivation{Of: row}).jumps()
+				return f.Pin.Value.Exists() || !p.sampleSurface(f, term, &Derivation{Of: row}).jumps()
 			})...)
 		}
 	}
@@ -42,7 +42,7 @@ func (p *Problem) Bends() (bends []Bend) {
 	known := slices.Clone(p.Interfaces)
 	for _, f := range found {
 		if f.Pin.Value.Exists() || slices.ContainsFunc(known, func(other Interface) bool { return p.isSame(f, other) }) ||
-			!p.newSounding(f, &Term{Region: &Region{Pieces: []Piece{covered}}}, nil).isInside() {
+			!p.sampleSurface(f, &Term{Region: &Region{Pieces: []Piece{covered}}}, nil).isInside() {
 			continue
 		}
 		term := &Term{Kind: Condition, Joins: true, Rows: p.smoothness(f, rows), Region: &Region{Pieces: []Piece{p.bothSides(f, covered)}}}
@@ -68,7 +68,7 @@ func (p *Problem) smoothness(f Interface, rows []expr.Expr) (jumps []expr.Expr) 
 
 // Astride gives points just on either side of a curved surface, a column for each coordinate.
 func (p *Problem) Astride(f Interface) [][]float64 {
-	s := p.newSounding(f, &Term{Region: &Region{Pieces: []Piece{{}}}}, nil)
+	s := p.sampleSurface(f, &Term{Region: &Region{Pieces: []Piece{{}}}}, nil)
 	columns := make([][]float64, len(p.Coordinates))
 	for c := range columns {
 		for _, share := range []float64{clearance, -clearance} {

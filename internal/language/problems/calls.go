@@ -71,7 +71,7 @@ func (s *scope) call(n *syntax.Node) (value, error) {
 		}
 		return s.atPoint(n.Text, v, n.Args)
 	case read != nil:
-		s.isLater = true
+		s.needsLaterRelease = true
 		return read(s, n)
 	}
 	return value{}, s.unknownFunction(n.Text)

@@ -66,7 +66,7 @@ func (p *Problem) readNodes(path string, names []string, headers headers) (Attac
 
 func (p *Problem) tabulate(e *entry, arguments []string, grid grids.Grid, method grids.Method) *callable {
 	table, at := grids.Interpolate(e.path, grid, method)
-	p.functions[e.path], p.work.isLater = table, true
+	p.functions[e.path], p.work.needsLaterRelease = table, true
 	return &callable{arguments, at}
 }
 

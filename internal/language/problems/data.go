@@ -65,7 +65,7 @@ func (p *Problem) readData(root *entry) error {
 		if d.Robust, err = e.get("robust").flag(); err != nil {
 			return err
 		}
-		p.work.isLater = p.work.isLater || e.get("robust") != nil
+		p.work.needsLaterRelease = p.work.needsLaterRelease || e.get("robust") != nil
 		if err := p.readErrorBars(d); err != nil {
 			return err
 		}

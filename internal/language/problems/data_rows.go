@@ -1,6 +1,10 @@
 package problems
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
+)
 
 // Line is where a row stands in its file, counted from 1. Of columns that were given in memory, it is the row's number.
 func (d *Data) Line(row int) int {
@@ -36,4 +40,18 @@ func (p *Problem) Without(rows map[string][]int) *Problem {
 		fewer.Terms[k] = &own
 	}
 	return &fewer
+}
+
+// takeRows leaves the old columns as they are, since another problem may share them.
+func (d *Data) takeRows(rows []int32) {
+	take := func(columns [][]float64) (taken [][]float64) {
+		for _, column := range columns {
+			taken = append(taken, numbers.Pick(column, rows))
+		}
+		return taken
+	}
+	if len(d.lines) == d.Rows() {
+		d.lines = numbers.Pick(d.lines, rows)
+	}
+	d.Coordinates, d.Observed = take(d.Coordinates), take(d.Observed)
 }

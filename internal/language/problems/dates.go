@@ -34,7 +34,7 @@ func (p *Problem) findDated(root *entry) {
 	for _, e := range root.get("domain").list() {
 		if ends := endsOf(e); len(ends) > 0 && p.dated.Name == "" {
 			if moment, zoned, ok := dateOf(ends[0]); ok {
-				p.dated, p.work.isLater = Coordinate{Name: e.key, Epoch: dates.Epoch{Time: moment, Zoned: zoned}}, true
+				p.dated, p.work.needsLaterRelease = Coordinate{Name: e.key, Epoch: dates.Epoch{Time: moment, Zoned: zoned}}, true
 			}
 		}
 	}

@@ -56,35 +56,7 @@ func (d *Data) leaveOutRepeats(ctx context.Context) error {
 	return nil
 }
 
-// MatchCheckpoint takes the problem as a run did, by the Statement in its checkpoint, whose points and weights must go on matching
-// it. The first release kept repeated rows, and joined no interfaces.
-func (p *Problem) MatchCheckpoint(saved map[string]string) {
-	if saved[interfacesKey] == "" {
-		p.forgetInterfaces()
-	}
-	for _, d := range p.Data {
-		if d.Repeats > 0 && saved[d.repeatsKey()] == "" && saved["the data "+d.Name] == d.identity() {
-			d.takeRows(d.loadedRows)
-			d.Repeats, d.loadedRows = 0, nil
-		}
-	}
-}
-
 func (d *Data) repeatsKey() string { return "the repeated rows of " + d.Name }
-
-// takeRows leaves the old columns as they are, since another problem may share them.
-func (d *Data) takeRows(rows []int32) {
-	take := func(columns [][]float64) (taken [][]float64) {
-		for _, column := range columns {
-			taken = append(taken, numbers.Pick(column, rows))
-		}
-		return taken
-	}
-	if len(d.lines) == d.Rows() {
-		d.lines = numbers.Pick(d.lines, rows)
-	}
-	d.Coordinates, d.Observed = take(d.Coordinates), take(d.Observed)
-}
 
 func (d *Data) withRepeats(column []float64) []float64 {
 	if d.Repeats == 0 {

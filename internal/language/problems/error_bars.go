@@ -26,7 +26,7 @@ func (p *Problem) readErrorBars(d *Data) error {
 	if d.Weight != "" {
 		return e.fault("the error bars already weigh the rows; remove weight")
 	}
-	p.work.isLater = true
+	p.work.needsLaterRelease = true
 	if !e.isTable() {
 		bar, err := p.readErrorBar(e)
 		d.bars = slices.Repeat([]errorBar{bar}, len(d.Fit))

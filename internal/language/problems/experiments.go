@@ -65,7 +65,7 @@ func (p *Problem) declareExperiments(root *entry) error {
 			return err
 		}
 	}
-	p.Experiments, p.work.isLater = all, true
+	p.Experiments, p.work.needsLaterRelease = all, true
 	held, isHeld := p.given.Attachments[experimentsKey]
 	if !isHeld && !p.given.NoFiles {
 		return nil
@@ -99,7 +99,7 @@ func (p *Problem) spreadUnknowns(root *entry) error {
 			}
 		}
 	}
-	p.work.isLater = p.work.isLater || slices.ContainsFunc(root.get("unknowns").list(), func(e *entry) bool { return e.get("each") != nil })
+	p.work.needsLaterRelease = p.work.needsLaterRelease || slices.ContainsFunc(root.get("unknowns").list(), func(e *entry) bool { return e.get("each") != nil })
 	return nil
 }
 

@@ -1,61 +1,11 @@
 package problems
 
 import (
-	"math"
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
-
-func (p *Problem) readUnknowns(root *entry) error {
-	for _, e := range root.get("unknowns").list() {
-		if err := e.table("{ start = 1 }", "start", "min", "max", "prior", "each"); err != nil {
-			return err
-		}
-		u := Unknown{Name: e.key, Min: math.Inf(-1), Max: math.Inf(1), line: e.line, entry: e}
-		for _, part := range e.children {
-			if part.key == "each" {
-				continue
-			}
-			if part.key == "prior" {
-				var err error
-				if u.prior, err = p.readPrior(part); err != nil {
-					return err
-				}
-				continue
-			}
-			number, err := p.numberOf(part.value)
-			if err != nil {
-				return part.blame(err)
-			}
-			*map[string]*float64{"start": &u.Start, "min": &u.Min, "max": &u.Max}[part.key] = number
-		}
-		if e.get("start") == nil {
-			u.Start = startWithin(u.Min, u.Max)
-			if u.prior != nil && u.Min < u.prior.mean && u.prior.mean < u.Max {
-				u.Start = u.prior.mean
-			}
-		}
-		if u.Min >= u.Max || u.Start < u.Min || u.Start > u.Max {
-			return e.fault("start is %g, min %g and max %g; put start between them, and min below max", u.Start, u.Min, u.Max)
-		}
-		p.Unknowns = append(p.Unknowns, u)
-	}
-	return nil
-}
-
-func startWithin(low, high float64) float64 {
-	switch {
-	case !math.IsInf(low, 0) && !math.IsInf(high, 0):
-		return (low + high) / 2
-	case low >= 1:
-		return 2 * low
-	case high <= 1:
-		return high - max(math.Abs(high), 1)
-	}
-	return 1
-}
 
 func (p *Problem) readFields(root *entry) error {
 	entries, first := root.get("fields").list(), len(p.Fields)
@@ -144,48 +94,6 @@ func (p *Problem) readBounds(f *Field, e *entry) error {
 	if f.Min.Exists() && f.Max.Exists() {
 		if room, ok := expr.Sub(f.Max, f.Min).Number(); ok && room <= 0 {
 			return e.fault("min is not below max; swap them")
-		}
-	}
-	return nil
-}
-
-// checkUse refuses a problem in which nothing determines some field or unknown.
-func (p *Problem) checkUse(*entry) error {
-	used := p.ObjectiveRows()
-	for _, term := range p.Terms {
-		if term.OfLaw != nil {
-			used = append(used, slices.DeleteFunc(expr.Sloped(term.Rows...), func(leaf expr.Expr) bool { return leaf.ID() >= len(p.NamedUnknowns()) })...)
-			continue
-		}
-		used = append(used, term.Rows...)
-		if term.Region != nil {
-			for _, move := range term.Region.Moves {
-				used = append(used, move.Value)
-			}
-		}
-	}
-	for _, f := range p.Fields {
-		used = append(used, f.bounds()...)
-	}
-	sloped := expr.Sloped(used...)
-	appears := func(kind expr.Op, id int) bool {
-		return slices.ContainsFunc(sloped, func(leaf expr.Expr) bool { return leaf.Op() == kind && leaf.ID() == id })
-	}
-	const unused = "%s appears in no equation, condition, constraint, objective or data, other than after \"where\", so nothing determines it; use it or remove it"
-	for k, f := range p.Fields {
-		if !appears(expr.OpField, k) {
-			return p.Fault(f.entry.line, unused, "the field "+f.Name)
-		}
-	}
-	for k, u := range p.NamedUnknowns() {
-		if !appears(expr.OpUnknown, k) {
-			return p.Fault(u.line, unused, "the unknown "+u.Name)
-		}
-	}
-	for _, l := range p.Laws {
-		if !appears(expr.OpUnknown, l.First+len(l.Modes)-1) {
-			return p.Fault(l.entry.line, "the law %s appears in no term or data but those of its own, so nothing determines it; use it, as in %[1]s(%s), or remove it",
-				l.Name, p.exampleArgument())
 		}
 	}
 	return nil

@@ -77,7 +77,7 @@ func (p *Problem) readShape(e *entry) (expr.Expr, error) {
 	if text, ok := e.value.(string); ok {
 		return p.readInequalities(text)
 	}
-	p.work.isLater = true
+	p.work.needsLaterRelease = true
 	if err := e.table(`"x^2 + y^2 < 1", { polygon = [[0, 0], [1, 0], [0, 1]] } or { file = "part.stl" }`, "polygon", "file"); err != nil {
 		return expr.Expr{}, err
 	}

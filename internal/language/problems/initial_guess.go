@@ -13,7 +13,7 @@ func (p *Problem) readStarts(root *entry) error {
 		if given == nil {
 			continue
 		}
-		p.work.isLater = true
+		p.work.needsLaterRelease = true
 		guess, err := p.typedOf(given.value)
 		if err != nil {
 			return given.blame(err)

@@ -188,7 +188,7 @@ func (p *Problem) findInterfaces(equations []*Term) error {
 			if !ok {
 				return p.termFault(term, errors.New("a delta that an unknown moves has a coordinate alone on one side, as in delta(x - a)"))
 			}
-			if !p.newSounding(f, term, nil).isInside() {
+			if !p.sampleSurface(f, term, nil).isInside() {
 				return p.termFault(term, errDeltaOnEdge)
 			}
 			add(f)
@@ -196,7 +196,7 @@ func (p *Problem) findInterfaces(equations []*Term) error {
 		for _, d := range term.Branched {
 			for _, f := range p.candidates(d.Of) {
 				isKnown := slices.ContainsFunc(p.Interfaces, func(other Interface) bool { return p.isSame(f, other) })
-				if !isKnown && expr.DependsOn(f.Level, d.Along) && len(p.Interfaces) <= MaxInterfaces && p.newSounding(f, term, &d).jumps() {
+				if !isKnown && expr.DependsOn(f.Level, d.Along) && len(p.Interfaces) <= MaxInterfaces && p.sampleSurface(f, term, &d).jumps() {
 					add(f)
 				}
 			}

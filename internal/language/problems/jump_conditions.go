@@ -44,7 +44,7 @@ func (p *Problem) forgetInterfaces() {
 var errNotLinear = errors.New("a delta, or the derivative of a jump, must be a plain term of the equation, and no part of a power or a function")
 
 func (p *Problem) joinInterfaces(equations []*Term) error {
-	p.spikes.marked, p.work.isLater = map[*symbol]value{}, true
+	p.spikes.marked, p.work.needsLaterRelease = map[*symbol]value{}, true
 	marked := make([]*Term, len(equations))
 	for k, term := range equations {
 		marked[k] = &Term{Name: term.Name, Kind: term.Kind, Text: term.Text, Line: term.Line, experiment: term.experiment}
@@ -56,7 +56,7 @@ func (p *Problem) joinInterfaces(equations []*Term) error {
 	var all []*joint
 	for _, f := range p.Interfaces {
 		j := &junction{Problem: p, Interface: f, smooth: map[int]int{}, plain: map[int]bool{}}
-		joints, err := j.joints(slices.DeleteFunc(slices.Clone(marked), func(term *Term) bool { return !p.newSounding(f, term, nil).isInside() }))
+		joints, err := j.joints(slices.DeleteFunc(slices.Clone(marked), func(term *Term) bool { return !p.sampleSurface(f, term, nil).isInside() }))
 		if err != nil && len(p.spikes.deltas) == 0 {
 			p.Interfaces = nil // the verdict will say that a jump is lost
 			return nil
@@ -145,7 +145,7 @@ func (j *junction) strength(leaf expr.Expr) expr.Expr {
 func (j *junction) isPlain(leaf expr.Expr) bool {
 	if _, known := j.plain[leaf.ID()]; !known {
 		of, everywhere := j.spikes.byField[leaf.ID()].of, &Term{Region: &Region{Pieces: []Piece{{}}}}
-		j.plain[leaf.ID()] = !isDelta(leaf) && (!hasBranches(of) || !j.newSounding(j.Interface, everywhere, &Derivation{Of: of}).jumps())
+		j.plain[leaf.ID()] = !isDelta(leaf) && (!hasBranches(of) || !j.sampleSurface(j.Interface, everywhere, &Derivation{Of: of}).jumps())
 	}
 	return j.plain[leaf.ID()]
 }

@@ -11,9 +11,9 @@ import (
 // budget counts the parts of expressions that reading has handled. A short text can ask for an endless one, by
 // nesting sums or derivatives, or by definitions that build on each other.
 type budget struct {
-	spent    int
-	isOfFile bool // and not of values that are asked for later
-	isLater  bool // some form was read that the first release lacks
+	spent             int
+	isOfFile          bool // and not of values that are asked for later
+	needsLaterRelease bool // some form was read that the first release lacks
 }
 
 const (

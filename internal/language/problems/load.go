@@ -115,7 +115,7 @@ func Parse(file, text string, options Options) (*Problem, error) {
 	if err := readInTurn(root, steps...); err != nil {
 		return nil, err
 	}
-	p.IsOfFirstRelease = !p.work.isLater
+	p.IsOfFirstRelease = !p.work.needsLaterRelease
 	p.work, p.derivations = nil, nil
 	return p, nil
 }

@@ -15,7 +15,7 @@ const maxNesting = 3
 
 // atPoint reads u(t - 1). The point may leave the parameters out, which then stay as they are.
 func (s *scope) atPoint(name string, v value, nodes []*syntax.Node) (value, error) {
-	s.isLater = true
+	s.needsLaterRelease = true
 	args, err := s.allTyped(nodes)
 	if err != nil {
 		return v, err

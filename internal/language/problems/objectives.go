@@ -22,7 +22,7 @@ func (p *Problem) readObjectives(root *entry) error {
 		if err != nil {
 			return e.blame(err)
 		}
-		p.work.isLater = true
+		p.work.needsLaterRelease = true
 		if p.current > 1 && slices.ContainsFunc(p.Objectives, func(other *Term) bool { return other.Rows[0] == value && other.Line == e.line }) {
 			continue // the experiments share it
 		}

@@ -102,7 +102,7 @@ func dot(a, b value) (value, error) {
 
 // notation reads a derivative that is written with ∇, with primes or as a quotient.
 func (s *scope) notation(n *syntax.Node) (v value, err error) {
-	s.isLater = true
+	s.needsLaterRelease = true
 	if v, err = s.lawNotation(n); err != nil || v.exists() {
 		return v, err
 	}

@@ -25,7 +25,7 @@ func (p *Problem) readPrior(e *entry) (*prior, error) {
 	if pair[1] <= 0 {
 		return nil, e.fault("the standard deviation is %g; make it positive, or move a number that is known exactly to [constants]", pair[1])
 	}
-	p.work.isLater = true
+	p.work.needsLaterRelease = true
 	return &prior{pair[0], pair[1]}, nil
 }
 

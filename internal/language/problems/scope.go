@@ -90,7 +90,7 @@ func (s *scope) typed(n *syntax.Node) (value, error) {
 	if slices.ContainsFunc(parts, isNotFinite) {
 		return v, errNotFinite
 	}
-	s.isLater = s.isLater || !v.isReal()
+	s.needsLaterRelease = s.needsLaterRelease || !v.isReal()
 	return v, s.spend(len(parts))
 }
 

@@ -87,7 +87,7 @@ func (p *Problem) readShapeOf(f *Field, e *entry, argumentsOf func(*entry) (expr
 		if part == nil {
 			continue
 		}
-		p.work.isLater = true
+		p.work.needsLaterRelease = true
 		if _, isFlag := part.value.(bool); isFlag {
 			return part.fault("list the coordinates, as in %s = [%q]", part.key, p.namesOf(f.Of.Coordinates())[0])
 		}

@@ -53,3 +53,17 @@ func (e *entry) state(parts map[string]string) {
 		child.state(parts)
 	}
 }
+
+// MatchCheckpoint takes the problem as a run did, by the Statement in its checkpoint, whose points and weights must go on matching
+// it. The first release kept repeated rows, and joined no interfaces.
+func (p *Problem) MatchCheckpoint(saved map[string]string) {
+	if saved[interfacesKey] == "" {
+		p.forgetInterfaces()
+	}
+	for _, d := range p.Data {
+		if d.Repeats > 0 && saved[d.repeatsKey()] == "" && saved["the data "+d.Name] == d.identity() {
+			d.takeRows(d.loadedRows)
+			d.Repeats, d.loadedRows = 0, nil
+		}
+	}
+}

@@ -8,9 +8,9 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
-// sounding is some points of a surface, by which to tell whether it matters to a term. The way in which a formula is written
+// surfaceSample is some points of a surface, by which to tell whether it matters to a term. The way in which a formula is written
 // does not say whether it jumps: max(x, 0) does not, and its slope does.
-type sounding struct {
+type surfaceSample struct {
 	*Problem
 	surface    Interface
 	derivation *Derivation
@@ -18,9 +18,9 @@ type sounding struct {
 	inside     []bool // the term holds on both sides of the point
 }
 
-func (p *Problem) newSounding(f Interface, term *Term, d *Derivation) sounding {
+func (p *Problem) sampleSurface(f Interface, term *Term, d *Derivation) surfaceSample {
 	domain := p.Domain()
-	s := sounding{Problem: p, surface: f, derivation: d, columns: domain.lattice(p.soundingSize(f, term, d))}
+	s := surfaceSample{Problem: p, surface: f, derivation: d, columns: domain.lattice(p.surfaceSampleSize(f, term, d))}
 	s.inside = slices.Repeat([]bool{true}, len(s.columns[0]))
 	if f.Pin.Value.Exists() {
 		s.columns[f.Pin.Coordinate] = s.evaluate(f.Pin.Value)[0]
@@ -50,8 +50,8 @@ func (p *Problem) newSounding(f Interface, term *Term, d *Derivation) sounding {
 	return s
 }
 
-// soundingSize is small where all the points of a plane are alike, and large enough for every cell of a table.
-func (p *Problem) soundingSize(f Interface, term *Term, d *Derivation) int {
+// surfaceSampleSize is small where all the points of a plane are alike, and large enough for every cell of a table.
+func (p *Problem) surfaceSampleSize(f Interface, term *Term, d *Derivation) int {
 	const few, usual, most = 2, 256, 1 << 14
 	varying, cells := p.Domain().Levels(), 1
 	for _, piece := range term.Region.Pieces {
@@ -76,7 +76,7 @@ func (p *Problem) soundingSize(f Interface, term *Term, d *Derivation) int {
 }
 
 // evaluate gives each field's derivative, and each unknown, a value that is in no way special.
-func (s sounding) evaluate(values ...expr.Expr) [][]float64 {
+func (s surfaceSample) evaluate(values ...expr.Expr) [][]float64 {
 	n := len(s.columns[0])
 	return expr.Compile(values...).RunAll(n, func(leaf expr.Expr) []float64 {
 		field, _ := leaf.At()
@@ -92,10 +92,10 @@ func (s sounding) evaluate(values ...expr.Expr) [][]float64 {
 	})
 }
 
-func (s sounding) isInside() bool { return slices.Contains(s.inside, true) }
+func (s surfaceSample) isInside() bool { return slices.Contains(s.inside, true) }
 
 // jumps tells whether what is differentiated changes far more across the surface than over the same distance beside it.
-func (s sounding) jumps() bool {
+func (s surfaceSample) jumps() bool {
 	const far, rounding, apart = 100, 1e-12, 64 * gap
 	if !s.isInside() {
 		return false

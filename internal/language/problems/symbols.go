@@ -43,7 +43,7 @@ func (p *Problem) declare(root *entry) error {
 				isComplex, _ := e.get("complex").flag() // a mistake in it is reported with the field
 				p.hasComplex = p.hasComplex || isComplex
 			}
-			p.work.isLater = p.work.isLater || table == "parameters" || table == "body" || table == "functions" || e.get("complex") != nil || e.get("nearest") != nil
+			p.work.needsLaterRelease = p.work.needsLaterRelease || table == "parameters" || table == "body" || table == "functions" || e.get("complex") != nil || e.get("nearest") != nil
 			if err := p.addSymbol(e.key, s); err != nil {
 				return err
 			}

@@ -253,3 +253,45 @@ func (p *Problem) region(pieces []Piece) *Region {
 	}
 	return region
 }
+
+// checkUse refuses a problem in which nothing determines some field or unknown.
+func (p *Problem) checkUse(*entry) error {
+	used := p.ObjectiveRows()
+	for _, term := range p.Terms {
+		if term.OfLaw != nil {
+			used = append(used, slices.DeleteFunc(expr.Sloped(term.Rows...), func(leaf expr.Expr) bool { return leaf.ID() >= len(p.NamedUnknowns()) })...)
+			continue
+		}
+		used = append(used, term.Rows...)
+		if term.Region != nil {
+			for _, move := range term.Region.Moves {
+				used = append(used, move.Value)
+			}
+		}
+	}
+	for _, f := range p.Fields {
+		used = append(used, f.bounds()...)
+	}
+	sloped := expr.Sloped(used...)
+	appears := func(kind expr.Op, id int) bool {
+		return slices.ContainsFunc(sloped, func(leaf expr.Expr) bool { return leaf.Op() == kind && leaf.ID() == id })
+	}
+	const unused = "%s appears in no equation, condition, constraint, objective or data, other than after \"where\", so nothing determines it; use it or remove it"
+	for k, f := range p.Fields {
+		if !appears(expr.OpField, k) {
+			return p.Fault(f.entry.line, unused, "the field "+f.Name)
+		}
+	}
+	for k, u := range p.NamedUnknowns() {
+		if !appears(expr.OpUnknown, k) {
+			return p.Fault(u.line, unused, "the unknown "+u.Name)
+		}
+	}
+	for _, l := range p.Laws {
+		if !appears(expr.OpUnknown, l.First+len(l.Modes)-1) {
+			return p.Fault(l.entry.line, "the law %s appears in no term or data but those of its own, so nothing determines it; use it, as in %[1]s(%s), or remove it",
+				l.Name, p.exampleArgument())
+		}
+	}
+	return nil
+}

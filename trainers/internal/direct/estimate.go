@@ -22,7 +22,7 @@ func (r *run) judgeMinimum(solution *variational.Solution, change float64) {
 	o.Change = max(math.Abs(solution.Objective-r.Best.Objective), r.Start-solution.Objective) / r.search.Scale
 	o.IsSteady = r.Pass > 1 && o.Change > steady*earlier
 	if r.Pass == 1 && (o.Free == "" || change < far) { // a model that has slid off bears the first grid out
-		o.Free = r.search.Freedom(r.random(len(guesses)))
+		o.Free = r.search.FindFree(r.random(len(guesses)))
 	}
 	r.Standing++
 	if solution.Violation < p.Tolerance() || solution.Penalty < pressing*r.search.Scale ||

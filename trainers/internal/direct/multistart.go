@@ -196,7 +196,7 @@ func (r *run) endAttempt(solution *variational.Solution, scales variational.Scal
 	if r.best == nil || r.search.Outcome == variational.AtMinimum && r.improves(solution) {
 		r.best, r.Best = solution.Model, recordOf(solution, scales)
 		if r.search.Outcome == variational.AtMinimum { // or else it may have no factors
-			r.Optimality.Free = r.search.Freedom(r.random(len(guesses)))
+			r.Optimality.Free = r.search.FindFree(r.random(len(guesses)))
 		}
 	}
 	r.Optimality.IsGlobal = r.Attempt == 0 && r.search.Outcome == variational.AtMinimum && analysis.IsQuadratic(r.task.Problem) &&

@@ -75,7 +75,7 @@ func resume(task solver.Task, state []byte) (solver.Solver, error) {
 		r.guide = append(r.guide, restore(window))
 	}
 	r.sensitivities = s.Sensitivities
-	if reader.Err == nil && len(r.windows) > 0 && fits(task.Problem) {
+	if reader.Err == nil && len(r.windows) > 0 && fitsUnknowns(task.Problem) {
 		size := len(r.system.Model(r.windows...).Parameters)
 		reader.Require(len(r.sensitivities) == len(task.Problem.Unknowns) && numbers.AllOfLength(size, r.sensitivities...), "list of sensitivities")
 	}

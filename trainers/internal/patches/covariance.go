@@ -16,7 +16,7 @@ import (
 // addNoise adds to a tally's errors what the data's noise leaves open of the unknowns, and the step that is still to be taken.
 // The same changes, with the fields following them, are the directions of the model's error bands.
 func (r *run) addNoise(t tally, pending []float64) {
-	doubts := r.doubts(t)
+	doubts := r.covarianceAxes(t)
 	if doubts == nil {
 		floats.AddConst(math.Inf(1), t.Unknowns)
 		return
@@ -37,9 +37,9 @@ func (r *run) addNoise(t tally, pending []float64) {
 	}
 }
 
-// doubts gives changes of the unknowns whose outer products add up to their covariance, or nil if that is not finite. Each
+// covarianceAxes gives changes of the unknowns whose outer products add up to their covariance, or nil if that is not finite. Each
 // term's noise is measured on the degrees of freedom that the fit has left it.
-func (r *run) doubts(t tally) [][]float64 {
+func (r *run) covarianceAxes(t tally) [][]float64 {
 	const sweeps = 3
 	r.Fitted = map[string]float64{}
 	axesOf := r.inverter(t)

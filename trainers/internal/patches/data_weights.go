@@ -2,10 +2,7 @@ package patches
 
 import (
 	"cmp"
-	"context"
 	"math"
-	"slices"
-	"time"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -33,23 +30,4 @@ func (r *run) dataWeights() map[*problems.Term]float64 {
 		weights[term] *= together / math.Sqrt(total)
 	}
 	return weights
-}
-
-// withinBounds linearises again while the correction would take an unknown that lies on a bound beyond it, with that one held.
-func (r *run) withinBounds(ctx context.Context, s *solved) (*solved, error) {
-	posing := s.Posing
-	posing.Held = slices.Clone(s.Held)
-	for k, u := range r.task.Problem.Unknowns {
-		value, change := s.Unknowns(s.coefficients)[k], s.Unknowns(s.correction)[k]
-		posing.Held[k] = posing.Held[k] || value <= u.Min && change < 0 || value >= u.Max && change > 0
-	}
-	if slices.Equal(posing.Held, s.Held) {
-		return s, nil
-	}
-	l := s.Linearise(s.coefficients, posing)
-	never, _ := ctx.Deadline() // after a pause the first factors would be made again, and displace these
-	if err := l.Factor(ctx, never.Add(time.Second)); err != nil {
-		return nil, err
-	}
-	return r.withinBounds(ctx, solvedAt(l, s.coefficients))
 }

@@ -30,7 +30,7 @@ func (r *run) newTally() tally {
 	p := r.task.Problem
 	zeros := numbers.Zeros(5, len(p.Fields))
 	t := tally{zeros[0], zeros[1], zeros[2], zeros[3], zeros[4], make([]float64, len(p.Unknowns)), map[string]gram{}, nil}
-	if !fits(p) {
+	if !fitsUnknowns(p) {
 		return t
 	}
 	for _, term := range p.Terms {
@@ -44,9 +44,9 @@ func (r *run) newTally() tally {
 	return t
 }
 
-// count adds a solution to a tally. Its error has four parts: the change from the pass before, which is that pass's error;
+// addSolution adds a solution to a tally. Its error has four parts: the change from the pass before, which is that pass's error;
 // the top modes; the correction that Newton's method would make next; and what the rows leave open.
-func (r *run) count(into tally, s *solved, share float64) {
+func (r *run) addSolution(into tally, s *solved, share float64) {
 	const negligible = 1e-6 // of the size at which a field matters in its equations
 	const unchecked = 10    // times the top modes
 	add := func(sums, parts []float64, factor float64) {
@@ -83,13 +83,13 @@ func (r *run) count(into tally, s *solved, share float64) {
 	addStep(s.correction, 1)
 	random := rand.New(rand.NewPCG(uint64(r.Steps), uint64(residuals.EstimateStream)))
 	noisy := s.WithNoise(s.residuals, r.noiseOf)
-	doubt, draws := s.Doubt(noisy, random), 1
+	doubt, draws := s.RandomError(noisy, random), 1
 	if len(r.task.Problem.Data) > 0 && s.Length(doubt) > r.tolerance() { // its noise is then much of the error
 		draws = 64
 	}
 	for k := range draws {
 		if k > 0 {
-			doubt = s.Doubt(noisy, random)
+			doubt = s.RandomError(noisy, random)
 		}
 		addStep(doubt, 1/float64(draws))
 		if draws > 1 && r.time < 0 {
@@ -102,10 +102,10 @@ func (r *run) count(into tally, s *solved, share float64) {
 // error, so an estimate from two whole passes can only rise.
 func (r *run) estimateMidway(s *solved) {
 	sofar := r.newTally()
-	r.count(sofar, s, 1)
-	if fits(r.task.Problem) {
-		r.sense(sofar, s, 1)
-		r.observe(sofar, r.best)
+	r.addSolution(sofar, s, 1)
+	if fitsUnknowns(r.task.Problem) {
+		r.addSensitivities(sofar, s, 1)
+		r.addObservations(sofar, r.best)
 		r.addNoise(sofar, make([]float64, len(sofar.Unknowns)))
 	}
 	ofFields, ofUnknowns := r.errors(sofar, nil)

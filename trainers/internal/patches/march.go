@@ -62,9 +62,9 @@ func (r *run) keepWindow(s *solved) {
 	const smoothShare = 0.05 // of the tolerance, below which two patches merge
 	start, end := r.mesh.Range(r.time)
 	clock := r.task.Problem.Coordinates[r.time]
-	r.count(r.Tally, s, (end-start)/clock.Width())
-	if fits(r.task.Problem) {
-		r.sense(r.Tally, s, (end-start)/clock.Width())
+	r.addSolution(r.Tally, s, (end-start)/clock.Width())
+	if fitsUnknowns(r.task.Problem) {
+		r.addSensitivities(r.Tally, s, (end-start)/clock.Width())
 	}
 	if len(r.windows) == 0 {
 		r.anchor = r.mesh
@@ -139,7 +139,7 @@ func marches(p *problems.Problem) bool {
 	if t := p.Time(); t >= 0 && laws.ReachesAlong(t) {
 		return analysis.LooksOnlyBack(p)
 	}
-	if fits(p) {
+	if fitsUnknowns(p) {
 		laws.Unknowns = nil
 	}
 	if !analysis.CanMarch(&laws) {

@@ -78,10 +78,10 @@ func (r *run) step(ctx context.Context, pause time.Time) error {
 	}
 	coefficients := r.mesh.Coefficients()
 	posing := elements.Posing{Scales: r.Scales, Strength: r.Strength, Damping: r.damping(), Slack: r.tolerance(), Data: r.dataWeights(),
-		Orthogonal: r.Orthogonal, Held: slices.Repeat([]bool{r.Strength == 0 || fits(r.task.Problem)}, len(r.task.Problem.Unknowns))}
+		Orthogonal: r.Orthogonal, Held: slices.Repeat([]bool{r.Strength == 0 || fitsUnknowns(r.task.Problem)}, len(r.task.Problem.Unknowns))}
 	l := r.laidOut.Linearise(coefficients, posing)
 	cost, kept := l.Cost(), float64(len(coefficients)+r.Kept)
-	if fits(r.task.Problem) { // each has a sensitivity to every unknown
+	if fitsUnknowns(r.task.Problem) { // each has a sensitivity to every unknown
 		kept *= float64(2 + len(r.task.Problem.Unknowns))
 	}
 	switch {
@@ -110,12 +110,12 @@ func (r *run) step(ctx context.Context, pause time.Time) error {
 	isRescaled := r.rescaleStart(s)
 	switch {
 	case isRescaled || outcome == underway:
-	case outcome == converged && fits(r.task.Problem) && from.distance > nearby && r.Iterations < mostIterations:
+	case outcome == converged && fitsUnknowns(r.task.Problem) && from.distance > nearby && r.Iterations < mostIterations:
 		// Sensitivities need the Jacobian at the solution.
 	case outcome == failed && r.time >= 0:
 		r.retryWindow()
 	case outcome == failed:
-		r.weaken()
+		r.retryContinuation()
 	case r.time >= 0:
 		r.judgeWindow(s)
 	default:
@@ -138,7 +138,7 @@ const (
 
 // iterate takes a damped step, and then more with the same factors while they gain fast.
 func (r *run) iterate(from *solved) (*solved, outcome) {
-	at, share := r.search(from, closeEnough*r.tolerance())
+	at, share := r.lineSearch(from, closeEnough*r.tolerance())
 	if !numbers.IsFinite(at.distance) {
 		return from, failed
 	}
@@ -180,9 +180,9 @@ func (r *run) target(roughness float64) float64 {
 	return closeEnough * r.tolerance()
 }
 
-// search halves Newton's step until it lowers the residuals, or else the next correction, which is Deuflhard's test and
+// lineSearch halves Newton's step until it lowers the residuals, or else the next correction, which is Deuflhard's test and
 // does not depend on the rows' weights. It gives the share that it took, or 0.
-func (r *run) search(from *solved, negligible float64) (*solved, float64) {
+func (r *run) lineSearch(from *solved, negligible float64) (*solved, float64) {
 	for share := 1.0; share > shortestStep; share /= 2 {
 		at := solvedAt(from.Linearisation, r.moved(from, share))
 		if at.residuals.Norm() < from.residuals.Norm() || at.distance < max((1-share/2)*from.distance, negligible) {
@@ -190,4 +190,23 @@ func (r *run) search(from *solved, negligible float64) (*solved, float64) {
 		}
 	}
 	return from, 0
+}
+
+// withinBounds linearises again while the correction would take an unknown that lies on a bound beyond it, with that one held.
+func (r *run) withinBounds(ctx context.Context, s *solved) (*solved, error) {
+	posing := s.Posing
+	posing.Held = slices.Clone(s.Held)
+	for k, u := range r.task.Problem.Unknowns {
+		value, change := s.Unknowns(s.coefficients)[k], s.Unknowns(s.correction)[k]
+		posing.Held[k] = posing.Held[k] || value <= u.Min && change < 0 || value >= u.Max && change > 0
+	}
+	if slices.Equal(posing.Held, s.Held) {
+		return s, nil
+	}
+	l := s.Linearise(s.coefficients, posing)
+	never, _ := ctx.Deadline() // after a pause the first factors would be made again, and displace these
+	if err := l.Factor(ctx, never.Add(time.Second)); err != nil {
+		return nil, err
+	}
+	return r.withinBounds(ctx, solvedAt(l, s.coefficients))
 }

@@ -175,7 +175,7 @@ func (r *run) estimate() *estimates.Estimate {
 	}
 	e := &estimates.Estimate{Fields: r.Errors, StandardErrors: r.StandardErrors}
 	e.Unsettled, e.Directions, e.Fitted = estimates.Unsettled(r.best, e.StandardErrors, r.task.Scales.Unknowns), r.Directions, r.Fitted
-	if len(p.Data) > 0 && !fits(p) && e.Directions == nil { // the laws leave the data nothing to settle
+	if len(p.Data) > 0 && !fitsUnknowns(p) && e.Directions == nil { // the laws leave the data nothing to settle
 		e.Directions = numbers.Zeros(1, len(r.best.Parameters))
 	}
 	return e
@@ -188,7 +188,7 @@ func (r *run) Estimate(*models.Model, analysis.Sizes) (*estimates.Estimate, erro
 func (r *run) Mend(solver.State, solver.Demands) (solver.Stepper, error) { return nil, nil }
 
 func (r *run) Notes() []string {
-	if p := r.task.Problem; !fits(p) && residuals.LongestTable(p) > residuals.MostRows {
+	if p := r.task.Problem; !fitsUnknowns(p) && residuals.LongestTable(p) > residuals.MostRows {
 		return []string{fmt.Sprintf("patches take only %d rows of a table for what the equations leave free; --set train.model=network takes all", residuals.MostRows)}
 	}
 	return nil

@@ -28,7 +28,7 @@ func (r *run) judgeMesh(s *solved) {
 		}
 		r.moveTo(r.system.Refined(r.mesh, s.rough, max(r.tolerance(), splitShare*worst)))
 	case r.Strength < 1:
-		r.strengthen()
+		r.advanceContinuation()
 	default:
 		r.Reached = 1
 		r.keepMesh(s)
@@ -37,9 +37,9 @@ func (r *run) judgeMesh(s *solved) {
 
 // keepMesh goes on to other unknowns, or the next pass.
 func (r *run) keepMesh(s *solved) {
-	r.count(r.Tally, s, 1)
-	if fits(r.task.Problem) {
-		r.sense(r.Tally, s, 1)
+	r.addSolution(r.Tally, s, 1)
+	if fitsUnknowns(r.task.Problem) {
+		r.addSensitivities(r.Tally, s, 1)
 		tried := r.mesh.Unknowns()
 		if next := r.fitAgain(r.best); next != nil {
 			if !slices.Equal(tried, r.Fit.Best) {
@@ -61,8 +61,8 @@ func (r *run) keepMesh(s *solved) {
 	}
 }
 
-// strengthen takes a step of continuation in the nonlinear terms, twice as long as the last.
-func (r *run) strengthen() {
+// advanceContinuation takes a step of continuation in the nonlinear terms, twice as long as the last.
+func (r *run) advanceContinuation() {
 	const firstStride = 0.25
 	stride := 2 * (r.Strength - r.Reached)
 	if r.Reached < 0 {
@@ -71,14 +71,14 @@ func (r *run) strengthen() {
 	r.anchor, r.Reached, r.Strength, r.Iterations = r.mesh, r.Strength, min(r.Strength+stride, 1), 0
 }
 
-// weaken goes back to the last solution after Newton's method has failed, to try a shorter step from it.
-func (r *run) weaken() {
+// retryContinuation goes back to the last solution after Newton's method has failed, to try a shorter step from it.
+func (r *run) retryContinuation() {
 	const shortestStride = 1e-3
 	if unknowns := r.retreat(); unknowns != nil {
 		r.moveTo(r.anchor.WithUnknowns(unknowns))
 		return
 	}
-	if !fits(r.task.Problem) {
+	if !fitsUnknowns(r.task.Problem) {
 		r.mesh = r.mesh.WithUnknowns(r.task.Problem.Starts())
 	}
 	isStuck := r.Strength-r.Reached < shortestStride

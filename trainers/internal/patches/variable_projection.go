@@ -1,7 +1,6 @@
 package patches
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -9,9 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
-	"github.com/dcpinn/dcpinn/internal/core/elements"
 	"github.com/dcpinn/dcpinn/internal/core/estimates"
-	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
 )
@@ -30,117 +27,8 @@ type fit struct {
 	Weighing *weighing `cbor:"weighing,omitempty"` // there, if laws are learnt
 }
 
-// gram has the products of each unknown's sensitivity, and last of the misfit, with each other.
-type gram [][]float64
-
-func newGram(unknowns int) gram { return numbers.Zeros(unknowns+1, unknowns+1) }
-
-// gramOf takes two lists of columns whose products are symmetric.
-func gramOf(left, right [][]float64) gram {
-	g := newGram(len(left) - 1)
-	for i, a := range left {
-		for j, b := range right[:i+1] {
-			g[i][j] = floats.Dot(a, b)
-			g[j][i] = g[i][j]
-		}
-	}
-	return g
-}
-
-// square is the quadratic form of a step in the unknowns.
-func (g gram) square(step []float64) (sum float64) {
-	for i, change := range step {
-		sum += change * floats.Dot(g[i][:len(step)], step)
-	}
-	return sum
-}
-
-// fits tells a problem whose unknowns are found from data.
-func fits(p *problems.Problem) bool { return len(p.Unknowns) > 0 && len(p.Data) > 0 }
-
-// sense adds a solution's sensitivities to a tally, and to those of the windows before it.
-func (r *run) sense(into tally, s *solved, share float64) {
-	unknowns := len(r.task.Problem.Unknowns)
-	if len(r.windows) == 0 {
-		r.sensitivities = make([][]float64, unknowns)
-	}
-	steps := make([][]float64, unknowns)
-	for k, sofar := range r.sensitivities {
-		var before *elements.Mesh
-		if len(r.windows) > 0 {
-			last := r.windows[len(r.windows)-1]
-			before, sofar = new(last.With(sofar[len(sofar)-len(last.Coefficients()):])), sofar[:len(sofar)-unknowns]
-		}
-		steps[k] = s.Sensitivity(k, before)
-		r.sensitivities[k] = append(sofar, steps[k]...)
-	}
-	for i, a := range steps {
-		for j, b := range steps[:i+1] {
-			for f, product := range s.Products(a, b) {
-				into.OfFields[f][i][j] += share * product
-				into.OfFields[f][j][i] = into.OfFields[f][i][j]
-			}
-		}
-	}
-}
-
-// observe puts into a tally the misfits of the observations and priors, and their sensitivities. It takes the model of the
-// whole domain, as an observation may be of an integral.
-func (r *run) observe(into tally, whole *models.Model) {
-	const probe = 1e-5 // of an unknown
-	values, unclamped := whole.Unknowns(), *whole.Ansatz
-	unclamped.Clamps = nil
-	whole = &models.Model{Problem: whole.Problem, Ansatz: &unclamped, Parameters: whole.Parameters}
-	r.unevenness = map[string]gram{}
-	for _, term := range r.measured() {
-		own, all := newGram(len(r.sensitivities)), *r.tables()[term]
-		// A long table goes in parts, each spread evenly through it, so that its sensitivities are never all in memory.
-		parts := (all.Len() + residuals.MostRows - 1) / residuals.MostRows
-		for part := range parts {
-			set, columns := all.Where(func(i int) bool { return i%parts == part }), [][]float64{}
-			for k, sensitivity := range r.sensitivities {
-				share := probe * max(math.Abs(values[k])/r.task.Scales.Unknowns[k], leastSize)
-				columns = append(columns, slices.Concat(whole.Slopes(sensitivity, share, term.Rows...)(set)...))
-			}
-			columns = append(columns, slices.Concat(whole.Residuals(term, set)...))
-			own.add(gramOf(columns, columns), 1)
-			if part == 0 {
-				r.unevenness[term.Name] = unevennessOf(term, set, columns)
-			}
-		}
-		for _, row := range r.unevenness[term.Name] {
-			floats.Scale(float64(parts), row)
-		}
-		last := len(r.sensitivities)
-		into.OfData[term.Name], r.Misses[term.Name] = own, math.Sqrt(own[last][last]/float64(all.Len()*len(term.Rows)))
-	}
-}
-
-// rows is the most of a table that the unknowns are fitted to, or 0 if there are none. It is all, or as many as half of any seconds allow.
-func (r *run) rows() int {
-	const slopesInSecond = 20_000 // rows times unknowns, for a search of some twenty trials
-	p := r.task.Problem
-	switch {
-	case !fits(p):
-		return 0
-	case p.Settings.Seconds == 0:
-		return residuals.EveryRow
-	}
-	return max(int(min(p.Settings.Seconds*slopesInSecond/float64(len(p.Unknowns)+1), residuals.EveryRow)), residuals.MostRows)
-}
-
-// tables holds those rows.
-func (r *run) tables() residuals.Sample {
-	if r.observed == nil {
-		r.observed = residuals.Tables(r.task.Problem, cmp.Or(r.rows(), residuals.MostRows))
-	}
-	return r.observed
-}
-
-// measured lists the terms that are observations or priors.
-func (r *run) measured() []*problems.Term {
-	return slices.DeleteFunc(slices.Clone(r.task.Problem.Terms), func(term *problems.Term) bool { return term.Data == nil || isOfLaw(term) })
-}
+// fitsUnknowns tells a problem whose unknowns are found from data.
+func fitsUnknowns(p *problems.Problem) bool { return len(p.Unknowns) > 0 && len(p.Data) > 0 }
 
 // misfitOf takes the number of parameters that a term has settled.
 func (r *run) misfitOf(t tally, term *problems.Term, fitted float64) estimates.Misfit {
@@ -151,13 +39,6 @@ func (r *run) misfitOf(t tally, term *problems.Term, fitted float64) estimates.M
 	n, rows := len(t.Unknowns), r.tables()[term].Len()*len(term.Rows)
 	rounding := float64(rows) * numbers.Square(lastDigits*r.task.Scales.Terms[term])
 	return estimates.Misfit{Term: term, Squares: t.OfData[term.Name][n][n] + rounding, Rows: rows, Fitted: fitted}
-}
-
-// add takes in a term's products, in units of its noise.
-func (g gram) add(own gram, variance float64) {
-	for i := range g {
-		floats.AddScaled(g[i], 1/variance, own[i])
-	}
 }
 
 // likelihood gives the normal equations of the data and the priors, each in units of its own noise, and the negative logarithm
@@ -183,9 +64,9 @@ func (r *run) likelihood(t tally) (normal gram, misfit float64) {
 	return normal, misfit
 }
 
-// refit takes the tally of the unknowns that were tried, or nil if the fields could not be solved for. It gives the next
+// nextUnknowns takes the tally of the unknowns that were tried, or nil if the fields could not be solved for. It gives the next
 // to try, and whether they are too near to these to be worth it.
-func (r *run) refit(tried []float64, t *tally) (next []float64, isNear bool) {
+func (r *run) nextUnknowns(tried []float64, t *tally) (next []float64, isNear bool) {
 	const widest, distrusted, shortest = 0.9, 0.02, 1e-6
 	unnoticed := 1e-4 // a fall in χ²
 	if r.laws != nil {
@@ -225,7 +106,7 @@ func (r *run) refit(tried []float64, t *tally) (next []float64, isNear bool) {
 	}
 	if w := f.Weighing; isNear && isBetter && w != nil && !w.Foresees {
 		w.Foresees, w.Changes, f.IsOver, f.Radius, f.Misfit = true, 0, false, 0, math.MaxFloat64
-		return r.refit(tried, t)
+		return r.nextUnknowns(tried, t)
 	}
 	if isNear && !isBetter {
 		f.IsOver = true
@@ -311,12 +192,12 @@ func (r *run) stepFrom(from []float64, normal gram, radius float64) (next, step 
 
 // fitAgain comes at the end of a pass. It gives unknowns with which to do that again, or else adds their noise to the tally.
 func (r *run) fitAgain(whole *models.Model) (unknowns []float64) {
-	if !fits(r.task.Problem) {
+	if !fitsUnknowns(r.task.Problem) {
 		return nil
 	}
-	r.observe(r.Tally, whole)
+	r.addObservations(r.Tally, whole)
 	tried := r.mesh.Unknowns()
-	next, isNear := r.refit(tried, &r.Tally)
+	next, isNear := r.nextUnknowns(tried, &r.Tally)
 	if !isNear {
 		if r.time < 0 { // where each trial is the model to show, if the run ends now
 			r.addNoise(r.Tally, floats.SubTo(make([]float64, len(next)), next, tried))
@@ -334,7 +215,7 @@ func (r *run) retreat() []float64 {
 	if r.Fit.Best == nil || r.Fit.IsOver {
 		return nil
 	}
-	next, _ := r.refit(r.mesh.Unknowns(), nil)
+	next, _ := r.nextUnknowns(r.mesh.Unknowns(), nil)
 	r.Tally = r.newTally()
 	return next
 }

@@ -9,10 +9,10 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// fights names the inequalities that the data contradicts. The witness is a fit without them, which breaks them and predicts
+// contradicted names the inequalities that the data contradicts. The witness is a fit without them, which breaks them and predicts
 // left-out rows better than chance would allow. The answer's own linearisation cannot show that, as the evidence has switched
 // off the neurons that would follow the data.
-func (s *search) fights(sizes analysis.Sizes) (names []string, err error) {
+func (s *search) contradicted(sizes analysis.Sizes) (names []string, err error) {
 	const leastGain = 15 // in the logarithm of the likelihood
 	p := s.task.Problem
 	if !slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Inequality }) {

@@ -82,7 +82,7 @@ func (s *search) Estimate(m *models.Model, sizes analysis.Sizes) (*estimates.Est
 	}
 	e, err := t.Estimate(m)
 	if e != nil && err == nil {
-		e.Fights, err = s.fights(sizes)
+		e.Fights, err = s.contradicted(sizes)
 	}
 	return e, err
 }

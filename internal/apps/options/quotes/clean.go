@@ -31,7 +31,7 @@ func (b *Book) convert() error {
 		return b.fault(q.Line, "most prices are too low or too high for any volatility, as is %g for the %s of strike %g with the forward at %.6g; check --spot, --rate and --quoted-in",
 			q.Mid, q.Side, q.Strike, q.Option.Forward)
 	}
-	return b.sweep()
+	return b.dropLeftOut()
 }
 
 func (b *Book) value(e *Expiry, chosen func(*Quote) bool) error {
@@ -79,8 +79,8 @@ func leaveOutInTheMoney(e *Expiry) {
 	}
 }
 
-// tidy leaves out, worst first, the quotes that their neighbours contradict.
-func (b *Book) tidy() error {
+// leaveOutOutliers leaves out, worst first, the quotes that their neighbours contradict.
+func (b *Book) leaveOutOutliers() error {
 	for _, e := range b.Expiries {
 		list := slices.Clone(e.Quotes)
 		excesses := make([]float64, len(list))
@@ -100,7 +100,7 @@ func (b *Book) tidy() error {
 		}
 	}
 	b.say("Every option is taken to be European: early (American) exercise is not modelled.")
-	return b.sweep()
+	return b.dropLeftOut()
 }
 
 const neighbours = 6

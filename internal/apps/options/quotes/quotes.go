@@ -134,7 +134,7 @@ func Read(path string, options Options) (*Book, error) {
 	}
 	return waits.For(options.Context, func() (*Book, error) {
 		b := &Book{File: path, options: options, unit: options.QuotedIn}
-		for _, stage := range []func() error{b.read, b.chooseUnderlying, b.screen, b.findUnit, b.findForwards, b.convert, b.tidy, b.checkLosses} {
+		for _, stage := range []func() error{b.read, b.chooseUnderlying, b.screen, b.findUnit, b.findForwards, b.convert, b.leaveOutOutliers, b.checkLosses} {
 			failure := stage() // one that was cut short may blame the file
 			if err := cmp.Or(b.stopped(), failure); err != nil {
 				return nil, err

@@ -139,7 +139,7 @@ func (b *Book) screen() error {
 		}
 	}
 	b.holdOut()
-	return b.sweep()
+	return b.dropLeftOut()
 }
 
 func isKept(q *Quote) bool { return q.LeftOut == "" }
@@ -178,8 +178,8 @@ func (e *Expiry) Training() []*Quote {
 	return where(e.Quotes, func(q *Quote) bool { return !q.HeldOut })
 }
 
-// sweep takes the quotes that were left out from their expiries, and fails if too few remain.
-func (b *Book) sweep() error {
+// dropLeftOut takes the quotes that were left out from their expiries, and fails if too few remain.
+func (b *Book) dropLeftOut() error {
 	count := 0
 	for _, e := range b.Expiries {
 		e.Quotes = where(e.Quotes, isKept)

@@ -68,7 +68,7 @@ func (b *Book) findUnit() error {
 		}
 	}
 	b.say("The quotes are %s.", map[string]string{inCash: "prices", inCoin: "prices in units of the underlying, and are multiplied by the forward"}[b.unit])
-	return b.sweep()
+	return b.dropLeftOut()
 }
 
 // shape describes the values of one side of one expiry, by rising strike.

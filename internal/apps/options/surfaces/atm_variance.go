@@ -45,7 +45,7 @@ func newClock(b *quotes.Book) namedCurve {
 	if len(clock.X) == 1 {
 		add(all)
 	}
-	rising(clock.X, clock.Y)
+	makeIncreasing(clock.X, clock.Y)
 	return clock
 }
 
@@ -81,8 +81,8 @@ func atTheMoney(pool []*quotes.Quote, tolerances map[*quotes.Quote]float64) floa
 	return min(max(parabola.AtVec(0), 0.98*slices.Min(vols)), 1.02*slices.Max(vols))
 }
 
-// rising mends variances that fall or stand still, by pooling adjacent violators above a least slope.
-func rising(maturities, variances []float64) {
+// makeIncreasing mends variances that fall or stand still, by pooling adjacent violators above a least slope.
+func makeIncreasing(maturities, variances []float64) {
 	const leastShare = 0.05 // of the lowest variance a year
 	slope := math.Inf(1)
 	for i := 1; i < len(variances); i++ {

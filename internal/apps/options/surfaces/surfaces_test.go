@@ -165,7 +165,7 @@ func TestNoProofIsNoSuccess(t *testing.T) {
 
 func TestClockRisesThroughFallingVariances(t *testing.T) {
 	variances := []float64{0, 0.04, 0.09, 0.07, 0.16}
-	rising([]float64{0, 1, 2, 3, 4}, variances)
+	makeIncreasing([]float64{0, 1, 2, 3, 4}, variances)
 	if step := variances[3] - variances[2]; !(step > 0 && step < 0.002) || math.Abs(variances[2]+variances[3]-0.16) > 1e-15 || math.Abs(variances[4]-0.16) > 1e-15 {
 		t.Errorf("got %v", variances)
 	}
