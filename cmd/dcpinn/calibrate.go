@@ -52,7 +52,7 @@ func calibrateCommand(started time.Time) *cli.Command {
 	}
 }
 
-// numberFlag is nil for a flag that is not given. It takes 5% for 0.05.
+// numberFlag reads a flag's number, and takes 5% for 0.05. It is nil for a flag that is not given.
 func numberFlag(c *cli.Context, name string) (*float64, error) {
 	if !c.IsSet(name) {
 		return nil, nil

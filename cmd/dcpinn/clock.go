@@ -17,7 +17,8 @@ type clock struct {
 	seconds float64 // 0 for no cap
 }
 
-// clockOfFlags serves until the problem's own settings are read, which refuses a cap that is no number.
+// clockOfFlags takes the cap from the flags alone. It serves until the problem's own settings are read, which refuses a cap
+// that is no number.
 func clockOfFlags(started time.Time, r problemRequest) clock {
 	seconds, _ := strconv.ParseFloat(r.options.Set[problems.SettingPrefix+"seconds"], 64)
 	return clock{started, seconds}

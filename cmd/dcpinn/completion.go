@@ -101,7 +101,7 @@ func valueCandidates(flag cli.Flag) []string {
 	return nil
 }
 
-// argumentCandidates goes by what the command's help calls its argument.
+// argumentCandidates lists what a command's argument may be, by what its help calls that.
 func argumentCandidates(command *cli.Command) []string {
 	var examples []string
 	for _, example := range problems.Examples() {

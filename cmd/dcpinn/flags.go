@@ -83,7 +83,7 @@ func takesValue(flag cli.Flag) bool {
 	return !isSwitch
 }
 
-// wantsJSON reads the arguments itself, as it is asked when they could not be parsed.
+// wantsJSON tells whether --json is among the arguments. It reads them itself, as it is asked when they could not be parsed.
 func wantsJSON(args []string) bool {
 	command := slices.IndexFunc(args[1:], func(arg string) bool { return !isJSONFlag(arg) })
 	return slices.ContainsFunc(args[1:], isJSONFlag) && (command < 0 || args[1+command] != "predict")

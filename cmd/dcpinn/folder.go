@@ -110,7 +110,7 @@ func claimFolder(dir string, names []string, reads *folders.Inputs) (*folders.Fo
 	return folder, err
 }
 
-// shortList keeps a list of files short. The last are the main ones.
+// shortList joins the names of some files. Of many it keeps the last, which are the main ones.
 func shortList(names []string) string {
 	const most = 5
 	if len(names) > most {

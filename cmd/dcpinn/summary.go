@@ -15,7 +15,7 @@ import (
 	"github.com/dcpinn/dcpinn/trainers"
 )
 
-// describeRun leaves its last line open, for where the files are.
+// describeRun words an outcome for the terminal. It leaves its last line open, for where the files are.
 func describeRun(outcome *trainers.Outcome) string {
 	var text strings.Builder
 	result, p := outcome.Result, outcome.Model.Problem
@@ -120,7 +120,7 @@ func describeProof(p *problems.Problem, c *proofs.Certificate) string {
 		map[proofs.Status]string{proofs.Proved: "Proved", proofs.Refuted: "Refuted", proofs.Undecided: "Undecided"}[c.Status()], c.Slack, c.Seconds)
 }
 
-// describeSurface leaves its last line open, for where the files are.
+// describeSurface words a calibration for the terminal. It leaves its last line open, for where the files are.
 func describeSurface(r surfaces.Result) string {
 	var text strings.Builder
 	fmt.Fprintf(&text, "%s: %s\n", r.Verdict, r.Reason)

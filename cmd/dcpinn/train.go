@@ -64,7 +64,7 @@ func train(c *cli.Context, started time.Time) error {
 	return answerAndJudge(c, result, fmt.Sprintf("%s The model and report.html are in %s.\n", text, run.Dir), result.Succeeded())
 }
 
-// earlierModel reads the one that --from names, if any.
+// earlierModel reads the model that --from names, if any.
 func earlierModel(c *cli.Context, p *problems.Problem, started time.Time) (*models.Model, error) {
 	if !c.IsSet("from") {
 		return nil, nil

@@ -7,7 +7,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// byExperiment has, in place of a term that pools the data of experiments, one for each of those, which sizes just its own fields.
+// byExperiment lists the problem's terms with their probe points. A term that pools the data of experiments is split into one
+// for each, which sizes just that experiment's fields.
 func byExperiment(p *problems.Problem, probe residuals.Sample) (terms []*problems.Term, _ residuals.Sample) {
 	probe = maps.Clone(probe)
 	for _, term := range p.Terms {

@@ -45,7 +45,8 @@ func UsedPoints(p *problems.Problem, field int) points.Set {
 	return residuals.InsidePoints(p)
 }
 
-// findUsedPoints gives nil for a field that is used nearly everywhere. It has no room to stray in what is left.
+// findUsedPoints gives for each field some points at which it is used, or nil if that is nearly everywhere. Such a field has no
+// room to stray in what is left.
 func (profile *Profile) findUsedPoints() []*points.Set {
 	const nearlyAll = 0.9
 	sets := make([]*points.Set, len(profile.Problem.Fields))
@@ -61,7 +62,7 @@ func (profile *Profile) findUsedPoints() []*points.Set {
 	return sets
 }
 
-// pointsOfPart also gives the part's share of the domain.
+// pointsOfPart gives some points in a part of the domain, and the share of the domain that the part takes.
 func pointsOfPart(p *problems.Problem, part *problems.Region) (points.Set, float64) {
 	const enough = 100
 	inside := residuals.InsidePoints(p)

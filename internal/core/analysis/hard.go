@@ -78,8 +78,8 @@ func (h HardForms) widenBox(p *problems.Problem, term *problems.Term, probe resi
 	}
 }
 
-// SmoothHardForms are those that cannot hurt: every condition on the field is met, and by values with no kink,
-// which the transform would carry through the whole domain.
+// SmoothHardForms gives the hard forms that cannot hurt: every condition on the field is met, and by values with no kink, which
+// the transform would carry through the whole domain.
 func (profile *Profile) SmoothHardForms() HardForms {
 	p, h := profile.Problem, HardForms{fields: map[int]hardForm{}}
 	conditions, spoilt := make([][]*problems.Term, len(p.Fields)), make([]bool, len(p.Fields))

@@ -54,7 +54,7 @@ func (b partBuilder) among(chosen func(coordinate int) bool) []int {
 	return slices.DeleteFunc(b.part.Of.Coordinates(), func(c int) bool { return !chosen(c) })
 }
 
-// mirrored builds what is to be subtracted.
+// mirrored is a builder with every direction reversed, for a function that is to be subtracted.
 func (b partBuilder) mirrored() partBuilder {
 	direction := b.direction
 	b.direction = func(c int) int { return -direction(c) }
@@ -87,7 +87,7 @@ func (b partBuilder) signed(coordinates []int, activation string, count int) (ou
 	return outputs
 }
 
-// monotone is signed for a network that need not be convex. With no direction to keep, it is free.
+// monotone adds a network as signed does, for a part that need not be convex. With no direction to keep, its weights are free.
 func (b partBuilder) monotone(coordinates []int, count int) []expr.Expr {
 	outputs := b.signed(coordinates, b.part.Activation, count)
 	if n := &b.ansatz.Networks[len(b.ansatz.Networks)-1]; !slices.ContainsFunc(n.Signs, func(sign int) bool { return sign != 0 }) {

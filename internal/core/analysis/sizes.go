@@ -21,7 +21,7 @@ type Sizes struct {
 	Terms   map[*problems.Term]float64
 }
 
-// Spread is a field's, but a field that is rightly constant still has a little of its guess.
+// Spread is the spread of a field, but no less than a little of its guessed spread, as the field may rightly be constant.
 func (s Sizes) Spread(field int, guessed Scales) float64 {
 	const least = 1e-3
 	return max(numbers.PositiveOr(s.Spreads[field], 0), least*guessed.Fields[field].Spread)

@@ -18,7 +18,8 @@ func OrderAlong(coordinate int, leaves ...expr.Expr) (order int) {
 // OrderOf is the highest derivative in a term.
 func OrderOf(term *problems.Term) int { return expr.Order(term.Rows...) }
 
-// IsLaw tells the terms that can be met exactly from observations and inequalities.
+// IsLaw tells a term that can be met exactly: an equation, a condition or an equality constraint, and no observation or
+// inequality. It has nothing to do with learnt laws.
 func IsLaw(term *problems.Term) bool { return !term.Inequality && term.Data == nil }
 
 // IsLinear tells whether every term but the inequalities is linear in the fields and the unknowns together. The least

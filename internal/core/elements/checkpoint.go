@@ -21,7 +21,7 @@ type SavedMesh struct {
 
 const savedPatch, savedHole = -1, -2
 
-// Save lists the tree from its root.
+// Save lists the nodes of the tree from its root, for a checkpoint.
 func (m Mesh) Save() *SavedMesh {
 	saved := &SavedMesh{Degrees: m.basis.Degrees[:m.basis.Axes], Low: m.root.low[:m.basis.Axes], High: m.root.high[:m.basis.Axes], Coefficients: m.Coefficients()}
 	m.root.visit(func(p *patch) {
@@ -39,7 +39,7 @@ func (m Mesh) Save() *SavedMesh {
 
 var errUnfit = errors.New("the parts of a mesh do not fit together")
 
-// Restore takes back what Save gave.
+// Restore makes a mesh from what Save gave, and refuses one that does not fit the problem.
 func (s *System) Restore(saved *SavedMesh) (Mesh, error) {
 	if saved == nil || len(saved.Degrees) != s.axes || slices.Min(saved.Degrees) < 2 || slices.Max(saved.Degrees) > legendre.MostDegree ||
 		!numbers.AllOfLength(s.axes, saved.Low, saved.High) {

@@ -147,7 +147,7 @@ func withoutRounding(local float64) float64 {
 	return local
 }
 
-// joinWeight is that of one mode of the jump in a derivative.
+// joinWeight is the weight of one mode of the jump in a derivative across a face.
 func joinWeight(mode legendre.Orders, order int) float64 {
 	return emphasis(mode) * math.Pow(flux*wavenumber/wavenumberOf(length(mode)), float64(order))
 }
@@ -172,7 +172,8 @@ func cutTrace(key traceKey, at, face *site) *trace {
 	return t
 }
 
-// traceOf takes nil for the sites of a whole face, whose tests are the modes along it.
+// traceOf gives the trace of a series on a face, in terms of the face's test functions. The sites are nil for a face that no
+// hole cuts, whose test functions are the modes along it.
 func (d *Discretisation) traceOf(key traceKey, at, face *site) *trace {
 	if at != nil {
 		key.sites = [2]dissection.Key{at.key, face.key}

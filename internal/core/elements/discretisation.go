@@ -179,7 +179,7 @@ func (d *Discretisation) seriesOf(coefficients []float64, e *element, field int)
 	return coefficients[(e.number*d.system.fields+field)*size:][:size]
 }
 
-// Unknowns is their part of the coefficients.
+// Unknowns is the part of some coefficients that holds the unknowns.
 func (d *Discretisation) Unknowns(coefficients []float64) []float64 {
 	return coefficients[len(coefficients)-len(d.system.unknownScales):]
 }

@@ -127,7 +127,8 @@ func (s *System) addBreaks(into *features, call expr.Expr) {
 	}
 }
 
-// addLevel takes nil for the whole domain.
+// addLevel notes a level that matters in a region, which is nil for the whole domain. An edge that is square to an axis becomes
+// a seam.
 func (s *System) addLevel(into *features, e expr.Expr, region *problems.Region, as role) {
 	if slopes := expr.Sensitivities(e, expr.OpCoord); as == edge && len(slopes) == 1 && slopes[0].Slope.Op() == expr.OpConst {
 		slope, _ := slopes[0].Slope.Number()

@@ -79,7 +79,8 @@ func (r linearRow) addSlopes(out linear.Matrix, st *site, field int) {
 	}
 }
 
-// addEvenSlopes adds the same against the tests, if the slopes are the same all over a whole patch. That takes no product.
+// addEvenSlopes is addSlopes projected onto the test functions, for slopes that are the same all over a whole patch. That needs
+// no matrix product. It adds nothing, and is false, for any other slopes.
 func (r linearRow) addEvenSlopes(out linear.Matrix, st *site, field int) bool {
 	if !st.isWhole || slices.ContainsFunc(r.slopes, func(s localSlope) bool { return s.field == field && !s.isEven }) {
 		return false

@@ -63,7 +63,7 @@ type localSlope struct {
 	isEven bool // it is the same at every point, but for the quadrature's weights
 }
 
-// Linearise leaves the factorisation to Factor.
+// Linearise weighs and differentiates the rows at some coefficients. It leaves the factorisation to Factor.
 func (d *Discretisation) Linearise(coefficients []float64, posing Posing) *Linearisation {
 	l := &Linearisation{Discretisation: d, Posing: posing, weights: make([]*weights, len(d.elements))}
 	d.gather(coefficients, true)

@@ -24,7 +24,7 @@ type link struct {
 	basis  [][]float64
 }
 
-// links are those of one patch.
+// links holds the links of one patch: the outlets that other patches read, and the inlets by which it reads theirs.
 type links struct {
 	outlets, inlets []*link
 	// matrix has the derivatives of the patch's rows through other points: a column for each of its own coefficients, and then
@@ -159,7 +159,8 @@ func (l *Linearisation) reachesOf(g *group, gatherer *points.Gatherer) (reaches 
 	return reaches
 }
 
-// addTap leaves out the points in earlier windows, which are settled.
+// addTap adds to each sum its slopes by the patches that hold a tap's points. It leaves out the points in earlier windows,
+// which are settled.
 func (l *Linearisation) addTap(sums [][]share, tap points.Tap, layout *networks.Patches) {
 	const together = 256
 	s, use, size := l.system, derivativeOf(tap.Leaf), l.mesh.basis.Size()
@@ -195,7 +196,7 @@ func (l *Linearisation) addTap(sums [][]share, tap points.Tap, layout *networks.
 	}
 }
 
-// shareOf adds one of zeros if there is none yet. The latest is the likeliest.
+// shareOf gives the slopes of a sum by one patch, and adds zeros if there are none yet. The latest is the likeliest.
 func shareOf(shares *[]share, source *element) []float64 {
 	for _, each := range slices.Backward(*shares) {
 		if each.source == source {
@@ -206,7 +207,8 @@ func shareOf(shares *[]share, source *element) []float64 {
 	return (*shares)[len(*shares)-1].slopes
 }
 
-// fillLinks takes the source of each of a patch's inlets.
+// fillLinks writes the derivatives of a patch's rows through other points. Sources has the patch that each of its inlets comes
+// from.
 func (l *Linearisation) fillLinks(e *element, reaches []reach, sources []*element) {
 	own := &l.links[e.number]
 	if len(reaches) == 0 {

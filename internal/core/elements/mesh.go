@@ -1,8 +1,11 @@
 // Package elements is the least-squares spectral element method: a problem's terms as rows on a tree of patches.
 //
 // It takes a problem, which it compiles into a [System], and a [Mesh], which has a series of Legendre polynomials for each
-// field on each box. It gives their [Discretisation]: the residuals of the terms at collocation points and of the joins
-// between patches, their [Linearisation] for Gauss-Newton steps, and the roughness that says where to split.
+// field on each box. It gives their [Discretisation]: the residuals of the terms at collocation points and of the joins between
+// patches, their [Linearisation] for Gauss-Newton steps, and the roughness that says where to split.
+//
+// A level is a function whose zeros mark an edge. A seam is a plane at which patches must end, as something jumps or bends
+// there. Local coordinates run from -1 to 1 across a patch.
 package elements
 
 import (
@@ -54,13 +57,13 @@ type Mesh struct {
 	unknowns []float64
 }
 
-// Basis is that of the series.
+// Basis is the basis of every patch's series.
 func (m Mesh) Basis() *legendre.Basis { return m.basis }
 
 // Range gives the ends of a coordinate.
 func (m Mesh) Range(axis int) (low, high float64) { return m.root.low[axis], m.root.high[axis] }
 
-// Patches counts those that hold some of the domain.
+// Patches counts the patches that hold some of the domain.
 func (m Mesh) Patches() int { return len(m.leaves()) }
 
 func (m Mesh) leaves() (all []*patch) {
@@ -113,7 +116,7 @@ func (m Mesh) With(coefficients []float64) Mesh {
 // Unknowns are the mesh's own, and must not be changed.
 func (m Mesh) Unknowns() []float64 { return m.unknowns }
 
-// WithUnknowns has other values of them.
+// WithUnknowns is the mesh with other values of the unknowns.
 func (m Mesh) WithUnknowns(values []float64) Mesh { return Mesh{m.root, m.basis, values} }
 
 // Raised has the same fields in polynomials of no lower degree.
@@ -147,7 +150,7 @@ func (m Mesh) Held(axis int, end float64) Mesh {
 	return m.moved(axis, m.root.high[axis], end, m.basis.Restrict(m.series(), axis, 1, 1))
 }
 
-// Next is that window with a guess of how they go on.
+// Next is the window that follows this one, with the fields extrapolated into it.
 func (m Mesh) Next(axis int, end float64) Mesh {
 	low, high := m.Range(axis)
 	return m.moved(axis, high, end, m.basis.Continue(m.series(), axis, (end-high)/(high-low)))

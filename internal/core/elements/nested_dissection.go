@@ -8,8 +8,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/core/dissection"
 )
 
-// dissect halves some elements again and again, each time across the fewest unknowns for the evenness of the halves. The
-// mesh's own tree follows the order of splitting, which may cut a long strip lengthwise.
+// dissect orders the elements by nested dissection. It halves them again and again, each time across the fewest unknowns for
+// the evenness of the halves. The mesh's own tree follows the order of splitting, which may cut a long strip lengthwise.
 func (d *Discretisation) dissect(some []*element, leaves []*dissection.Leaf) *dissection.Node {
 	if len(some) == 1 {
 		return &dissection.Node{Leaf: leaves[some[0].number]}

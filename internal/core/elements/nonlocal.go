@@ -39,7 +39,7 @@ func (g *group) noteRemote(p *problems.Problem, term *problems.Term, e expr.Expr
 	return all
 }
 
-// Remember gives a window those before it, into which its rows may reach.
+// Remember gives a window of time the windows before it, into which a delay or an integral may reach.
 func (d *Discretisation) Remember(windows []Mesh) { d.past = windows }
 
 // gatherer takes the fields from the series, with no bound laid over them.
@@ -145,8 +145,8 @@ func (f *face) isParted(field int) bool {
 	return slices.Contains(f.elements[0].walls[wall{f.axis, true}], field) || slices.Contains(f.elements[1].walls[wall{f.axis, false}], field)
 }
 
-// addNonlocalSeams adds those that delays carry the others to, each of them smoother than the last. It then keeps one of any that
-// differ by rounding, which is an interface's if there is one.
+// addNonlocalSeams adds the seams to which delays carry the others, each smoother than the last. Of seams that differ only by
+// rounding it keeps one, which is an interface's if there is one.
 func (s *System) addNonlocalSeams(into *features, terms []*problems.Term) {
 	const generations, most, rounding = 12, 64, 1e-13
 	var delays [mostAxes][]float64

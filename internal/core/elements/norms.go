@@ -13,13 +13,13 @@ import (
 	"github.com/dcpinn/dcpinn/models"
 )
 
-// meanSquare is that of a series over the domain's part of a patch.
+// meanSquare is the mean square of a series over the domain's part of a patch.
 func (e *element) meanSquare(series []float64) float64 {
 	values := e.weighted(series)
 	return linear.Dot(values, values)
 }
 
-// weighted has numbers whose squares add up to that.
+// weighted gives numbers whose squares add up to the mean square of a series over the domain's part of a patch.
 func (e *element) weighted(series []float64) []float64 {
 	if e.isCut {
 		series = e.inside.Sum(series, legendre.Orders{}, 1)

@@ -87,7 +87,7 @@ func (s *System) Following(m Mesh, guess solutions.Evaluator) Mesh {
 	return s.Guessed(s.Prepare(m), guess)
 }
 
-// freeAxes are those along which patches may be cut.
+// freeAxes lists the axes along which patches may be cut: all but the time that is marched.
 func (s *System) freeAxes() (axes []int) {
 	for c := range s.axes {
 		if c != s.time {

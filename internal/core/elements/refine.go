@@ -64,7 +64,8 @@ func (l *Linearisation) putLayersFirst(rough Roughness) {
 	}
 }
 
-// peclet is the flow along an axis toward a face on which a field's value is given, over its diffusion.
+// peclet is the Péclet number of a patch along an axis: the flow toward a face on which a field's value is given, over its
+// diffusion.
 func (l *Linearisation) peclet(e *element, axis int) (largest float64) {
 	var once, twice legendre.Orders
 	once[axis], twice[axis] = 1, 2

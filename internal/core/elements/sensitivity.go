@@ -7,8 +7,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// Sensitivity is the change in the coefficients that keeps the rows met while a held unknown grows by its scale. A window
-// that is not the first takes that of the one before.
+// Sensitivity is the change in the coefficients that keeps the rows met while a held unknown grows by its scale. For a window
+// that is not the first, before holds the sensitivity of the window before.
 func (l *Linearisation) Sensitivity(unknown int, before *Mesh) []float64 {
 	s, sides := l.system, make([][]float64, len(l.elements))
 	for k, e := range l.elements {

@@ -18,7 +18,8 @@ type sheet struct {
 	parts []*sheet // where that surface's level is not positive, and where it is
 }
 
-// findSheets gives the terms that tie those which no interface parts.
+// findSheets parts the domain into sheets. It gives the terms that keep the fields smooth across a surface that is no
+// interface, and so has no terms of its own.
 func (s *System) findSheets() (ties []*problems.Term) {
 	const mostBends, mostAxes = 16, 2 // beyond which one mesh is the cheaper
 	p := s.problem
@@ -89,7 +90,7 @@ func (p *patch) cut() float64 {
 	return p.parts[0].high[p.axis]
 }
 
-// sheets lists the root of each one's mesh.
+// sheets lists the root of the mesh of each sheet.
 func (p *patch) sheets() []*patch {
 	if !p.isFork() {
 		return []*patch{p}

@@ -115,8 +115,8 @@ func (l *Linearisation) Cost() dissection.Cost {
 // UseDevice leaves the factorisation of each patch to an accelerator, unless that is nil.
 func (s *System) UseDevice(device dissection.Device) { s.fronts.Device = device }
 
-// Factor must come before Step and RandomError. It gives dissection.ErrPaused if it stops at the time given, and a later call
-// for the same rows then goes on from there.
+// Factor factors the rows, and must come before Step and RandomError. It gives dissection.ErrPaused if it stops at the time
+// given, and a later call for the same rows then goes on from there.
 func (l *Linearisation) Factor(ctx context.Context, pause time.Time) (err error) {
 	l.factors, err = l.plan.Factor(ctx, &l.system.fronts, pause)
 	return err
@@ -163,8 +163,8 @@ func (l *Linearisation) Length(step []float64) float64 {
 	return math.Sqrt(squares)
 }
 
-// RandomError is a random step that the rows cannot rule out. It is the response to residuals as large as those that are left, and
-// to a pull of a whole scale on whatever only the damping holds.
+// RandomError is a random change of the coefficients that the rows cannot rule out. It is the response to residuals as large as
+// those that are left, and to a pull of a whole scale on whatever only the damping holds.
 func (l *Linearisation) RandomError(residuals Residuals, random *rand.Rand) []float64 {
 	const rounding = 0x1p-52
 	const ofUnknown = 100 // scales, as its scale is only its start, and a free one must plainly outgrow its value

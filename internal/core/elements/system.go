@@ -179,7 +179,8 @@ func (s *System) sidesOf(term *problems.Term, e expr.Expr) []expr.Expr {
 	return []expr.Expr{s.homotopy(e)}
 }
 
-// homotopy is the homotopy from an expression's linearisation at rest, where the strength is 0, to the expression itself.
+// homotopy blends an expression with its linearisation about the fields at rest, for continuation. It is the linearisation
+// where the strength is 0, and the expression itself where that is 1.
 func (s *System) homotopy(e expr.Expr) expr.Expr {
 	if !slices.ContainsFunc(expr.Influences(e, expr.OpField), func(each expr.Sensitivity) bool { return expr.Uses(each.Slope, expr.OpField) }) {
 		return e

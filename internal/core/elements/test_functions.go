@@ -11,14 +11,14 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
 
-// tests are functions that are orthonormal on some points. Residuals there are taken against them.
+// tests are test functions that are orthonormal on some points. Residuals there are projected onto them.
 type tests struct {
 	modes    []legendre.Orders // the polynomial that each is, or that it is made from
 	emphases []float64
 	values   []float64 // of each in turn at the points, times the roots of the quadrature's weights
 }
 
-// tests makes a site's when they are first needed.
+// tests gives the site's test functions, which it makes when they are first needed.
 func (st *site) tests() *tests {
 	st.once.Do(func() {
 		if st.isWhole {
@@ -43,7 +43,7 @@ func (st *site) varies(mode legendre.Orders) bool {
 	return true
 }
 
-// wholeTests are the modes themselves.
+// wholeTests gives the test functions of a site that nothing cuts, which are the modes themselves.
 func (st *site) wholeTests() *tests {
 	all, free := linear.Borrow(st.basis.Size(), len(st.points))
 	defer free()

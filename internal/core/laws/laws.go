@@ -65,7 +65,8 @@ func (f *Fitter) size(law int, unknowns []float64) float64 {
 	return max(f.largest(law, unknowns), f.scales[l.First]/20)
 }
 
-// sizes gives that for each unknown. A coefficient's falls with its degree, so that a short step is a smooth one.
+// sizes gives for each unknown what a change in it is measured by. A coefficient's size falls with its degree, so that a short
+// step is a smooth one.
 func (f *Fitter) sizes(unknowns []float64) (sizes []float64) {
 	for k := range f.problem.NamedUnknowns() {
 		sizes = append(sizes, max(math.Abs(unknowns[k]), f.scales[k]/20))

@@ -8,7 +8,8 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-// factored takes the leading square of a matrix, which it makes a little more definite if rounding has spoilt that.
+// factored gives the Cholesky factors of the leading n × n square of a matrix, which it makes a little more definite if
+// rounding has spoilt that.
 func factored(matrix [][]float64, n int) (factors *mat.Cholesky, ok bool) {
 	factors, square := new(mat.Cholesky), mat.NewSymDense(n, nil)
 	for jitter := 1e-15; jitter < 1e-6; jitter *= 30 {
@@ -46,7 +47,7 @@ func solved(factors *mat.Cholesky, side []float64) []float64 {
 	return solution.RawVector().Data
 }
 
-// press is a limit that the step rests against.
+// press is an active constraint: a limit that the step rests against.
 type press struct {
 	row
 	response []float64 // of the step to a unit force

@@ -23,8 +23,8 @@ type penalty struct {
 	form [][]float64
 }
 
-// Smoothness has for each penalty the common logarithm of the size that the prior allows that derivative, with each range
-// taken as 2.
+// Smoothness has for each penalty the common logarithm of the size that the prior allows its derivative, with each range taken
+// as 2.
 type Smoothness []float64
 
 // The limits on that, and the size that the prior allows any coefficient, in powers of ten of the law's size.
@@ -106,7 +106,8 @@ func (f *Fitter) linearModelAt(data [][]float64, unknowns []float64) linearModel
 	return p
 }
 
-// withPrior also gives the logarithm of the determinant of the prior's precision.
+// withPrior gives the normal equations with the prior of a smoothness added, and the logarithm of the determinant of that
+// prior's precision.
 func (p linearModel) withPrior(s Smoothness) (normal [][]float64, logDeterminant float64) {
 	normal, n := cloned(p.normal), len(p.at)
 	for k, l := range p.problem.Laws {

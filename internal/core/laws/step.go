@@ -10,8 +10,8 @@ import (
 	"github.com/dcpinn/dcpinn/models"
 )
 
-// Step damps Gauss-Newton's until its Stride is within a radius, and keeps to the laws' inequalities and the unknowns' bounds.
-// The last row and column of the normal equations are those of the misfit.
+// Step damps a Gauss-Newton step until its Stride is within a radius, and keeps to the laws' inequalities and the unknowns'
+// bounds. The last row and column of the normal equations are those of the misfit.
 func (f *Fitter) Step(from []float64, normal [][]float64, radius float64) (next, step []float64) {
 	const weakest, strongest, rise = 1e-9, 1e40, 3
 	sizes, limits := f.sizes(from), f.limits(from, true)

@@ -62,7 +62,8 @@ type row struct {
 
 func (r row) after(step []float64) float64 { return r.value + floats.Dot(r.slopes, step) }
 
-// linearise sizes a term by its largest value, or failing that by a small share of what the law's lowest mode in it could give.
+// linearise gives a row for each node of a term. The term's size is its largest value, or failing that a small share of what
+// the law's lowest mode in it could give.
 func (f *Fitter) linearise(t term, unknowns []float64) (rows []row) {
 	m := ModelOf(t.Law, unknowns)
 	for r, values := range m.Evaluate(t.nodes, t.Term.Rows...) {
@@ -152,7 +153,7 @@ func (f *Fitter) limits(unknowns []float64, isWary bool) (limits []row) {
 	return limits
 }
 
-// fewLimits is enough of them to tell roughly where a step may go.
+// fewLimits gives enough of the limits to tell roughly where a step may go.
 func (f *Fitter) fewLimits(unknowns []float64) (few []row) {
 	const eachTerm, loosely = 40, 1e-3
 	all := f.limits(unknowns, false)

@@ -26,7 +26,8 @@ func Visited(m *models.Model, l *problems.Law, probe residuals.Sample) points.Se
 	return points.Join(sets...)
 }
 
-// StandardErrors gives a law's at some arguments. It takes changes in the unknowns whose outer products add up to their covariance.
+// StandardErrors gives the standard errors of a law at some arguments. It takes changes in the unknowns whose outer products
+// add up to their covariance.
 func StandardErrors(l *problems.Law, changes [][]float64, at points.Set) []float64 {
 	errors, modes := make([]float64, at.Len()), at.Evaluate(l.Polynomials(true)...)
 	for _, change := range changes {
@@ -41,8 +42,8 @@ func StandardErrors(l *problems.Law, changes [][]float64, at points.Set) []float
 	return errors
 }
 
-// Changes gives those for StandardErrors from directions in a model's parameters. Failing any, it takes the unknowns' own
-// standard errors to be unrelated.
+// Changes gives the changes that StandardErrors takes, from directions in a model's parameters. With no directions, it takes
+// the unknowns' own standard errors to be uncorrelated.
 func Changes(m *models.Model, directions [][]float64, standardErrors []float64) (changes [][]float64) {
 	for _, direction := range directions {
 		changes = append(changes, m.Ansatz.Unknowns(direction))

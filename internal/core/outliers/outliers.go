@@ -30,16 +30,17 @@ func (r Rows) add(d *problems.Data, rows ...int) {
 	}
 }
 
-// Has tells whether a row is among them.
+// Has tells whether a row of a table is listed.
 func (r Rows) Has(d *problems.Data, row int) bool {
 	_, found := slices.BinarySearch(r[d.Name], row)
 	return found
 }
 
-// Equal tells the same rows.
+// Equal tells whether both list the same rows.
 func (r Rows) Equal(other Rows) bool { return maps.EqualFunc(r, other, slices.Equal) }
 
-// toLeaveOut keeps those of the robust tables. Where half a table is far out, the rest is no more to be believed.
+// toLeaveOut drops the rows of tables that are not robust, and of those with half or more listed, whose other rows are no more
+// to be believed.
 func (r Rows) toLeaveOut(p *problems.Problem) Rows {
 	for _, d := range p.Data {
 		if !d.Robust || 2*len(r[d.Name]) >= d.Rows() {
@@ -95,8 +96,8 @@ func Find(whole *problems.Problem, fit Fit) (far []Far) {
 	return far
 }
 
-// farRows gives those that the bulk of the rows does not predict. Without error bars the noise may be uneven, so a row must also
-// stand out from that of its neighbours, and of the rows at which the model has a like value.
+// farRows gives the rows that a fit to the bulk of the table does not predict. Without error bars the noise may be uneven, so a
+// row must also stand out from the noise of its neighbours, and of the rows at which the model has a like value.
 func (fit Fit) farRows(term *problems.Term, set points.Set, size float64) (far []int) {
 	const rounding, neighbours, beyondNeighbours = 1e-6, 24, 5
 	p, misfits := fit.Model.Problem, fit.Model.Residuals(term, set)[0]
@@ -167,7 +168,8 @@ func (b bulk) isNoise(p *problems.Problem, set points.Set) bool {
 	return analysis.FindNeighbours(p, set).LooksLikeNoise(set.Columns[len(set.Columns)-1])
 }
 
-// noiseAmong is that of a few rows. If they fall into the bulk and a tight cluster to one side, the step between is no noise.
+// noiseAmong is the standard deviation of a few rows' residuals. If they fall into the bulk and a tight cluster to one side,
+// the step between is no noise.
 func (b bulk) noiseAmong(rows []int) float64 {
 	var within, beyond []float64
 	for _, row := range rows {

@@ -78,7 +78,8 @@ func unlikeNeighbours(values []float64, beside [][]int) (rows []int) {
 	return rows
 }
 
-// neighboursOfEach gives none for a table so short that all its rows are neighbours, or so long that no one row can bend a fit.
+// neighboursOfEach lists the nearest rows to each row of a table. It gives none for a table so short that all its rows are
+// neighbours, or so long that no one row can bend a fit.
 func neighboursOfEach(p *problems.Problem, d *problems.Data) [][]int {
 	const neighbours, long = 12, 5000
 	if d.Rows() <= 2*neighbours || d.Rows() > long {

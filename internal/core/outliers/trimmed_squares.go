@@ -55,7 +55,7 @@ func (f linearFit) bulk() bulk {
 	return b
 }
 
-// over is the fit to some rows, which are taken to be the nearest.
+// over is the fit to some rows. It corrects their noise for their being the rows nearest to the fit.
 func (f linearFit) over(rows []int) bulk {
 	const chance = 0.01
 	n, columns := f.changes.Dims()
@@ -87,7 +87,7 @@ func studentsQuantile(share, freedom float64) float64 {
 // tooSmallBar is how many times an error bar the bulk's noise must be to overrule it.
 const tooSmallBar = 2
 
-// trimmedVariance is that of the share of standard normal numbers that are nearest to 0.
+// trimmedVariance is the variance of the share of standard normal numbers that are nearest to 0.
 func trimmedVariance(share float64) float64 {
 	if share >= 1 {
 		return 1
@@ -96,7 +96,8 @@ func trimmedVariance(share float64) float64 {
 	return 1 - 2*edge*distuv.UnitNormal.Prob(edge)/share
 }
 
-// core gives the rows that can be fitted best, of any so many. It starts from the model as it is, and from fits to a few rows.
+// core gives the 60% or so of the rows that can be fitted best. It starts from the model as it is, and from fits to a few
+// random rows.
 func (f linearFit) core() []int {
 	const share, starts, steps, mostRows = 0.6, 40, 6, 400
 	n, columns := f.changes.Dims()
@@ -152,7 +153,7 @@ func (f linearFit) residuals(coefficients *mat.VecDense) []float64 {
 	return floats.SubTo(fitted.RawVector().Data, f.misfits, fitted.RawVector().Data)
 }
 
-// smallest gives the rows of so many residuals, in rising order. It spoils the residuals.
+// smallest gives the rows of the count smallest residuals, in rising order. It overwrites the residuals.
 func smallest(residuals []float64, count int) []int {
 	rows := make([]int, len(residuals))
 	for row, residual := range residuals {

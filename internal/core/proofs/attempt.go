@@ -54,7 +54,8 @@ func newAttempt(ctx context.Context, m *models.Model, term *problems.Term, parts
 	return a
 }
 
-// claimsOf gives none if one would involve too many coordinates, or if ctx ends first.
+// claimsOf gives a claim for each piece of a term's region on each part and its rims. It gives none if one would involve too
+// many coordinates, or if ctx ends first.
 func claimsOf(ctx context.Context, term *problems.Term, parts []part) (claims []*claim, tooWide bool) {
 	for k, piece := range term.Region.Pieces {
 		for _, whole := range parts {

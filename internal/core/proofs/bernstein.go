@@ -36,7 +36,7 @@ func newBernstein(b *basis) *bernstein {
 	return t
 }
 
-// choose is exact for the small numbers that it gets.
+// choose is the binomial coefficient, which is exact for the small numbers that it gets.
 func choose(n, k int) float64 {
 	ways := 1.0
 	for i := range k {

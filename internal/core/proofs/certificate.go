@@ -1,7 +1,11 @@
 // Package proofs bounds a model's terms over whole regions, or finds a point that breaks them.
 //
-// A search looks for such a point first. Branch and bound follows: each network is expanded in a power series whose
-// error is bounded in the sum of its coefficients' sizes, a norm that bounds the errors of all its derivatives too.
+// A search looks for such a point first (counterexamples.go). Branch and bound follows (branch_and_bound.go), on Taylor models
+// (taylor_model.go): each network is expanded in a power series whose error is bounded in the sum of its coefficients' sizes, a
+// norm that bounds the errors of all its derivatives too. A shape that holds by construction is proved by the rules of
+// composition instead (convexity_rules.go).
+//
+// A term's excess is the value that must stay within the slack: an inequality's row, or the size of an equality's residual.
 package proofs
 
 import (
@@ -97,7 +101,7 @@ func (c *Certificate) add(term *problems.Term, f Finding) {
 	}
 }
 
-// Finding returns that of a constraint, an equation or a condition.
+// Finding returns the finding of a constraint, an equation or a condition, by its name.
 func (c *Certificate) Finding(name string) (Finding, bool) {
 	if f, ok := c.Constraints[name]; ok {
 		return f, true

@@ -70,7 +70,7 @@ func coordinatesOf(a *networks.Ansatz, lowered ...expr.Expr) []int {
 	return slices.Compact(coordinates)
 }
 
-// newClaim returns nil if the piece involves too many coordinates.
+// newClaim states a term on its k-th piece and one part of the model. It returns nil if that involves too many coordinates.
 func newClaim(m part, term *problems.Term, k int) *claim {
 	p, piece := m.Problem, term.Region.Pieces[k]
 	c := &claim{piece: k, part: m, tape: newTape(), networks: make([]*network, len(m.layers)), ranges: slices.Clone(m.ranges)}

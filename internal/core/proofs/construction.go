@@ -114,7 +114,7 @@ func (c *Construction) implies(term *problems.Term) bool {
 	return true
 }
 
-// derivative encloses one of a field, with the sign that its shape gives it.
+// derivative encloses a derivative of a field, with the sign that the field's shape gives it.
 func (c *Construction) derivative(leaf expr.Expr) interval {
 	shape, along := c.model.Problem.Fields[leaf.ID()].Shape, leaf.Index().Coordinates()
 	if !shape.Exists() || len(along) > 2 {

@@ -121,7 +121,7 @@ func (c composer) wideningMaximum(a, b expr.Expr) (_ trend, ok bool) {
 	return c.trends[a].and(c.trends[excess.Args()[0]]).and(c.trends[width]).and(trend{true, true, true, false}), true
 }
 
-// product takes the trend of the second factor, which is b or its reciprocal.
+// product is the trend of a product or a quotient. It takes the trend of the second factor, which is b or its reciprocal.
 func (c composer) product(a, b expr.Expr, ofB trend) trend {
 	ofA := c.trends[a]
 	if factor, ok := a.Number(); ok { // as is each weight of a network
@@ -154,7 +154,7 @@ func scaled(t trend, span interval) trend {
 	return t.and(t.negated())
 }
 
-// closeSpan knows that a concave function of one coordinate is least at an end.
+// closeSpan encloses an expression. It knows that a concave function of one coordinate is least at an end.
 func (c composer) closeSpan(e expr.Expr) interval {
 	span, of := c.span(e), expr.CoordinatesOf(e)
 	if span.lo < 0 && span.hi > 0 && of.Order() == 1 && c.trend(e, of).concave {

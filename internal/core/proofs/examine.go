@@ -114,7 +114,7 @@ func (x *examiner) enter(c *cell) bool {
 	return !x.values.empty
 }
 
-// keepExpansions hands those that succeeded on to the cell's children.
+// keepExpansions hands the expansions that succeeded on to the cell's children.
 func (x *examiner) keepExpansions() {
 	for k, e := range x.expansions {
 		if e != nil && e.outputs == nil {

@@ -147,7 +147,7 @@ func (x *expander) derivative(out *taylor, e *expansion, output int, orders powe
 	x.trim(out)
 }
 
-// falling is n(n - 1)...(n - k + 1).
+// falling is the falling factorial n(n - 1)...(n - k + 1).
 func falling(n, k int) float64 {
 	product := 1.0
 	for i := range k {

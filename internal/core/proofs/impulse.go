@@ -17,7 +17,7 @@ type impulses struct {
 	enough []expr.Expr // the term cannot be judged where one is
 }
 
-// impulsesOf takes one of a term's excesses.
+// impulsesOf gives the impulses that a jump at the join puts in one of a term's excesses.
 func (j join) impulsesOf(excess expr.Expr) impulses {
 	leaves, args := j.differentiated(excess), excess.Args()
 	switch op := excess.Op(); {

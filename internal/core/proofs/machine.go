@@ -135,7 +135,7 @@ func (m *machine) compute(out *enclosure, s *step) {
 	m.flatten(out, out.span, blame)
 }
 
-// lookUp knows no more of a table or a shape than an interval.
+// lookUp encloses a call of a table or a shape, of which it knows no more than an interval.
 func (m *machine) lookUp(out *enclosure, s *step) {
 	var low, high [3]float64
 	var blame doubt

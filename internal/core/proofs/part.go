@@ -18,7 +18,7 @@ type part struct {
 	rim    bool       // the ranges are cut down to a rim of the box
 }
 
-// partsOf leaves out the cells that hold no point of the box. A cell may be made of cells itself.
+// partsOf gives a part for each of a model's cells that holds a point of the box. A cell may be made of cells itself.
 func partsOf(m *models.Model) []part { return partsWithin(m, rangesOf(m.Problem)) }
 
 func partsWithin(m *models.Model, box []interval) (parts []part) {

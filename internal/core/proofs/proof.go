@@ -96,7 +96,7 @@ func (p *proof) abandon() {
 	}
 }
 
-// finding is that of the cells, made as much worse as the joins are.
+// finding is the finding within the model's cells, made as much worse as the joins are.
 func (p *proof) finding(ctx context.Context) Finding {
 	f := p.cells.finding(ctx)
 	include := func(a joinAttempt) Finding {

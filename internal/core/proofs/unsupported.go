@@ -11,7 +11,7 @@ import (
 
 // This file has what the prover cannot bound, and so leaves undecided.
 
-// whyUnsupported is empty for a term that it can try.
+// whyUnsupported says why the prover cannot bound a term, or gives "" for one that it can try.
 func whyUnsupported(m *models.Model, term *problems.Term) string {
 	switch {
 	case m.Ansatz.Patches != nil && len(m.Ansatz.Patches.Sides) > 0:

@@ -14,8 +14,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// addInequalities collocates them. Along an axis where all that a row reads is continuous, its points include the ends of each
-// cell, as a field would otherwise break it at the end of the domain.
+// addInequalities collocates inequalities on the k-th piece of a region. Along an axis where all that a row reads is
+// continuous, its points include the ends of each cell, as a field would otherwise break it at the end of the domain.
 func (pr *Programme) addInequalities(region *problems.Region, k int, rows []*row) {
 	var kinds [][legendre.MostAxes]bool
 	var byKind [1 << legendre.MostAxes][]*row

@@ -10,8 +10,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// cutCells are those that a hole cuts or covers. Their Gauss points would leave part of the domain without any, so the terms hold
-// on a quadrature of what is left of them, by a penalty that is too soft to lock.
+// cutCells are the cells that a hole cuts or covers. Their Gauss points would leave part of the domain without any, so the
+// terms hold on a quadrature of what is left of them. The penalty there is soft, as a stiff one would lock the fields.
 type cutCells struct {
 	has     map[cell]bool
 	set     points.Set
@@ -109,7 +109,8 @@ func withKinksAtEdges(level expr.Expr, to expr.Point) expr.Expr {
 	return expr.Mul(body, expr.Moved(expr.Field(0, expr.IndexOf([]int{0, 1, 2}[:len(to)]...)), to))
 }
 
-// ruleOf lays out an integral at some points. One over the whole domain takes the quadrature of the cut cells, which the terms have too.
+// ruleOf gives the quadrature of an integral at some points. An integral over the whole domain takes the same points in the cut
+// cells as the terms do.
 func (pr *Programme) ruleOf(leaf expr.Expr, set points.Set) points.Quadrature {
 	in := leaf.Integral()
 	spanned := pr.problem.Spanned(in)
@@ -157,7 +158,7 @@ func (pr *Programme) addAnchors() {
 	}
 }
 
-// resetAnchors follows an evaluation, and makes their penalties least there.
+// resetAnchors shifts the anchors' penalties so that they are least at the latest evaluation.
 func (s *Search) resetAnchors() {
 	s.constraints(func(own *site, r *row, from, _ int) {
 		for i := 0; r.role == anchor && i < len(r.values); i++ {

@@ -34,8 +34,8 @@ func (pr *Programme) addData(term *problems.Term) {
 	}
 }
 
-// NoiseResponses follows the last step of a search. It gives changes of a model's parameters whose outer products add up to the
-// covariance that noise in the data leaves them. Of many observations, it takes random mixtures.
+// NoiseResponses gives changes of a model's parameters whose outer products add up to the covariance that noise in the data
+// leaves them. It uses the factors of the search's last step. Of many observations, it takes random mixtures.
 func (s *Search) NoiseResponses(random *rand.Rand) (responses [][]float64) {
 	const most = 64
 	s.evaluate(slices.Clone(s.X))

@@ -105,7 +105,7 @@ func (pr *Programme) newFormulas(rows []*row) formulas {
 
 func (f *formulas) pairOf(a, b int) int { return indexIn(&f.pairs, pair{min(a, b), max(a, b)}) }
 
-// indexIn adds an item to a list that lacks it.
+// indexIn gives the index of an item in a list, and first appends the item if the list lacks it.
 func indexIn[T comparable](list *[]T, item T) int {
 	if k := slices.Index(*list, item); k >= 0 {
 		return k
@@ -155,7 +155,8 @@ func (f *formulas) evaluate(inputs [][]float64, width float64) {
 	f.run(f.ofValues, f.values, inputs, width)
 }
 
-// differentiate follows an evaluation. It gives 0 for a derivative that is not finite, as that of a length is where the vector is 0.
+// differentiate gives the rows their derivatives at the latest evaluation. It gives 0 for a derivative that is not finite, as
+// that of a length is where the vector is 0.
 func (f *formulas) differentiate(inputs [][]float64, width float64, multipliers []float64) {
 	for _, k := range f.kinks {
 		k.linearise(multipliers)

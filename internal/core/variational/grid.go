@@ -31,7 +31,7 @@ func (g Grid) Toward(ends [][]float64) (finer Grid) {
 	return finer
 }
 
-// Fits checks a grid that a checkpoint gave.
+// Fits tells whether a grid from a checkpoint spans the problem's domain, with rising knots.
 func (g Grid) Fits(p *problems.Problem) bool {
 	if len(g) != len(p.Coordinates) {
 		return false
@@ -49,7 +49,7 @@ func (g Grid) Fits(p *problems.Problem) bool {
 	return true
 }
 
-// Cells counts them.
+// Cells is the number of cells in the grid.
 func (g Grid) Cells() int {
 	counts := g.counts()
 	return counts[0] * counts[1] * counts[2]
@@ -109,7 +109,7 @@ func closedRule(intervals int) legendre.Rule {
 	return rule
 }
 
-// points lists those of each cell in turn. Their weights add up to 1.
+// points lists the quadrature points of each cell in turn. Their weights add up to 1.
 func (g Grid) points(along rules) (set points.Set, weights []float64) {
 	counts, each := g.counts(), cell{1, 1, 1}
 	for c := range g {

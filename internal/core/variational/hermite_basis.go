@@ -67,7 +67,7 @@ func functionals(order, nodes int) *mat.Dense {
 // width counts the functions of a cell.
 func (l line) width() int { return l.toSeries.RawMatrix().Rows }
 
-// cellOf puts a point on a knot in the cell below.
+// cellOf gives the cell that holds x. A point on a knot belongs to the cell below.
 func (l line) cellOf(x float64) int { return cellAmong(l.knots, x) }
 
 func cellAmong(knots []float64, x float64) int {
@@ -77,7 +77,7 @@ func cellAmong(knots []float64, x float64) int {
 
 func (l line) index(cell, function int) int { return (l.firsts[cell] + function) % l.size }
 
-// length is that of a cell.
+// length is the length of a cell.
 func (l line) length(cell int) float64 {
 	if l.knots == nil {
 		return 1

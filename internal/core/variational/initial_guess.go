@@ -31,7 +31,8 @@ func (pr *Programme) Imitate(fields solutions.Evaluator, unknowns []float64) *mo
 	return pr.modelOf(pr.interpolate(func(k int, set points.Set) []float64 { return fields(set)[k] }, unknowns))
 }
 
-// Guess gives each field its start, or else its offset plus a random ripple of some size, well within its bounds.
+// Guess gives the variables of a first guess. A field takes its start if it has one. If not, it takes its offset plus a smooth
+// random function of so many spreads, well within its bounds.
 func (pr *Programme) Guess(ripple float64, random *rand.Rand) []float64 {
 	const margin = 0.1 // of a spread
 	p := pr.problem

@@ -27,7 +27,7 @@ type Search struct {
 // State is all that a search needs to go on. The tags are part of the checkpoint's format.
 type State struct {
 	X           []float64 `cbor:"x"`
-	Before      []float64 `cbor:"before"`      // this stage
+	Before      []float64 `cbor:"before"`      // X at the start of this stage
 	Multipliers []float64 `cbor:"multipliers"` // y
 	Shifts      []float64 `cbor:"shifts"`      // λ
 	Sizes       []float64 `cbor:"sizes"`       // of the rows
@@ -71,13 +71,13 @@ func (pr *Programme) NewSearch(x []float64, barrier, softness, enough float64) *
 	return s
 }
 
-// Fits checks a state that a checkpoint gave.
+// Fits tells whether a state from a checkpoint has the sizes of this programme, and values that a search can go on from.
 func (pr *Programme) Fits(s State) bool {
 	return numbers.AllOfLength(pr.size, s.X, s.Before) && numbers.AllOfLength(pr.multipliers, s.Multipliers, s.Shifts) && len(s.Sizes) == len(pr.rows) &&
 		s.Barrier > 0 && s.Softness > 0 && s.Scale > 0 && s.Damping >= 0 && s.Caution >= 0
 }
 
-// Resume goes on from a state.
+// Resume makes a search that goes on from a state.
 func (pr *Programme) Resume(state State) *Search {
 	buffers := numbers.Zeros(3, pr.multipliers)
 	return &Search{Programme: pr, State: state, factors: pr.plan.NewFactors(), excesses: buffers[0], forces: buffers[1], stiffnesses: buffers[2]}
@@ -141,7 +141,7 @@ func (s *Search) Step(ctx context.Context) error {
 	return nil
 }
 
-// Objective is that where the search stands, with the data's misfit.
+// Objective is the sum of the objectives and the data's misfit, where the search stands.
 func (s *Search) Objective() float64 {
 	s.evaluate(slices.Clone(s.X))
 	return s.objective()
@@ -204,7 +204,8 @@ func (e element) fill(out linear.Matrix, damping float64) bool {
 	return true
 }
 
-// endStage ends the search once a whole stage changes too little to matter.
+// endStage ends the search if the barrier is low and a whole stage has changed too little to matter. Otherwise it moves the λ
+// of the equalities, and lowers the barrier for the next stage.
 func (s *Search) endStage() {
 	const fall, highestLast, lowest = 30, 1e-7, 1e-14
 	const firstShift, lastShift = 5e-5, 1e-7 // two moves of the λ of a term that cannot be met exactly; more would stiffen it

@@ -76,7 +76,8 @@ func fromAbs(part expr.Expr, rebuilt map[expr.Expr]expr.Expr, size expr.Expr) ex
 	return expr.Scale(0.5, expr.Add(expr.Add(rebuilt[part.Args()[0]], rebuilt[part.Args()[1]]), size))
 }
 
-// prepareKinks takes their outputs among the values, and adds their columns.
+// prepareKinks gives each kink its two columns of outputs, the argument and the radius, and adds its parabola to the known
+// columns.
 func (f *formulas) prepareKinks(outputs [][]float64, count int) {
 	for k := 0; k < len(outputs); k += 2 {
 		own := numbers.Zeros(4, count)
@@ -84,7 +85,7 @@ func (f *formulas) prepareKinks(outputs [][]float64, count int) {
 	}
 }
 
-// linearise leaves the curvature at 0 if there are no multipliers.
+// linearise sets the parabola at the latest evaluation. With no multipliers, its curvature is 0.
 func (k *kink) linearise(multipliers []float64) {
 	for i, r := range k.radius {
 		k.at[i], k.value[i], k.slope[i], k.second[i] = k.argument[i], r, k.argument[i]/r, 0
@@ -94,7 +95,7 @@ func (k *kink) linearise(multipliers []float64) {
 	}
 }
 
-// follow moves each y after a share of a step, and keeps it between -1 and 1.
+// follow moves each slope y after a share of a step, and keeps it between -1 and 1.
 func (k *kink) follow(multipliers []float64, length float64) {
 	const most = 0.99 // of the way to either
 	for i, y := range multipliers[k.first:][:len(k.at)] {

@@ -8,7 +8,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// lineSearch goes as far along a step as lowers the merit from a ceiling, and tells whether it has moved.
+// lineSearch halves a step until the merit falls enough below a ceiling (Armijo's rule), and moves the multipliers with it. The
+// gain is the fall that the whole step promises. It tells whether it has moved.
 func (s *Search) lineSearch(x, step []float64, ceiling, gain float64) bool {
 	const sufficient, shortest, leastShare = 1e-4, 1e-7, 0.01
 	changes := s.along(step)

@@ -54,7 +54,7 @@ func (s *Search) evaluate(x []float64) {
 	}
 }
 
-// objective is that at the latest evaluation, with the data's misfit, in the user's units.
+// objective is the sum of the objectives and the data's misfit at the latest evaluation, in the user's units.
 func (s *Search) objective() (total float64) {
 	for _, own := range s.sites {
 		for _, r := range own.rows {
@@ -66,7 +66,7 @@ func (s *Search) objective() (total float64) {
 	return total
 }
 
-// constraints calls visit for each, with the place of its multipliers.
+// constraints calls visit for each row that is a constraint, with the range of its multipliers.
 func (s *Search) constraints(visit func(own *site, r *row, from, to int)) {
 	for _, own := range s.sites {
 		for _, r := range own.rows {
@@ -77,7 +77,7 @@ func (s *Search) constraints(visit func(own *site, r *row, from, to int)) {
 	}
 }
 
-// merit evaluates at x. It is not a number where a formula has no value.
+// merit evaluates every row at x, and gives the merit there. That is NaN where a formula has no value.
 func (s *Search) merit(x []float64) float64 {
 	s.evaluate(x)
 	penalty := 0.0
@@ -135,7 +135,7 @@ func (s *Search) setLagrangianFactors() {
 	}
 }
 
-// setFactors sets those of one site's rows. The body of an integral takes its factor out of the gradient so far.
+// setFactors sets the factors of one site's rows. The body of an integral takes its factor out of the gradient so far.
 func (s *Search) setFactors(own *site, ofObjective float64, forces, gradient []float64) {
 	for _, r := range own.rows {
 		switch r.role {

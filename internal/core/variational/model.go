@@ -22,7 +22,8 @@ func (pr *Programme) modelOf(x []float64) *models.Model {
 	return sol.Model
 }
 
-// write gives a solution its model and its roughness. Of a pointwise field it takes in each cell the smoother of two forms.
+// write fills in a solution's model and roughness from the variables x. For a pointwise field it takes in each cell the
+// smoother of x and beyond, which is what beyondBounds gives.
 func (pr *Programme) write(sol *Solution, x, beyond []float64) {
 	model := pr.emptyModel()
 	layout := model.Ansatz.Patches
@@ -57,9 +58,9 @@ func (pr *Programme) write(sol *Solution, x, beyond []float64) {
 	model.Parameters, sol.Model = append(model.Parameters, x[pr.unknowns:][:len(pr.problem.Unknowns)]...), model
 }
 
-// beyondBounds follows an evaluation. It moves each pointwise field to where its bounds keep it from going, by their force over
-// the curvature of its cost. That function is smooth, and cut off at the bounds it has its kink in the right place within a cell
-// (Hinze's variational discretisation).
+// beyondBounds gives the variables with each pointwise field moved to where it would go without its bounds: by their force over
+// the curvature of its cost. That function is smooth, and cut off at the bounds it has its kink in the right place within a
+// cell (Hinze's variational discretisation). The latest evaluation must be at x.
 func (s *Search) beyondBounds(x []float64) []float64 {
 	beyond := slices.Clone(x)
 	if !slices.ContainsFunc(s.rows, func(r *row) bool { return r.isBound }) {

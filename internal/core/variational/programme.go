@@ -1,8 +1,12 @@
-// Package variational finds the least of a problem's objectives under its terms, in one to three coordinates.
+// Package variational minimises a problem's objectives subject to its terms, in one to three coordinates.
 //
 // It takes a problem and a [Grid], and transcribes them into a [Programme]: a finite problem in the coefficients of piecewise
-// polynomials, with the terms collocated at Gauss points. A [Search] solves that by Newton's method on an augmented Lagrangian
-// with a barrier, and gives a [Solution]. That is a model of patches, and says where the grid is too coarse.
+// polynomials, with the terms collocated at Gauss points (collocation.go). A [Search] solves that by a primal-dual
+// interior-point method on an augmented Lagrangian (interior_point.go, merit.go), and gives a [Solution]. That is a model of
+// patches, and says where the grid is too coarse (refine.go).
+//
+// A pointwise field is one that the problem never differentiates, such as a control. A slab is the cells between two
+// neighbouring knots of one axis. A constraint's softness is the inverse of its penalty's weight.
 package variational
 
 import (
@@ -30,8 +34,8 @@ type Programme struct {
 	gatherer *points.Gatherer
 	cut      cutCells
 
-	unknowns, size       int     // the first of those among the variables, and the count of all
-	sites                []*site // an integral's comes before the one that reads it
+	unknowns, size       int     // the first unknown's place among the variables, and the count of all
+	sites                []*site // the site of an integral comes before the site that reads it
 	rows                 []*row
 	observed             []observed
 	objectives           []*row
@@ -43,7 +47,7 @@ type Programme struct {
 	elements []element
 }
 
-// element is a group of a site, or of the metric.
+// element is one dense block of the Hessian: a group of points of a site, or of the metric.
 type element struct {
 	site     *site
 	group    int
@@ -62,8 +66,8 @@ func orders(p *problems.Problem) []cell {
 	return highest
 }
 
-// NewProgramme transcribes a problem with some of its terms. In one coordinate, where that is cheap, its integrals also take
-// more points wherever those of an earlier model need them, as at a pole. That may be nil.
+// NewProgramme transcribes a problem with some of its terms. The earlier model may be nil. In one coordinate, where that is
+// cheap, integrals take more points wherever that model's integrands need them, as at a pole.
 func NewProgramme(p *problems.Problem, terms []*problems.Term, grid Grid, scales Scales, earlier *models.Model) *Programme {
 	pr := &Programme{problem: p, grid: grid, scales: scales, nodes: []int{5, 4, 3}[len(grid)-1]}
 	highest := orders(p)

@@ -23,7 +23,7 @@ func (s *space) tails(series []float64) []float64 {
 	return squares
 }
 
-// fillCutRoughness makes a slab that has a cut cell as rough as its neighbours.
+// fillCutRoughness gives a slab with a cut cell, whose own modes say little, the roughness of its roughest neighbour.
 func (sol *Solution) fillCutRoughness(cut []cell) {
 	for c, slabs := range sol.roughness {
 		own := slices.Clone(slabs)

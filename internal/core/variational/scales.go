@@ -22,7 +22,8 @@ type Scales struct {
 	Objective float64   `cbor:"objective"` // or 0, to be measured
 }
 
-// ofLeaf is the size by which a leaf varies. That of an integral is not known beforehand.
+// ofLeaf is the size by which a derivative of a field, or an unknown, varies. It is 0 for an integral, whose size is not known
+// beforehand.
 func (s Scales) ofLeaf(p *problems.Problem, leaf expr.Expr) float64 {
 	switch field, _ := leaf.At(); field.Op() {
 	case expr.OpField:
@@ -33,7 +34,7 @@ func (s Scales) ofLeaf(p *problems.Problem, leaf expr.Expr) float64 {
 	return 0
 }
 
-// Rescaled has the scales of the fields and unknowns as they now are, or some least ones.
+// Rescaled measures the scales of the fields and unknowns where the search stands. None is smaller than in least.
 func (s *Search) Rescaled(least Scales) (now Scales) {
 	for k := range s.spaces {
 		mean, deviation := s.moments(s.X, k)
@@ -52,7 +53,8 @@ func (s *Search) Rescaled(least Scales) (now Scales) {
 	return now
 }
 
-// measureSizes follows an evaluation. The size of a row is its mean change when each leaf changes by its own size, to second order.
+// measureSizes sets the size of each row, and the objective's scale, at the latest evaluation. The size of a row is its mean
+// change when each leaf changes by its own size, to second order.
 func (s *Search) measureSizes() {
 	ofVariables := make([]float64, s.size)
 	s.Sizes, s.Scale = make([]float64, len(s.rows)), 0

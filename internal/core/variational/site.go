@@ -67,7 +67,8 @@ type source struct {
 	variables []int       // for a number
 }
 
-// addSite first adds those of the integrals that the rows hold. The parents number the integral of each point, if it is in a sum.
+// addSite puts rows at some weighted points, after it has added a site for each integral that the rows hold. If the rows are
+// the body of a sum, parents has for each point the number of the integral that it belongs to.
 func (pr *Programme) addSite(set points.Set, weights []float64, rows []*row, in *sum, parents []int) *site {
 	s := &site{formulas: pr.newFormulas(rows), sum: in}
 	sources := make([]source, len(s.leaves))

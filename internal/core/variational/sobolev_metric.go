@@ -61,7 +61,7 @@ func (pr *Programme) newMetric() (m metric) {
 	return m
 }
 
-// ownPoints are those that just determine a field on each of its cells.
+// ownPoints gives the Gauss points, with their weights, that just determine a field on each of its cells.
 func (pr *Programme) ownPoints(field int) (points.Set, []float64) {
 	var nodes cell
 	for _, c := range pr.problem.Fields[field].Of.Coordinates() {
@@ -92,7 +92,7 @@ func (pr *Programme) lengths(x, centres []float64) (lengths []float64) {
 	return lengths
 }
 
-// length is that of a step.
+// length is the largest root mean square change that a step makes in a field or an unknown, over its scale.
 func (pr *Programme) length(step []float64) float64 { return floats.Max(pr.lengths(step, nil)) }
 
 // load is the product of the mass matrix of the domain with a change of the variables.
@@ -107,7 +107,7 @@ func (pr *Programme) load(change []float64) []float64 {
 	return product
 }
 
-// metricTimes is the product with the metric itself.
+// metricTimes multiplies a change of the variables by the matrix of the metric.
 func (pr *Programme) metricTimes(change []float64) []float64 {
 	product := floats.MulTo(make([]float64, pr.size), change, pr.metric.unknowns)
 	for _, s := range pr.metric.sites {

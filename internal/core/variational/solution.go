@@ -28,7 +28,7 @@ type Solution struct {
 	roughness [][]float64 // of each slab of cells along each axis: the sum of squares of those modes, over the spreads
 }
 
-// Solution writes the fields as patches.
+// Solution gives the model and the figures of the point where the search stands.
 func (s *Search) Solution() *Solution {
 	x := slices.Clone(s.X)
 	s.evaluate(x)

@@ -28,7 +28,7 @@ func (s *space) widths() cell {
 // isPointwise tells a field that has no derivative in the problem, such as a control.
 func (s *space) isPointwise() bool { return s.lines[0].order+s.lines[1].order+s.lines[2].order == 0 }
 
-// below counts through all the indices under some limits.
+// below yields every index under some limits, with its number. The last axis changes fastest.
 func below(limits cell) iter.Seq2[int, cell] {
 	return func(yield func(int, cell) bool) {
 		for k := range limits[0] * limits[1] * limits[2] {
@@ -43,7 +43,7 @@ func (s *space) cells() iter.Seq2[int, cell] {
 	return below(cell{len(s.lines[0].firsts), len(s.lines[1].firsts), len(s.lines[2].firsts)})
 }
 
-// own is the field's cell that holds one of the grid.
+// own gives the field's cell that holds a cell of the grid. They differ along an axis that the field does not depend on.
 func (s *space) own(at cell) cell {
 	for c, l := range s.lines {
 		at[c] = min(at[c], len(l.firsts)-1)

@@ -17,7 +17,7 @@ func (pr *Programme) add(set points.Set, weights []float64, rows ...*row) {
 	}
 }
 
-// addObjective also adds the misfit of the data.
+// addObjective adds a row for each objective, and the misfit of each table or prior as a further cost.
 func (pr *Programme) addObjective(terms []*problems.Term) {
 	p := pr.problem
 	for _, value := range p.ObjectiveRows() {
@@ -112,8 +112,9 @@ func (pr *Programme) addBounds() {
 	}
 }
 
-// regulariseControls puts a slight cost on the change within a cell of each pointwise field that no row is curved in. Where such a control
-// is not at a bound, on a singular arc, little else would keep it from chattering. The cost goes to 0 as the cells shrink.
+// regulariseControls puts a slight cost on the change within a cell of each pointwise field in which every row is linear. Where
+// such a control is not at a bound, on a singular arc, little else would keep it from chattering. The cost goes to 0 as the
+// cells shrink.
 func (pr *Programme) regulariseControls() {
 	const softness = 1e7
 	isCurved := make([]bool, len(pr.spaces))

@@ -13,8 +13,9 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// FindFree follows the last step of a search. It names a field or unknown that can change with no effect on the merit, or gives "".
-// A field that is only used through its derivatives, beside others, may have any constant, as a pressure has.
+// FindFree tests whether the minimum is unique, with the factors of the search's last step. It names a field or unknown that
+// can change with no effect on the merit, or gives "". A field that is only used through its derivatives, beside others, may
+// have any constant, as a pressure has.
 func (s *Search) FindFree(random *rand.Rand) string {
 	const iterations, length, flat = 4, 1e-2, 1e-10
 	p := s.problem

@@ -11,7 +11,7 @@ import (
 // Point gives some coordinates new values, which are expressions of the old point. The others keep theirs.
 type Point map[int]Expr
 
-// IsNonlocal tells those leaves.
+// IsNonlocal tells a leaf that is a field at another point, or an integral.
 func (e Expr) IsNonlocal() bool { return e.Op() == OpAt || e.Op() == OpIntegral }
 
 // Nonlocal lists the nonlocal leaves of roots, without those that they hold themselves.
@@ -57,7 +57,7 @@ func fieldAt(leaf Expr, point Point) Expr {
 	return e
 }
 
-// CoordinatesOf lists those that roots can change with.
+// CoordinatesOf lists the coordinates that roots can change with.
 func CoordinatesOf(roots ...Expr) Index {
 	found := map[int]bool{}
 	for _, part := range Sorted(roots...) {
@@ -71,7 +71,7 @@ func CoordinatesOf(roots ...Expr) Index {
 	return IndexOf(slices.Collect(maps.Keys(found))...)
 }
 
-// Variable is the id-th that an integral may run over.
+// Variable is the id-th variable that an integral may run over.
 func Variable(id int) Expr { return intern(node{op: OpVariable, id: id}) }
 
 // Integral is the mean of Body as so many variables, numbered from First, run from 0 to 1. It counts Body as 0 where Mask is
@@ -206,7 +206,7 @@ func Influences(e Expr, kinds ...Op) []Sensitivity {
 	return append(Sensitivities(e, kinds...), RemoteInfluences(e)...)
 }
 
-// RemoteInfluences gives those stand-ins alone.
+// RemoteInfluences gives only the stand-ins that Influences adds for nonlocal leaves.
 func RemoteInfluences(e Expr) (found []Sensitivity) {
 	for _, outer := range Sensitivities(e, OpAt, OpIntegral) {
 		if outer.Leaf.Op() == OpAt {

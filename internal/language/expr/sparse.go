@@ -28,7 +28,7 @@ func usesIn(e Expr) *uses {
 	return u
 }
 
-// forward takes the positions of the only leaves that may change.
+// forward differentiates in forward mode, given the positions of the only leaves that may change.
 func (u *uses) forward(leaves []int, ofLeaf func(Expr) Expr) Expr {
 	reached := slices.Clone(leaves)
 	for i := 0; i < len(reached); i++ {

@@ -21,7 +21,8 @@ type level struct {
 // A bell or a front is narrow if its argument changes by the first of these between two points of a scan. It has ended at the second.
 const ofBell, bellReach = 2, 32
 
-// findLevels gives each level to the last variable that it depends on.
+// findLevels lists for each variable the levels at which its panels should end. A level goes to the last variable that it
+// depends on.
 func (in *integrator) findLevels() [][]level {
 	levels, zero := make([][]level, in.count), []float64{0}
 	add := func(value expr.Expr, targets []float64, peaksFrom float64) {
@@ -86,7 +87,7 @@ func thinned(values []float64, most int) []float64 {
 	return kept
 }
 
-// firstPanels lists those of each point in turn.
+// firstPanels lists the first panels of the k-th variable, for each point in turn.
 func (in *integrator) firstPanels(k int, set Set) (panels []panel) {
 	const apart = 1e-13
 	ends := make([][]float64, set.Len())
@@ -232,7 +233,7 @@ func (s search) deepen(dips []bracket, l level) (crossings []bracket) {
 	return crossings
 }
 
-// bisect takes brackets whose level is above the target at the end called high.
+// bisect adds the crossing in each bracket to its point's ends. The level is above the target at the end called high.
 func (s search) bisect(brackets []bracket) {
 	const steps = 46
 	parents, middles := make([]int, len(brackets)), make([]float64, len(brackets))

@@ -49,7 +49,7 @@ func (g *Gatherer) run(program *expr.Program, set Set) [][]float64 {
 	return program.RunAll(set.Len(), func(leaf expr.Expr) []float64 { return g.Leaf(leaf, set) })
 }
 
-// Leaf gives the values of one of any kind.
+// Leaf gives the values of a leaf of any kind at some points.
 func (g *Gatherer) Leaf(leaf expr.Expr, set Set) []float64 {
 	switch leaf.Op() {
 	case expr.OpAt, expr.OpIntegral:
@@ -103,7 +103,8 @@ func (g *Gatherer) Reached(leaf expr.Expr, set Set) (distinct Set, owners []int)
 	return moved, owners
 }
 
-// distinctRows keeps its own hash table, as a map would take longer than evaluating the fields does.
+// distinctRows gives the first row of each different value, and for each row its number among those. It keeps its own hash
+// table, as a map would take longer than evaluating the fields does.
 func distinctRows(keys [][]float64, n int) (firsts, owners []int) {
 	const golden = 0x9e3779b97f4a7c15 // 2⁶⁴ over the golden ratio, which spreads the top bits of a product
 	width := bits.Len(uint(2 * n))
@@ -165,7 +166,7 @@ func firstFreeColumn(values ...expr.Expr) (first int) {
 	return first
 }
 
-// WithColumns gives a set those columns.
+// WithColumns gives a set the columns that AsColumns put in place of some nonlocal leaves.
 func (g *Gatherer) WithColumns(set Set, leaves []expr.Expr, first int) Set {
 	wider := set.withColumns(first)
 	for _, leaf := range leaves {
@@ -174,7 +175,7 @@ func (g *Gatherer) WithColumns(set Set, leaves []expr.Expr, first int) Set {
 	return wider
 }
 
-// withColumns has just so many, and room for no more in the memory of the set's own.
+// withColumns is the set with just so many columns, in a list of its own.
 func (s Set) withColumns(count int) Set {
 	columns := make([][]float64, count)
 	copy(columns, s.Columns)

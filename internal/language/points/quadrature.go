@@ -221,7 +221,7 @@ func (in *integrator) measure(k int, set Set, panels []panel) {
 	}
 }
 
-// adapt halves the panels until they serve, and gives them with the integrals.
+// adapt halves the panels of the k-th variable until their sums settle, and gives them with the integral at each point.
 func (in *integrator) adapt(k int, set Set) (done []panel, sums []float64) {
 	open := in.firstPanels(k, set)
 	in.measure(k, set, open)

@@ -35,7 +35,7 @@ func (s Sampler) Draw(region *problems.Region, rule Rule, count func(problems.Pi
 	return Join(sets...)
 }
 
-// OffInterfaces moves, in place, any point that lies right on one, where a jump such as x/abs(x) has no value.
+// OffInterfaces moves, in place, any point that lies right on an interface, where a jump such as x/abs(x) has no value.
 func OffInterfaces(p *problems.Problem, set Set) {
 	const aside = 1e-9 // of a range
 	for _, f := range p.Interfaces {
@@ -61,7 +61,7 @@ type box struct {
 	free      []int
 }
 
-// width is never 0, so that it can divide.
+// width is the length of a side, or 1 for a side of no length, so that it can divide.
 func (b box) width(c int) float64 { return cmp.Or(b.high[c]-b.low[c], 1) }
 
 func (s Sampler) boxOf(piece problems.Piece) box {

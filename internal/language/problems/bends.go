@@ -13,7 +13,7 @@ type Bend struct {
 	Term *Term // keeps the lower derivatives continuous; it is none of the problem's own
 }
 
-// Bends finds them, for a model that has other functions on each side.
+// Bends finds the bends of the equations, for a model that has other functions on each side of one.
 func (p *Problem) Bends() (bends []Bend) {
 	equations := slices.DeleteFunc(slices.Clone(p.Terms), func(term *Term) bool { return term.Kind != Equation || term.Inequality || !term.Region.IsInterior() })
 	var covered Piece // where some equation holds

@@ -14,7 +14,7 @@ type Derivation struct {
 	result expr.Expr
 }
 
-// noteDerivation keeps one that may have lost a spike, while the file is read.
+// noteDerivation keeps a derivative of an expression with branches, which may have lost a delta, while the file is read.
 func (s *scope) noteDerivation(d Derivation) {
 	branches := func(part expr.Expr) bool {
 		return slices.ContainsFunc(testsOf(part), func(test expr.Expr) bool { return expr.DependsOn(test, d.Along) })
@@ -36,8 +36,8 @@ func testsOf(e expr.Expr) []expr.Expr {
 	return nil
 }
 
-// derivationsIn lists those that a term uses: all that were noted after the first so many, while it was read, and those of
-// earlier definitions whose results it holds.
+// derivationsIn lists the derivations that a term uses: all that were noted after the first so many, while it was read, and
+// those of earlier definitions whose results it holds.
 func (p *Problem) derivationsIn(term *Term, earlier int) (used []Derivation) {
 	if len(p.derivations) == 0 {
 		return nil

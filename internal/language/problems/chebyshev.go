@@ -38,13 +38,13 @@ func sum(numbers []int) (total int) {
 	return total
 }
 
-// Degree is the total of one mode.
+// Degree is the total degree of one mode.
 func (s Series) Degree(mode int) int { return sum(s.Modes[mode]) }
 
 // Share is the usual size of a mode's coefficient, beside that of a smooth function.
 func (s Series) Share(mode int) float64 { return math.Pow(float64(max(s.Degree(mode), 1)), -2) }
 
-// Highest is the degree of the last.
+// Highest is the highest total degree of any mode.
 func (s Series) Highest() int { return s.Degree(len(s.Modes) - 1) }
 
 // nearest is the point of an axis's range that is nearest to its coordinate. At an end it still moves with the coordinate.

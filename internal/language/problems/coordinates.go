@@ -43,7 +43,7 @@ func (p *Problem) readDomain(root *entry) error {
 	return nil
 }
 
-// readCoordinate returns size 0 for a coordinate that is no vector.
+// readCoordinate reads one entry of the domain. The size is 0 for a coordinate that is no vector.
 func (p *Problem) readCoordinate(e *entry) (c Coordinate, size int, err error) {
 	c.Name = e.key
 	if e.isTable() {

@@ -44,7 +44,7 @@ func (p *Problem) readGrid(e *entry, method grids.Method) (*callable, error) {
 	return p.tabulate(e, of, held.Grid, method), nil
 }
 
-// readNodes takes the names of the arguments, and last that of the value.
+// readNodes reads the grid of a curve from a data file. It takes the names of the arguments, and last that of the value.
 func (p *Problem) readNodes(path string, names []string, headers headers) (Attachment, error) {
 	table, err := tables.Read(path)
 	if err != nil {

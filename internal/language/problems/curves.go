@@ -29,7 +29,7 @@ type curve struct {
 	coefficients [4][]float64
 }
 
-// readCurves needs no coordinate, as the domain's ranges may use a curve.
+// readCurves reads the curves. It uses no coordinate, as the domain's ranges may use a curve.
 func (p *Problem) readCurves(root *entry) error {
 	for _, e := range root.get("curves").list() {
 		if err := e.table("{ x = [0, 1, 2], y = [0, 1, 4] }", "x", "y", "file", "of", "columns", "smooth", "nearest"); err != nil {

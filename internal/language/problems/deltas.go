@@ -23,7 +23,7 @@ const (
 	ofDelta               = -1
 )
 
-// spikes holds those that have been met.
+// spikes holds the spikes that have been met while the terms are read.
 type spikes struct {
 	numbers map[spike]int
 	byField map[int]spike
@@ -60,7 +60,7 @@ func deltasIn(roots ...expr.Expr) []expr.Expr {
 	return slices.DeleteFunc(expr.Sorted(roots...), func(e expr.Expr) bool { return !isDelta(e) })
 }
 
-// withoutSpikes is an expression as points show it.
+// withoutSpikes is an expression with 0 for each spike, which is its value off the interfaces.
 func (p *Problem) withoutSpikes(e expr.Expr) expr.Expr {
 	if p.spikes == nil || len(p.spikes.numbers) == 0 {
 		return e
@@ -77,7 +77,7 @@ func without(e expr.Expr, vanishes func(leaf expr.Expr) bool) expr.Expr {
 	})
 }
 
-// spikeOf is that of a derivative, if those are being marked, and else 0.
+// spikeOf is the spike that differentiating e along a coordinate may give. It is 0 unless spikes are being marked.
 func (p *Problem) spikeOf(e expr.Expr, c int) expr.Expr {
 	if !p.spikes.isMarking() {
 		return expr.Const(0)
@@ -124,7 +124,7 @@ func (s *scope) delta(n *syntax.Node) (value, error) {
 	return realValue(s.leafOf(spike{level, ofDelta})), nil
 }
 
-// takeDeltas moves those that are left from a term's rows to the list for its interfaces.
+// takeDeltas moves the deltas that are left in a term's rows to the list from which its interfaces are made.
 func (p *Problem) takeDeltas(term *Term) {
 	for _, leaf := range deltasIn(term.Rows...) {
 		p.spikes.deltas[term] = append(p.spikes.deltas[term], p.spikes.byField[leaf.ID()].of)

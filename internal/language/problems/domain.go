@@ -141,7 +141,7 @@ func (d *Domain) Admits(columns, normals [][]float64) []bool {
 // Rim is the thin layer of the box along one face.
 type Rim struct{ Min, Max float64 }
 
-// Rims gives those at the lower and the upper end of a coordinate.
+// Rims gives the rims at the lower and the upper end of a coordinate.
 func (d *Domain) Rims(c int) [2]Rim {
 	coordinate := d.coordinates[c]
 	depth := nudge * coordinate.Width() / 4

@@ -105,7 +105,7 @@ func (p *Problem) spreadUnknowns(root *entry) error {
 
 func (all *Experiments) suffix(k int) string { return "[" + all.Labels[k] + "]" }
 
-// suffix is that of the experiment that is being read.
+// suffix is the ending, such as [A], of the names in the experiment that is being read.
 func (p *Problem) suffix() string {
 	if p.current == 0 {
 		return ""

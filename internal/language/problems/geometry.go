@@ -11,14 +11,14 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
 )
 
-// Edge is that of a hole or a body.
+// Edge is the edge of a hole or a body, which a place may name.
 type Edge struct {
 	Name     string
 	Piece    Piece
 	isOfBody bool
 }
 
-// readShapes makes one more hole of all that lies outside the bodies.
+// readShapes reads the holes and the bodies, and makes one more hole of all that lies outside the bodies.
 func (p *Problem) readShapes(root *entry) error {
 	for _, e := range root.get("holes").list() {
 		level, err := p.readShape(e)

@@ -18,10 +18,10 @@ type Interface struct {
 	Pin Pin
 }
 
-// IsPlane tells one that is square to an axis, and stays where it is.
+// IsPlane tells an interface that is square to an axis, and stays where it is.
 func (f Interface) IsPlane() bool { return f.Pin.Value.Exists() && !f.Pin.isMoving() }
 
-// MaxInterfaces bounds those of a problem, and maxCurved those that are not planes.
+// MaxInterfaces bounds the interfaces of a problem, and maxCurved those that are not planes.
 const MaxInterfaces, maxCurved = 1000, 64
 
 // The two sides of an interface are taken a gap away from it, and are looked for a clearance away. Both are shares of the ranges.
@@ -47,7 +47,7 @@ func (p *Problem) stepAcross(level expr.Expr, share float64) expr.Point {
 	return to
 }
 
-// beside is stepAcross for an interface. Behind the start of a periodic coordinate lies its end.
+// beside moves a point off an interface, as stepAcross does. Behind the start of a periodic coordinate lies its end.
 func (p *Problem) beside(f Interface, share float64) expr.Point {
 	to := p.stepAcross(f.Level, share)
 	if c := f.Pin.Coordinate; p.wraps(f) && share < 0 {
@@ -85,7 +85,7 @@ func (p *Problem) interfaceOf(level expr.Expr) (_ Interface, factor float64, ok 
 	return planeAt(c, expr.Const(at)), 1 / slope, true
 }
 
-// isSame also takes planes that differ by rounding, and levels that differ in sign, for one.
+// isSame tells whether two interfaces are one. Planes may differ by rounding, and levels in sign.
 func (p *Problem) isSame(a, b Interface) bool {
 	if a.IsPlane() && b.IsPlane() && a.Pin.Coordinate == b.Pin.Coordinate {
 		apart, _ := expr.Sub(a.Pin.Value, b.Pin.Value).Number()
@@ -175,7 +175,7 @@ func (p *Problem) candidates(e expr.Expr) (found []Interface) {
 	return found
 }
 
-// findInterfaces notes those that pass through the places of some equations.
+// findInterfaces notes the interfaces that pass through the places of some equations.
 func (p *Problem) findInterfaces(equations []*Term) error {
 	add := func(f Interface) {
 		if !slices.ContainsFunc(p.Interfaces, func(other Interface) bool { return p.isSame(f, other) }) {

@@ -20,7 +20,7 @@ import (
 
 const interfacesKey = "the two sides of each jump"
 
-// readInterfaces adds those terms, and ends the reading of spikes.
+// readInterfaces finds the interfaces, and adds the jump conditions on each as terms. No spike is read after it.
 func (p *Problem) readInterfaces(*entry) error {
 	equations := slices.DeleteFunc(slices.Clone(p.Terms), func(term *Term) bool { return term.Inequality || !term.Region.IsInterior() })
 	err := p.findInterfaces(equations)
@@ -74,7 +74,7 @@ func (p *Problem) joinInterfaces(equations []*Term) error {
 	return nil
 }
 
-// joint is a term on one interface.
+// joint is a jump condition on one interface, before it becomes a term.
 type joint struct {
 	Interface
 	name, says string
@@ -124,7 +124,7 @@ type junction struct {
 
 func (j *junction) slope(c int) expr.Expr { return expr.Derive(j.Level, expr.IndexOf(c)) }
 
-// orderAcross leaves out the derivatives along the interface.
+// orderAcross is the order of a derivative, less the derivatives along the interface.
 func (j *junction) orderAcross(leaf expr.Expr) int {
 	return len(slices.DeleteFunc(leaf.Index().Coordinates(), func(c int) bool { return j.slope(c).Is(0) }))
 }
@@ -163,7 +163,7 @@ func (j *junction) spikesIn(rows ...expr.Expr) []expr.Expr {
 	return slices.DeleteFunc(expr.Sorted(rows...), func(e expr.Expr) bool { return !isSpike(e) || j.strength(e).Is(0) })
 }
 
-// joints takes the equations that hold across the interface, with their spikes marked.
+// joints gives the jump conditions on the interface. It takes the equations that hold across it, with their spikes marked.
 func (j *junction) joints(equations []*Term) (all []*joint, err error) {
 	add := func(term *Term, name, says string, rows ...expr.Expr) {
 		made := &joint{Interface: j.Interface, name: name, says: says, line: term.Line, rows: rows}
@@ -211,7 +211,8 @@ func (j *junction) joints(equations []*Term) (all []*joint, err error) {
 	return all, nil
 }
 
-// continuityFor gives what an equation asks of smooth. A plain spike of a higher order than any jump or delta could cancel must be 0.
+// continuityFor gives for each field how many of its derivatives an equation needs to be continuous. A plain spike of a higher
+// order than any jump or delta could cancel must be 0.
 func (j *junction) continuityFor(term *Term) map[int]int {
 	leaves, highest, orders := j.spikesIn(term.Rows...), 0, map[int]int{}
 	for _, leaf := range leaves {
@@ -231,7 +232,7 @@ func (j *junction) continuityFor(term *Term) map[int]int {
 	return orders
 }
 
-// factorsOf gives those of δ(φ) and of each of its derivatives in a row, on the interface.
+// factorsOf gives the factors of δ(φ) and of each of its derivatives in a row, on the interface.
 func (j *junction) factorsOf(row expr.Expr) ([]expr.Expr, error) {
 	mayJump := func(e expr.Expr) bool {
 		return slices.ContainsFunc(expr.Leaves(expr.OpField, e), func(field expr.Expr) bool { return !j.isContinuous(field) })

@@ -12,7 +12,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/tables"
 )
 
-// MaxExperiments is the most that a problem may have.
+// MaxExperiments is the most experiments that a problem may have.
 const MaxExperiments = 200
 
 // listTables reads no more of the tables than where their files are, which is all that finding the experiments needs.
@@ -122,7 +122,7 @@ func (c *census) search(d *Data, sources Sources) error {
 	return nil
 }
 
-// experimentNotes names the experiments that have no row to fit, as a row of totals would make one.
+// experimentNotes names the experiments that have no row to fit. A row of totals in a file would make one.
 func (p *Problem) experimentNotes() (notes []string) {
 	for k := 0; p.Experiments != nil && k < len(p.Experiments.Labels); k++ {
 		if !slices.ContainsFunc(p.Data, func(d *Data) bool { return d.Rows() == 0 || slices.Contains(d.Observed[len(d.Observed)-1], float64(k)) }) {

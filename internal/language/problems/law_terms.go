@@ -13,7 +13,7 @@ import (
 // A term in a law's own arguments, such as k_T >= 0, is a term of the law's Space. The problem itself gets a stand-in, whose
 // rows hold only unknowns. Its region is one point of the domain many times over, and each piece stands for other values of the arguments.
 
-// LawTerm is what such a stand-in stands for.
+// LawTerm is a term in a law's own arguments, for which a term of the problem stands in.
 type LawTerm struct {
 	Law  *Law
 	Term *Term // of the law's Space; nil for its prior

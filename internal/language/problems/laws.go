@@ -31,7 +31,7 @@ type Law struct {
 	calls     [][]expr.Expr // the arguments that the file gives it
 }
 
-// MaxArguments is the most that a law may have.
+// MaxArguments is the most arguments that a law may have.
 const MaxArguments = len(lawDegrees)
 
 // lawDegrees has the total degree for each count of arguments. None gives a hundred coefficients.
@@ -149,8 +149,8 @@ func (l *Law) readFormula(e *entry) (expr.Expr, error) {
 	return l.Space.withoutSpikes(value), nil
 }
 
-// addCoefficients starts them at those of the first guess. With none given, that is the constant that an unknown with
-// the law's bounds would start at.
+// addCoefficients adds a law's coefficients to the unknowns, and starts them at those of its first guess. With none given, that
+// is the constant that an unknown with the law's bounds would start at.
 func (p *Problem) addCoefficients(l *Law) error {
 	guess, err := l.readFormula(l.entry.get("start"))
 	if err != nil {
@@ -288,7 +288,7 @@ type Visit struct {
 	Arguments []expr.Expr
 }
 
-// Visits lists those of the equations, the conditions and the data. It misses one inside an integral.
+// Visits lists where the equations, the conditions and the data take a law. It misses a use inside an integral.
 func (p *Problem) Visits(l *Law) (visits []Visit) {
 	for _, term := range p.Terms {
 		if term.Inequality || term.OfLaw != nil || !slices.ContainsFunc(term.Rows, l.IsIn) {
@@ -308,7 +308,7 @@ func (p *Problem) Visits(l *Law) (visits []Visit) {
 	return visits
 }
 
-// finishLaws gives each its view, once the whole file is read.
+// finishLaws gives each law its view, once the whole file is read.
 func (p *Problem) finishLaws(*entry) error {
 	for _, l := range p.Laws {
 		both, err := p.withArguments(l, p.Coordinates)

@@ -53,7 +53,7 @@ func Load(path string, options Options) (*Problem, error) {
 	return Parse(path, text, options)
 }
 
-// readUpTo gives one byte more than the limit of a file that is past it.
+// readUpTo reads a file, but no more than one byte past a limit, by which the caller tells one that is too long.
 func readUpTo(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {

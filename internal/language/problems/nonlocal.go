@@ -78,7 +78,7 @@ type span struct {
 	low, high  expr.Expr
 }
 
-// integral reads one, and maps each variable's range onto [0, 1]. So its limits are just parts of its body, by which it
+// integral reads an integral, and maps each variable's range onto [0, 1]. So its limits are just parts of its body, by which it
 // can be differentiated.
 func (s *scope) integral(n *syntax.Node) (value, error) {
 	spans, name, err := s.spansOf(n.Args[1:])
@@ -115,7 +115,7 @@ func nesting(e expr.Expr) (depth int) {
 	return depth
 }
 
-// spansOf also gives the new name that the integral runs over, if there is one.
+// spansOf reads what an integral runs over. It also gives the new name of its variable, if it has one.
 func (s *scope) spansOf(nodes []*syntax.Node) (spans []span, name string, err error) {
 	const usage = "integral takes an expression and then coordinates, as in integral(u, x), or a name and its limits, as in integral(u(s), s, 0, t)"
 	listed, count := s.listedCoordinates(nodes)
@@ -170,7 +170,7 @@ func (s *scope) listedCoordinates(nodes []*syntax.Node) (coordinates []int, coun
 	return coordinates, count
 }
 
-// integrate takes a body in which a new name is still the first variable itself.
+// integrate makes the integral of a body over some spans. A new name in the body is still the first variable itself.
 func (s *scope) integrate(body expr.Expr, spans []span, first int) expr.Expr {
 	to, volume, in := expr.Point{}, expr.Const(1), expr.Integral{Body: body, Mask: expr.Const(1), First: first}
 	at := func(own span, position expr.Expr) expr.Expr {
@@ -312,7 +312,7 @@ func addPin(pieces []Piece, pin Pin) {
 	}
 }
 
-// looseCoordinates lists those of the fields that are reached on which neither the rows nor their place depend.
+// looseCoordinates lists the coordinates of the fields that the rows reach, on which neither the rows nor their place depend.
 func (s *scope) looseCoordinates(rows []expr.Expr, pieces []Piece) []int {
 	reached, used := expr.Reached(expr.OpField, expr.Nonlocal(rows...)...), slices.Clone(rows)
 	for _, piece := range pieces {
@@ -351,7 +351,7 @@ func (p *Problem) ReachesAlong(c int) bool {
 	return slices.ContainsFunc(p.Terms, func(term *Term) bool { return term.ReachesAlong(c) })
 }
 
-// ReachesAlong is that of a Problem, for one term.
+// ReachesAlong tells whether the term takes a field from another value of a coordinate.
 func (t *Term) ReachesAlong(c int) bool {
 	return slices.ContainsFunc(expr.Reached(expr.OpAt, t.Rows...), func(leaf expr.Expr) bool { return leaf.ID() == c })
 }

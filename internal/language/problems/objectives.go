@@ -8,7 +8,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
-// readObjectives makes each a term of one row, which depends on no coordinate. They are kept apart from the terms that must hold.
+// readObjectives makes each objective a term of one row, which depends on no coordinate. They are kept apart from the terms
+// that must hold.
 func (p *Problem) readObjectives(root *entry) error {
 	for _, e := range root.get("minimize").list() {
 		text, err := e.text()
@@ -31,7 +32,8 @@ func (p *Problem) readObjectives(root *entry) error {
 	return nil
 }
 
-// objectiveOf takes the mean over the parameters, which is least when the value for each of them is.
+// objectiveOf reads an objective. With parameters it takes the mean over them, which is least when the value for each of them
+// is.
 func (p *Problem) objectiveOf(text string) (expr.Expr, error) {
 	value, err := p.valueOf(text)
 	if errors.Is(err, errMisplacedDelta) || err == nil && holdsDelta(value) {
@@ -140,7 +142,7 @@ func (p *Problem) localBody(in expr.Integral) expr.Expr {
 	})
 }
 
-// shareOfBox is that which the holes leave.
+// shareOfBox is the share of the box that the holes leave.
 func (p *Problem) shareOfBox() float64 {
 	const count = 1 << 16
 	if len(p.Holes) == 0 {

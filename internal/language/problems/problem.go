@@ -1,4 +1,11 @@
 // Package problems reads problem files: the domain, what is to be learnt, the terms that must hold, and settings.
+//
+// [Parse] in load.go lists the steps of reading, in order. A scope (scope.go) turns the syntax of each formula into a value,
+// which may be complex or a vector, and all that leaves the package is real expressions. [Problem.LoadData] then reads the
+// data.
+//
+// A level is a function of the coordinates whose zeros mark a surface. A place is a union of pieces, and a pin fixes one
+// coordinate of a piece.
 package problems
 
 import (

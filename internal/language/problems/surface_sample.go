@@ -8,8 +8,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
-// surfaceSample is some points of a surface, by which to tell whether it matters to a term. The way in which a formula is written
-// does not say whether it jumps: max(x, 0) does not, and its slope does.
+// surfaceSample is some points of a surface, by which to tell whether a term holds across it and jumps there. The way in which
+// a formula is written does not say whether it jumps: max(x, 0) does not, and its slope does.
 type surfaceSample struct {
 	*Problem
 	surface    Interface
@@ -50,7 +50,8 @@ func (p *Problem) sampleSurface(f Interface, term *Term, d *Derivation) surfaceS
 	return s
 }
 
-// surfaceSampleSize is small where all the points of a plane are alike, and large enough for every cell of a table.
+// surfaceSampleSize is the number of points to sample a surface at. It is small where all the points of a plane are alike, and
+// large enough for every cell of a table.
 func (p *Problem) surfaceSampleSize(f Interface, term *Term, d *Derivation) int {
 	const few, usual, most = 2, 256, 1 << 14
 	varying, cells := p.Domain().Levels(), 1

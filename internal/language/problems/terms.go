@@ -56,7 +56,7 @@ type instance struct {
 	pieces []Piece
 }
 
-// readTerm leaves in the rows the deltas that are to become interfaces.
+// readTerm gives a term its rows and its region, from its text. It leaves in the rows the deltas that are to become interfaces.
 func (p *Problem) readTerm(term *Term) error {
 	defer p.enter(term.experiment)()
 	tree, err := p.grammar().ParseTerm(term.Text)
@@ -112,7 +112,8 @@ func (s *scope) readInstance(term *Term, tree *syntax.Term) (each instance, err 
 	return each, s.checkInstance(each)
 }
 
-// joinInstances lists all their rows if they share a place. If each has its own, the rows are chosen by the piece that a point is on.
+// joinInstances makes one term of its instances. It lists all their rows if they share a place. If each has its own, the rows
+// are chosen by the piece that a point is on.
 func (p *Problem) joinInstances(all []instance) (whole instance) {
 	if !slices.ContainsFunc(all, func(other instance) bool { return !slices.EqualFunc(other.pieces, all[0].pieces, Piece.Equal) }) {
 		for _, each := range all {
@@ -174,8 +175,8 @@ func (s *scope) checkInstance(each instance) error {
 	return nil
 }
 
-// residuals has a row for each real part of an equality that is not plainly 0. That of a chain such as a <= b <= c is the
-// larger excess.
+// residuals has a row for each real part of an equality that is not plainly 0. A chain such as a <= b <= c has one row, which
+// is the larger excess.
 func (s *scope) residuals(comparison *syntax.Node) ([]expr.Expr, error) {
 	if comparison.Signs[0] != "=" {
 		sides, err := s.wholes(comparison.Args...)

@@ -163,7 +163,7 @@ func (v *View) Expressions(texts []string) ([]expr.Expr, error) {
 // label is the coordinate that names the experiment, at points that have the domain's coordinates and then the view's.
 func (v *View) label() expr.Expr { return expr.Coord(len(v.At) + len(v.Asked.Coordinates) - 1) }
 
-// RealNames is that of a Problem, with the names of the view too.
+// RealNames is [Problem.RealNames], with the names of the view too.
 func (v *View) RealNames(texts []string) []string { return v.both.RealNames(texts) }
 
 // Needs lists the coordinates of Asked on which values depend.

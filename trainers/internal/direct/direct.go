@@ -1,7 +1,8 @@
-// Package direct makes a problem's objectives least, in one to three coordinates, by direct transcription.
+// Package direct minimises a problem's objectives, in one to three coordinates, by direct transcription.
 //
-// It takes a solver.Task, and gives a solver.Solver through [Kind]. It tries several first guesses on a coarse grid (multistart.go),
-// and then refines the best in passes (refinement.go). The change from one pass to the next is its estimate of the error.
+// It takes a solver.Task, and gives a solver.Solver through [Kind]. It searches from several first guesses on a coarse grid,
+// each of which is an attempt (multistart.go). It then solves again from the best on finer grids, each of which is a pass
+// (refinement.go). The change from one pass to the next is its estimate of the error.
 package direct
 
 import (
@@ -117,7 +118,7 @@ func (r *run) Advance(deadline time.Time) (solver.State, error) {
 	return r.state("", r.best != best), nil
 }
 
-// step returns false if there is no time to go on.
+// step takes one Newton step, and acts on the search if that ends it. It returns false if there is no time to go on.
 func (r *run) step(ctx context.Context, deadline time.Time) bool {
 	if r.search.Step(ctx) != nil {
 		return false

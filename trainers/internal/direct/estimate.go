@@ -37,7 +37,8 @@ func (r *run) judgeMinimum(solution *variational.Solution, change float64) {
 	}
 }
 
-// addNoise raises the errors of the best model by what the data leaves uncertain. It tells whether that is nearly all of them.
+// addNoise adds to the errors of the best model what the noise in the data leaves uncertain. It tells whether the noise makes
+// up nearly all of every field's error.
 func (r *run) addNoise() (isAll bool) {
 	const lead = 30
 	if !r.task.Problem.IsMeasured() {
@@ -63,7 +64,8 @@ func (r *run) addNoise() (isAll bool) {
 	return isAll
 }
 
-// errorsOf compares a model with an earlier one. An error is no less than the field's top modes.
+// errorsOf gives the change from an earlier model: relative for each field, and absolute for each unknown. A field's is no less
+// than the size of its top modes.
 func (r *run) errorsOf(earlier, later *models.Model, tails []float64) (fields, unknowns []float64) {
 	for k := range r.task.Problem.Fields {
 		y := estimates.Judged(later, r.task.Scales, k)

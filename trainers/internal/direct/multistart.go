@@ -25,8 +25,8 @@ type opening struct {
 // from the last grid's solution.
 var soft, firm, warm, rigid = opening{1e-2, 1e-2}, opening{1e-2, 1e-8}, opening{1e-5, 1e-6}, opening{1e-5, 1e-10}
 
-// guesses has the ripple of each attempt, in spreads. Those of a pair have opposite signs. The far ones show an objective that has
-// a local minimum but no lower bound.
+// guesses has for each attempt the size of the random part of its first guess, in spreads of the fields. The two of a pair have
+// opposite signs. The large ones show an objective that has a local minimum but no lower bound.
 var guesses = []struct {
 	ripple float64
 	opening
@@ -68,7 +68,7 @@ func (r *run) begin() error {
 	return nil
 }
 
-// attempts is 1 if the user has said where to start.
+// attempts is the number of first guesses to try. It is 1 if the user has said where to start.
 func (r *run) attempts() int {
 	if r.given != nil || !slices.ContainsFunc(r.task.Problem.Fields, func(f problems.Field) bool { return !f.Start.Exists() }) {
 		return 1
@@ -76,7 +76,7 @@ func (r *run) attempts() int {
 	return len(guesses)
 }
 
-// tryNextAttempt tells whether it has begun one.
+// tryNextAttempt begins a search from the next first guess at which every formula has a value, and tells whether there was one.
 func (r *run) tryNextAttempt() bool {
 	for r.Attempt++; r.Attempt < r.attempts(); r.Attempt++ {
 		r.Opened, r.Growth = r.Steps, 1
@@ -87,8 +87,8 @@ func (r *run) tryNextAttempt() bool {
 	return false
 }
 
-// tryOpen begins a search on the present grid, from a model or else from this attempt's guess. A model's polynomials may stray to
-// where a formula has no value, and are then drawn toward the guess.
+// tryOpen begins a search on the present grid, from a model or else from this attempt's guess, and tells whether it could. A
+// model's polynomials may stray to where a formula has no value, and are then drawn toward the guess.
 func (r *run) tryOpen(from *models.Model, scales variational.Scales, how opening) bool {
 	const ofError = 1e-3
 	p := r.task.Problem
@@ -188,7 +188,8 @@ func (r *run) improves(solution *variational.Solution) bool {
 		solution.Violation < max(broken, 2*r.Best.Violation) && solution.Objective < r.Best.Objective-tie*r.search.Scale
 }
 
-// endAttempt keeps the best. A convex problem needs only one.
+// endAttempt keeps an attempt if it is the best so far, and begins the next, or else the first pass. A convex problem needs
+// only one attempt.
 func (r *run) endAttempt(solution *variational.Solution, scales variational.Scales) {
 	if r.search.Outcome != variational.AtMinimum {
 		solution.Violation++

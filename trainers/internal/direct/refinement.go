@@ -33,7 +33,8 @@ func (r *run) beginPass(grid variational.Grid) {
 	r.Start = r.search.Objective()
 }
 
-// endPass returns false if it has begun a pass that would not end by the deadline.
+// endPass estimates the error from the change since the last pass, and stops the run or begins a pass on a finer grid. It
+// returns false if that pass would not end by the deadline.
 func (r *run) endPass(solution *variational.Solution, scales variational.Scales, deadline time.Time) bool {
 	const mostPasses, safeShare, chance = 60, 0.1, 5
 	settings := r.task.Problem.Settings
@@ -80,7 +81,7 @@ func (r *run) endPass(solution *variational.Solution, scales variational.Scales,
 	return true
 }
 
-// done goes by the work, or by the digits that are reached.
+// done is the share of the run that is over, by the work or by the digits that are reached.
 func (r *run) done() float64 {
 	if r.Best.Errors == nil {
 		return 0

@@ -62,8 +62,8 @@ func (r *run) covarianceAxes(t tally) [][]float64 {
 	}
 }
 
-// unevennessOf takes a term's sensitivities and misfits. If its noise is plainly uneven, it gives what the products of the first
-// gain when each row counts by the square of its own misfit. Otherwise it gives nil.
+// unevennessOf takes the columns of a term's sensitivities, and last its misfits. If the noise is plainly uneven, it gives what
+// their products gain when each row counts by the square of its own misfit. Otherwise it gives nil.
 func unevennessOf(term *problems.Term, set points.Set, columns [][]float64) gram {
 	misfits := columns[len(columns)-1]
 	if term.Noise > 0 || !analysis.LooksUneven(set, misfits) {
@@ -78,7 +78,7 @@ func unevennessOf(term *problems.Term, set points.Set, columns [][]float64) gram
 	return gramOf(weighted, columns)
 }
 
-// forUnevenNoise turns the axes of the covariance into those of the sandwich form.
+// forUnevenNoise turns the axes of the covariance into those of the sandwich estimator, if the noise of some term is uneven.
 func (r *run) forUnevenNoise(axes [][]float64, variances map[string]float64) [][]float64 {
 	gain, isUneven := newGram(len(r.sensitivities)), false
 	for _, term := range r.measured() {

@@ -8,7 +8,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// noiseOf is that of a term's observations: their error bar, or else their latest misfit.
+// noiseOf is the standard deviation of a term's observations: their error bar, or else their latest misfit.
 func (r *run) noiseOf(term *problems.Term) float64 { return cmp.Or(term.Noise, r.Misses[term.Name]) }
 
 // dataWeights weighs each table by its own noise, as the likelihood does. Together they weigh less with each pass, so that

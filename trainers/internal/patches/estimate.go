@@ -117,9 +117,10 @@ func (r *run) estimateMidway(s *solved) {
 	r.Errors, r.StandardErrors = ofFields, ofUnknowns
 }
 
-// errors takes the changes in the pass before, if that and this one are whole. A change is mostly the earlier pass's error,
-// and the rate at which changes fall tells how much of it is left. Only half of the digits that it promises are counted on,
-// and it is taken to be no faster than the fall in the tolerance.
+// errors gives the relative error of each field and the error of each unknown, from a pass's tally. Before has the changes in
+// the pass before, or is nil unless both passes are whole. A change is mostly the earlier pass's error, and the rate at which
+// changes fall tells how much of it is left. Only half of the digits that the rate promises are counted on, and it is taken to
+// be no faster than the fall in the tolerance.
 func (r *run) errors(t tally, before []float64) (ofFields, ofUnknowns []float64) {
 	for f := range t.Squares {
 		rate := 1.0

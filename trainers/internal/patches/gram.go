@@ -6,12 +6,12 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 )
 
-// gram has the products of each unknown's sensitivity, and last of the misfit, with each other.
+// gram is a Gram matrix: the products with each other of the sensitivity to each unknown and, last, of the misfit.
 type gram [][]float64
 
 func newGram(unknowns int) gram { return numbers.Zeros(unknowns+1, unknowns+1) }
 
-// gramOf takes two lists of columns whose products are symmetric.
+// gramOf gives the products of two lists of columns, which must be symmetric.
 func gramOf(left, right [][]float64) gram {
 	g := newGram(len(left) - 1)
 	for i, a := range left {
@@ -31,7 +31,7 @@ func (g gram) square(step []float64) (sum float64) {
 	return sum
 }
 
-// add takes in a term's products, in units of its noise.
+// add adds one term's products, divided by the variance of its noise.
 func (g gram) add(own gram, variance float64) {
 	for i := range g {
 		floats.AddScaled(g[i], 1/variance, own[i])

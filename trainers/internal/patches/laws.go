@@ -10,7 +10,7 @@ import (
 // A learnt law's coefficients are fitted with the other unknowns, but under a prior whose smoothness the data chooses. That
 // and the levels of noise are chosen afresh at each best point, and held while other points are compared with it.
 
-// weighing is what was chosen. The tags are part of the checkpoint's format.
+// weighing is the noise and the smoothness that were chosen. The tags are part of the checkpoint's format.
 type weighing struct {
 	Variances  map[string]float64 `cbor:"variances"` // of each term's noise
 	Smoothness laws.Smoothness    `cbor:"smoothness"`
@@ -31,7 +31,8 @@ func (w *weighing) mayChange() bool {
 	return w == nil || w.Changes < nearTheEnd || !w.Foresees && w.Changes < most
 }
 
-// isOfLaw tells the terms that the fit keeps to, or replaces, and the patches need not see.
+// isOfLaw tells a term in the arguments of a learnt law. The fit of the unknowns keeps to those, so the patches need not see
+// them.
 func isOfLaw(term *problems.Term) bool { return term.OfLaw != nil }
 
 // provesOnlyLaws tells a problem whose constraints are all of its laws, which have no joins to need a slack.
@@ -48,13 +49,15 @@ func (r *run) ofData(t tally, variances map[string]float64) gram {
 	return normal
 }
 
-// penalised is the likelihood of a problem with laws.
+// penalised is the likelihood of a problem with learnt laws: the normal equations and the misfit, with the prior on their
+// smoothness.
 func (r *run) penalised(t tally, unknowns []float64, w *weighing) (normal gram, misfit float64) {
 	normal = r.laws.Regularised(r.ofData(t, w.Variances), unknowns, w.Smoothness)
 	return normal, normal[len(unknowns)][len(unknowns)] / 2
 }
 
-// weigh measures each term's noise on the degrees of freedom that the last choice leaves it.
+// weigh chooses each term's noise and the laws' smoothness. It measures the noise on the degrees of freedom that the last
+// choice leaves.
 func (r *run) weigh(t tally, unknowns []float64) *weighing {
 	w, rows := &weighing{Variances: map[string]float64{}, Foresees: r.previous != nil}, 0
 	var normal gram
@@ -76,7 +79,8 @@ func (r *run) weigh(t tally, unknowns []float64) *weighing {
 	return w
 }
 
-// inverter gives what finds the axes of the unknowns' covariance from the data's normal equations. A prior leaves none free.
+// inverter gives the function that finds the axes of the unknowns' covariance from the data's normal equations. With learnt
+// laws it adds their prior, which leaves no direction free.
 func (r *run) inverter(t tally) func(gram) (settled, free [][]float64) {
 	if r.laws == nil {
 		return invert
@@ -89,7 +93,7 @@ func (r *run) inverter(t tally) func(gram) (settled, free [][]float64) {
 	}
 }
 
-// isWeighingSound checks what a checkpoint gave.
+// isWeighingSound tells whether the weighing from a checkpoint fits the problem.
 func (r *run) isWeighingSound() bool {
 	w := r.Fit.Weighing
 	if r.laws == nil || r.Fit.Best == nil {

@@ -57,7 +57,7 @@ func (r *run) follow(last elements.Mesh) {
 	r.moveTo(r.system.Prepare(last.Next(r.time, r.windowEnd(last, start))))
 }
 
-// keepWindow goes on to the next window, or the next pass.
+// keepWindow accepts the solution on a window, and goes on to the next window or the next pass.
 func (r *run) keepWindow(s *solved) {
 	const smoothShare = 0.05 // of the tolerance, below which two patches merge
 	start, end := r.mesh.Range(r.time)
@@ -127,7 +127,8 @@ func (r *run) isPastHalfway() bool {
 	return start > clock.Min+clock.Width()/2
 }
 
-// marches tells an initial-value problem. With data, its conditions must give all that the equations need at the start.
+// marches tells an initial-value problem, which can be solved one window of time after another. With data, its conditions must
+// give all that the equations need at the start.
 func marches(p *problems.Problem) bool {
 	if slices.ContainsFunc(p.Interfaces, func(f problems.Interface) bool {
 		return !f.IsPlane() && p.Time() >= 0 && expr.DependsOn(f.Level, p.Time())

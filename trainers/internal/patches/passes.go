@@ -52,7 +52,8 @@ func (r *run) begin() {
 	}
 }
 
-// endPass takes the best model to be that of a whole pass, and stops the run or counts the next.
+// endPass takes the best model to be that of a whole pass. It estimates the error, and stops the run or goes on to the next
+// pass.
 func (r *run) endPass() {
 	asked := r.task.Problem.Settings.Accuracy
 	isFinished, isStuck := false, false

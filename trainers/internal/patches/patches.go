@@ -1,9 +1,10 @@
 // Package patches solves a problem of few coordinates on a tree of boxes that splits where the solution is rough.
 //
-// It takes a solver.Task, and gives a solver.Solver through [Kind]. It works in passes (passes.go, schedule.go), each with polynomials
-// of a higher degree and a finer tolerance, and the change from one pass to the next is its estimate of the error. A pass
-// refines one mesh (stationary.go) or marches through windows of time (march.go, window.go), by Gauss-Newton steps
-// (newton.go). Unknowns are fitted by doing a pass again and again (variable_projection.go).
+// It takes a solver.Task, and gives a solver.Solver through [Kind]. It works in passes (passes.go, schedule.go), each with
+// polynomials of a higher degree and a finer tolerance, and the change from one pass to the next is its estimate of the error.
+// A pass refines one mesh (stationary.go) or marches through windows of time (march.go, window.go), by Gauss-Newton steps
+// (newton.go). Where those fail, continuation raises the strength of the nonlinear terms from 0 to 1. Unknowns are fitted by
+// doing a pass again and again (variable_projection.go).
 package patches
 
 import (
@@ -152,8 +153,8 @@ func (r *run) Advance(deadline time.Time) (solver.State, error) {
 	return r.state("", r.best != best), nil
 }
 
-// wouldOverrun spares a run that has something to show a step that may not end in time. Only parts of a step can be cut
-// short, and the time for judging the model would be lost.
+// wouldOverrun tells a run that has a result to show, and whose next step may not end by the deadline. Only parts of a step can
+// be cut short, and the time for judging the model would be lost.
 func (r *run) wouldOverrun(deadline time.Time) bool {
 	return r.Errors != nil && r.spent == 0 && time.Until(deadline) < 2*r.longest
 }

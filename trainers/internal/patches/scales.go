@@ -14,10 +14,10 @@ import (
 // powerOfTwo rounds a scale, so that a change in it seldom changes a matrix.
 func powerOfTwo(scale float64) float64 { return math.Exp2(math.Round(math.Log2(scale))) }
 
-// leastShare is that of a field's root mean square which its scale keeps.
+// leastShare is the share of a field's root mean square that its scale never falls below.
 const leastShare = 1e-3
 
-// leastScale is the share of its guessed size which it keeps.
+// leastScale is the share of a field's guessed size that its scale never falls below.
 func (r *run) leastScale() float64 {
 	if r.time >= 0 && len(r.task.Problem.Coordinates) == 1 {
 		return 1e-60

@@ -71,7 +71,8 @@ func (r *run) addObservations(into tally, whole *models.Model) {
 	}
 }
 
-// rows is the most of a table that the unknowns are fitted to, or 0 if there are none. It is all, or as many as half of any seconds allow.
+// rows is the most rows of a table that the unknowns are fitted to, or 0 if none are fitted. It is every row, unless that would
+// take over half of the seconds allowed.
 func (r *run) rows() int {
 	const slopesInSecond = 20_000 // rows times unknowns, for a search of some twenty trials
 	p := r.task.Problem
@@ -84,7 +85,7 @@ func (r *run) rows() int {
 	return max(int(min(p.Settings.Seconds*slopesInSecond/float64(len(p.Unknowns)+1), residuals.EveryRow)), residuals.MostRows)
 }
 
-// tables holds those rows.
+// tables gives the rows of each table that the unknowns are fitted to.
 func (r *run) tables() residuals.Sample {
 	if r.observed == nil {
 		r.observed = residuals.Tables(r.task.Problem, cmp.Or(r.rows(), residuals.MostRows))

@@ -12,7 +12,7 @@ import (
 // splitShare keeps a patch whole that is much smoother than the roughest, which may be all that disturbs it.
 const splitShare = 0.15
 
-// judgeMesh takes the solution on one mesh, and goes on to a finer mesh, a greater strength or the next pass.
+// judgeMesh takes the solution on one mesh, and goes on to a finer mesh, a step of continuation or the next pass.
 func (r *run) judgeMesh(s *solved) {
 	_, worst := s.rough.Worst(-1)
 	for f, size := range r.sizes(s, s.coefficients) {
@@ -35,7 +35,7 @@ func (r *run) judgeMesh(s *solved) {
 	}
 }
 
-// keepMesh goes on to other unknowns, or the next pass.
+// keepMesh accepts the solution on a mesh that is fine enough, and goes on to other unknowns or the next pass.
 func (r *run) keepMesh(s *solved) {
 	r.addSolution(r.Tally, s, 1)
 	if fitsUnknowns(r.task.Problem) {

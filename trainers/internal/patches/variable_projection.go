@@ -17,7 +17,7 @@ import (
 // Levenberg-Marquardt on the data's misfit alone. Moving all at once would draw them to where the patches meet the laws
 // more easily. Each counts in units of its scale here.
 
-// fit is the state of that search within one pass.
+// fit is the state of the search for the unknowns within one pass.
 type fit struct {
 	Best     []float64 `cbor:"best"` // the unknowns with the least misfit so far, in the user's units
 	Misfit   float64   `cbor:"misfit"`
@@ -30,7 +30,7 @@ type fit struct {
 // fitsUnknowns tells a problem whose unknowns are found from data.
 func fitsUnknowns(p *problems.Problem) bool { return len(p.Unknowns) > 0 && len(p.Data) > 0 }
 
-// misfitOf takes the number of parameters that a term has settled.
+// misfitOf gives a term's sum of squares in a tally. Fitted is the number of parameters that the term has settled.
 func (r *run) misfitOf(t tally, term *problems.Term, fitted float64) estimates.Misfit {
 	lastDigits := 1e-14
 	if r.laws != nil {
@@ -64,8 +64,8 @@ func (r *run) likelihood(t tally) (normal gram, misfit float64) {
 	return normal, misfit
 }
 
-// nextUnknowns takes the tally of the unknowns that were tried, or nil if the fields could not be solved for. It gives the next
-// to try, and whether they are too near to these to be worth it.
+// nextUnknowns takes one step of the fit. It takes the unknowns that were tried and their tally, which is nil if the fields
+// could not be solved for. It gives the next unknowns to try, and whether they are too near to these to be worth it.
 func (r *run) nextUnknowns(tried []float64, t *tally) (next []float64, isNear bool) {
 	const widest, distrusted, shortest = 0.9, 0.02, 1e-6
 	unnoticed := 1e-4 // a fall in χ²
@@ -190,7 +190,8 @@ func (r *run) stepFrom(from []float64, normal gram, radius float64) (next, step 
 	return slices.Clone(from), make([]float64, n)
 }
 
-// fitAgain comes at the end of a pass. It gives unknowns with which to do that again, or else adds their noise to the tally.
+// fitAgain takes the model of a whole pass. It gives other unknowns to do the pass again with or, once the fit has converged,
+// adds their uncertainty to the tally and gives nil.
 func (r *run) fitAgain(whole *models.Model) (unknowns []float64) {
 	if !fitsUnknowns(r.task.Problem) {
 		return nil

@@ -35,7 +35,7 @@ func (r *run) firstMesh() elements.Mesh {
 	return r.system.Following(r.system.Prepare(rest), guess)
 }
 
-// passBefore is the one before that which gave some patches their degrees.
+// passBefore is the number of the pass before the one whose degrees some patches have.
 func (r *run) passBefore(patches *networks.Patches) int {
 	trial, had := *r, patches.Basis().Degrees
 	for trial.Pass = 1; ; trial.Pass++ {
@@ -50,7 +50,7 @@ func (r *run) passBefore(patches *networks.Patches) int {
 	}
 }
 
-// earlierBoxes are those of the earlier patches, at the same places in this problem's ranges.
+// earlierBoxes gives the boxes of the model to start from, mapped onto this problem's ranges.
 func (r *run) earlierBoxes() (boxes []networks.Box) {
 	for _, b := range r.task.From.Ansatz.Patches.Boxes {
 		b = slices.Clone(b)

@@ -12,7 +12,7 @@ const firstWindow = 1.0 / 8
 // shortestWindow is a share of the time since the start, or of a thousandth of the whole.
 const shortestWindow = 1e-10
 
-// mostGrowth is that from one window to the next.
+// mostGrowth is the largest ratio of a window's length to that of the window before.
 const mostGrowth = 2
 
 // windowEnd rounds the span down to one of a few lengths, as windows of one length can share their factors.

@@ -9,9 +9,9 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// contradicted names the inequalities that the data contradicts. The witness is a fit without them, which breaks them and predicts
-// left-out rows better than chance would allow. The answer's own linearisation cannot show that, as the evidence has switched
-// off the neurons that would follow the data.
+// contradicted names the inequalities that the data contradicts. The evidence is a fit without them, which breaks them and
+// predicts left-out rows better than chance would allow. The answer's own linearisation cannot show that, as the prior has
+// switched off the neurons that would follow the data.
 func (s *search) contradicted(sizes analysis.Sizes) (names []string, err error) {
 	const leastGain = 15 // in the logarithm of the likelihood
 	p := s.task.Problem

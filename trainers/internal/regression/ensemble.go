@@ -13,7 +13,7 @@ import (
 	"github.com/dcpinn/dcpinn/models"
 )
 
-// ranked puts the best first.
+// ranked sorts candidates by their scores, the best first.
 func ranked(pool []candidate) []candidate {
 	return slices.SortedStableFunc(slices.Values(pool), func(a, b candidate) int { return cmp.Compare(b.Score, a.Score) })
 }

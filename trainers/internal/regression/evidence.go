@@ -48,7 +48,8 @@ type posterior struct {
 	settled []float64 // the share of each weight that the data settles, and not its prior
 }
 
-// newPosterior holds still the weights that rest on 0. It returns nil if the fit is not finite.
+// newPosterior gives the Laplace approximation, with the weights that rest on their bound of 0 held still. It returns nil if
+// the fit is not finite.
 func (f *fit) newPosterior() (*posterior, error) {
 	const held, rounding = 1e100, 1e-14
 	// Which inequalities press at which points is chance, and must not move the evidence.
@@ -113,7 +114,7 @@ func (f *fit) assess(p *posterior) (misfits []estimates.Misfit) {
 	return misfits
 }
 
-// leastNoise is at the limit of the normal equations in float64.
+// leastNoise is the least noise that the normal equations can resolve in float64.
 func (f *fit) leastNoise(term *problems.Term) float64 { return 1e-8 * f.task.Scales.Terms[term] }
 
 // reestimate moves the ridges and the noise. No move is large, as the fit must keep up.

@@ -102,7 +102,8 @@ func (f *fit) weigh() {
 	f.ofData = ofData
 }
 
-// margin keeps an inequality between the points too. It is never more than the noise, or it would bend the fit of exact data.
+// margin is the room by which an inequality is to be met, over its size, so that it holds between the points too. It is never
+// more than the noise, or it would bend the fit of exact data.
 func (f *fit) margin() float64 {
 	margin := estimates.Margin
 	for k, t := range f.system.Terms {
@@ -189,7 +190,7 @@ func (f *fit) tighten(random *rand.Rand) {
 	}
 }
 
-// interiorPoints is the number at which an inequality is first enforced.
+// interiorPoints is the number of points at which an inequality is first enforced.
 func interiorPoints(p *problems.Problem) int { return min(200*len(p.Coordinates), 1000) }
 
 // collocationPoints draws fresh points for a condition or an inequality.

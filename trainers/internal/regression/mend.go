@@ -17,7 +17,7 @@ type mender struct {
 	left    int // steps
 }
 
-// Mend leaves the search as it is, since that may be in a checkpoint.
+// Mend gives a stepper that trains on the demands. It leaves the search as it is, since that may be in a checkpoint.
 func (s *search) Mend(from solver.State, demands solver.Demands) (solver.Stepper, error) {
 	const mostSteps = 40
 	own, c := *s, s.answer

@@ -61,7 +61,7 @@ func earlierModel(task solver.Task) *models.Model {
 	return &models.Model{Problem: p, Ansatz: from.Ansatz, Parameters: from.Parameters}
 }
 
-// Estimate takes the prior and the noise that the evidence chose.
+// Estimate judges the model with the prior and the noise that the evidence chose.
 func (s *search) Estimate(m *models.Model, sizes analysis.Sizes) (*estimates.Estimate, error) {
 	p, c := s.task.Problem, s.answer
 	t := estimates.Training{Profile: s.task.Profile, Trained: p.Terms, Sizes: sizes, Emphasis: map[*problems.Term]float64{}, EveryParameter: true,

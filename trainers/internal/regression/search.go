@@ -42,7 +42,7 @@ type plan struct {
 	ToBeat     float64  `cbor:"to_beat"` // the best score before this generation
 }
 
-// takeRows begins a stage.
+// takeRows begins a stage on so many rows of each table.
 func (s *search) takeRows(rows int) { s.Rows, s.tables = rows, residuals.Tables(s.task.Problem, rows) }
 
 // begin starts a fit on the rows of this stage, and on fresh points for the other terms.
@@ -58,7 +58,7 @@ func (s *search) begin(c candidate) {
 	s.current = newFit(s.task, c, drawn)
 }
 
-// beginNext takes a design from the queue.
+// beginNext starts a fit of the first design in the queue.
 func (s *search) beginNext() (err error) {
 	d := s.Queue[0]
 	s.Queue = s.Queue[1:]
@@ -187,7 +187,8 @@ func (s *search) isAccurate() bool {
 	return true
 }
 
-// nextGeneration is empty if the last gained too little.
+// nextGeneration lists the designs to try next: the leading forms again, and wider. It is empty if the last generation gained
+// too little.
 func (s *search) nextGeneration() (queue []design) {
 	const leadingForms, fewestGenerations, outOfReach = 3, 3, 15
 	pool, isFirstStage := ranked(s.pool), s.Rows <= 2*firstRows

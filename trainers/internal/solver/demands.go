@@ -24,7 +24,8 @@ type Demand struct {
 // MostEmphasis is the largest factor on the weight of an inequality that stays broken.
 const MostEmphasis = 300
 
-// Raise takes in a refutation. The first sets the room, which is no larger than the model's own miss.
+// Raise notes a refutation of a constraint, with the points that break it. The first refutation sets the room, from the model's
+// own miss.
 func (all Demands) Raise(term *problems.Term, witnesses points.Set, slack, miss float64) {
 	if all[term] == nil {
 		all[term] = &Demand{Slack: slack, room: max(slack/2, numbers.PositiveOr(miss, 0))}
@@ -41,7 +42,7 @@ func (d *Demand) Ceiling() float64 {
 // Emphasis multiplies the constraint's weight.
 func (d *Demand) Emphasis() float64 { return min(math.Pow(2, float64(d.refutations)), MostEmphasis) }
 
-// Joined is a sample with the witnesses added. Terms that shared points still do.
+// Joined is a sample with the points that broke each constraint added. Terms that shared points still do.
 func (all Demands) Joined(p *problems.Problem, drawn residuals.Sample) residuals.Sample {
 	joined, byOwn := residuals.Sample{}, map[*points.Set]*points.Set{}
 	for _, term := range p.Terms {

@@ -16,8 +16,9 @@ import (
 	"github.com/dcpinn/dcpinn/models"
 )
 
-// Guessed turns networks with random weights into the first guess, if there is one. They take the shapes and the weights
-// of the earlier model where those fit, and are the same or have no more than so many parameters. Then they are fitted to the guess's values.
+// Guessed turns networks with random weights into the first guess, if there is one. They take over the earlier model's layers
+// and weights if those have the same widths, or no more than mostParameters. Then they are fitted to the values that Guess
+// gives.
 func (t Task) Guessed(first *models.Model, mostParameters int) (*models.Model, error) {
 	// Weights that were taken over are left alone if only the changes in the problem can have moved their fields.
 	const closely, nearEnough = 0.003, 0.1

@@ -40,7 +40,7 @@ type Solver interface {
 // Minimiser is a Solver that can tell how near its latest model is to a minimum of the objectives.
 type Minimiser interface{ Minimum() Minimum }
 
-// Minimum is what is known of that. Any part may be nil.
+// Minimum is what is known of how near a model is to a minimum of the objectives. Any part may be nil.
 type Minimum struct {
 	Estimate   *estimates.Estimate
 	Optimality *verdicts.Optimality

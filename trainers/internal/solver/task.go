@@ -42,8 +42,8 @@ func (t Task) TermsToTrain(hard analysis.HardForms) ([]*problems.Term, error) {
 	return trained, nil
 }
 
-// Machine leaves Gauss-Newton's steps to an accelerator, and an estimate's Jacobian too if it has fast float64. On a CPU the
-// host does both, as its own loops outrun XLA's and need no compiling.
+// Machine says where Gauss-Newton's arithmetic is done. An accelerator takes the steps, and an estimate's Jacobian too if it
+// has fast float64. On a CPU the host does both, as its own loops outrun XLA's and need no compiling.
 func (t Task) Machine() residuals.Machine {
 	m, b := residuals.Machine{Context: t.Context}, t.Engine.Backend
 	if b.Kind != "cpu" {

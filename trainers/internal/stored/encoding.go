@@ -22,7 +22,7 @@ func Encode(value any) ([]byte, error) {
 	return body.Bytes(), err
 }
 
-// countNumbers counts those in lists, which are nearly all of a large checkpoint.
+// countNumbers counts the float64s in a value's lists, which are nearly all of a large checkpoint.
 func countNumbers(v reflect.Value) (count int) {
 	switch v.Kind() {
 	case reflect.Pointer, reflect.Interface:

@@ -31,13 +31,13 @@ func (r *Reader) Require(fits bool, part string) {
 	}
 }
 
-// Model requires that there is one.
+// Model reads a model that must be there.
 func (r *Reader) Model(s *Model) *models.Model {
 	r.Require(s != nil, "network")
 	return r.OptionalModel(s)
 }
 
-// OptionalModel gives nil for nil.
+// OptionalModel reads a model, and gives nil for nil.
 func (r *Reader) OptionalModel(s *Model) *models.Model {
 	if s == nil {
 		return nil
@@ -72,7 +72,7 @@ func ByTerm[V any](r *Reader, named map[string]V) map[*problems.Term]V {
 	return values
 }
 
-// State may have no model.
+// State reads a solver's state, which may have no model.
 func (r *Reader) State(s State) solver.State {
 	state := solver.State{Model: r.OptionalModel(s.Model), Steps: s.Steps, Stop: stops.Reason(s.Stop), Broken: s.Broken, Settled: s.Settled,
 		Estimate: (*estimates.Estimate)(s.Estimate), Rows: s.Rows, CrossValidated: s.CrossValidated}
@@ -88,7 +88,7 @@ func (r *Reader) State(s State) solver.State {
 	return state
 }
 
-// Sample requires some points for every term.
+// Sample reads collocation points, and requires some for every term.
 func (r *Reader) Sample(s Sample) residuals.Sample {
 	drawn := r.PartialSample(s)
 	for _, term := range r.Problem.Terms {
@@ -97,7 +97,7 @@ func (r *Reader) Sample(s Sample) residuals.Sample {
 	return drawn
 }
 
-// PartialSample lets a term have no points.
+// PartialSample reads collocation points, and lets a term have none.
 func (r *Reader) PartialSample(s Sample) residuals.Sample {
 	sets, drawn := make([]points.Set, len(s.Sets)), residuals.Sample{}
 	for k, saved := range s.Sets {

@@ -24,7 +24,7 @@ type Model struct {
 	Parameters []float64 `cbor:"parameters"`
 }
 
-// OfModel gives nil for nil.
+// OfModel is a model as a checkpoint holds it, or nil for nil.
 func OfModel(m *models.Model) *Model {
 	if m == nil {
 		return nil
@@ -60,7 +60,7 @@ var stopCodes = map[stops.Reason]string{stops.TookAllSteps: "steps", stops.RanOu
 	stops.AccurateEnough: "accuracy", stops.LevelledOff: "plateau", stops.CannotGrow: "size", stops.MarchedToTheEnd: "marched",
 	stops.FoundNoStep: "stuck", stops.BrokeDown: "broken"}
 
-// OfState leaves out what only the history and the progress bar need.
+// OfState is a state as a checkpoint holds it, without what only the history and the progress bar need.
 func OfState(s solver.State) State {
 	return State{OfModel(s.Model), s.Steps, cmp.Or(stopCodes[s.Stop], string(s.Stop)), s.Broken, s.Settled, (*Estimate)(s.Estimate), s.Rows, s.CrossValidated}
 }
@@ -77,7 +77,7 @@ type Set struct {
 	Columns     [][]float64 `cbor:"columns"`
 }
 
-// OfSample keeps the sets in the order of the problem's terms.
+// OfSample is a sample as a checkpoint holds it, with the sets in the order of the problem's terms.
 func OfSample(p *problems.Problem, drawn residuals.Sample) Sample {
 	saved, numbers := Sample{Of: map[string]int{}}, map[*points.Set]int{}
 	for _, term := range p.Terms {
@@ -100,7 +100,7 @@ type Scales struct {
 	Sides  map[string][2]float64 `cbor:"sides"`
 }
 
-// OfScales takes those of a profile.
+// OfScales is a profile's scales as a checkpoint holds them.
 func OfScales(profile *analysis.Profile) Scales {
 	saved := Scales{map[string][2]float64{}, ByName(profile.Scales.Terms), ByName(profile.Scales.Sides)}
 	for k, f := range profile.Scales.Fields {

@@ -13,7 +13,7 @@ import (
 // mostAtOnce is the count of numbers past which a value is written in parts.
 const mostAtOnce = 1 << 18
 
-// Fields are those of a struct, by their keys.
+// Fields holds the fields of a struct, by their CBOR keys.
 type Fields map[string]any
 
 // Write gives the bytes that Encode would, but never holds more than a few megabytes of them.
@@ -96,7 +96,7 @@ func writeList(w io.Writer, list reflect.Value) error {
 	return err
 }
 
-// writeItems leaves out the head of their list.
+// writeItems writes numbers without the head of their list.
 func writeItems(w io.Writer, numbers []float64) error {
 	body, err := Encode(numbers)
 	if err == nil {
@@ -108,7 +108,7 @@ func writeItems(w io.Writer, numbers []float64) error {
 // CBOR's major types, as they stand in the first byte of an item.
 const majorList, majorMap = 4 << 5, 5 << 5
 
-// head is that of a whole number, but for its type.
+// head is CBOR's encoding of the start of a list or a map of so many items.
 func head(major byte, count int) []byte {
 	bytes, _ := cbor.Marshal(count) // a number has no way to fail
 	bytes[0] |= major

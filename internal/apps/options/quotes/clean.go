@@ -64,8 +64,8 @@ func (q *Quote) value(factor float64, inVols bool) {
 	}
 }
 
-// leaveOutInTheMoney keeps such a quote only on a wing that has too few others. It says the same as the other side's
-// quote, with a wider spread, and is the first to be stale or to be worth exercising early.
+// leaveOutInTheMoney leaves out the quotes that are in the money, but on a wing that has too few others. Such a quote says the
+// same as the other side's, with a wider spread, and is the first to be stale or to be worth exercising early.
 func leaveOutInTheMoney(e *Expiry) {
 	const enough = 3
 	for _, of := range []Side{Call, Put} {

@@ -96,7 +96,7 @@ func (f curveFile) unitOfMaturities() string {
 	return cmp.Or(unitOfSpans(header, nil), "years")
 }
 
-// readCurve is empty for no header.
+// readCurve reads one column of the file of --curve. The curve is empty if the header is.
 func (b *Book) readCurve(file curveFile, header, what string) (curve Curve, err error) {
 	if header == "" {
 		return curve, nil

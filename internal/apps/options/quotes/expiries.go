@@ -60,7 +60,7 @@ func (r *reader) hasColumn(of role) bool {
 	return slices.ContainsFunc(r.sheet.Header, func(header string) bool { return r.nameOf(header).role == of })
 }
 
-// unitOfSpans is empty where the numbers could be either.
+// unitOfSpans tells days, months or years from a column's header and its numbers. It is empty where they could be either.
 func unitOfSpans(header string, numbers []float64) string {
 	const mostYears = 40
 	switch {

@@ -48,7 +48,7 @@ func (b *Book) findForwards() error {
 	return b.checkForwards()
 }
 
-// fill returns the name of each expiry's source.
+// fill gives each expiry a value from the first source that has one, and returns the name of each expiry's source.
 func (b *Book) fill(what string, target func(*Expiry) *float64, sources []source) []string {
 	used := make([]string, len(b.Expiries))
 	var parts []string
@@ -152,7 +152,7 @@ func (b *Book) forwardSources(given Curve, ofVols func(*Expiry) [2]float64) []so
 	}
 }
 
-// spotColumnIsForward knows options on futures, whose underlying has a price for each expiry.
+// spotColumnIsForward tells options on futures, whose underlying has a price for each expiry.
 func (b *Book) spotColumnIsForward() bool {
 	first, last := medianStated(b.Expiries[0].Quotes, spot), medianStated(b.Expiries[len(b.Expiries)-1].Quotes, spot)
 	return b.unit == inCoin || math.Abs(last/first-1) > 1e-3

@@ -5,7 +5,7 @@ import (
 	"slices"
 )
 
-// quantile passes over NaNs, and is NaN if there is nothing else.
+// quantile is the quantile of some values at a share. It passes over NaNs, and is NaN if there is nothing else.
 func quantile(share float64, values []float64) float64 {
 	sorted := slices.DeleteFunc(slices.Clone(values), math.IsNaN)
 	if len(sorted) == 0 {
@@ -34,7 +34,7 @@ func isStated(list []*Quote, of role) bool {
 	return slices.ContainsFunc(list, func(q *Quote) bool { return !math.IsNaN(q.stated[of]) })
 }
 
-// remembered spares work on a column whose cells mostly repeat.
+// remembered memoises a function, which spares work on a column whose cells mostly repeat.
 func remembered[K comparable, V any](work func(K) V) func(K) V {
 	const most = 10_000
 	known := map[K]V{}

@@ -14,7 +14,8 @@ type pair struct{ strike, difference, straddle, noise float64 }
 
 const fewestPairs = 3
 
-// pairsOf keeps to strikes near the money, where both quotes are fresh and early exercise is worth least.
+// pairsOf pairs the calls and puts of an expiry by strike. It keeps to strikes near the money, where both quotes are fresh and
+// early exercise is worth least.
 func pairsOf(e *Expiry) []pair {
 	const fewest, most, straddles = 8, 80, 2
 	var pairs []pair
@@ -94,8 +95,9 @@ func (b *Book) checkParity() error {
 // measuredRate is what parity says of the interest rate to one expiry.
 type measuredRate struct{ value, standardError float64 }
 
-// parityRates gives the expiries' rates, or nil if no expiry tells one. Over a few days the slope hardly shows the rate,
-// so each is drawn toward those of the other expiries, by as much as it is uncertain.
+// parityRates gives the expiries' interest rates by put-call parity, or nil if no expiry tells one. A short expiry's rate is
+// very uncertain, so each is shrunk toward the others: it is a mean of all, weighted by their precision and their nearness in
+// maturity.
 func parityRates(ctx context.Context, expiries []*Expiry) []float64 {
 	const (
 		vague, absurd = 0.02, 0.7 // a standard error, and a rate

@@ -144,7 +144,7 @@ func (b *Book) screen() error {
 
 func isKept(q *Quote) bool { return q.LeftOut == "" }
 
-// keepMainRoot does not mix roots, which may settle at different times of the day.
+// keepMainRoot keeps only the root with most quotes, as roots may settle at different times of the day.
 func keepMainRoot(list []*Quote) {
 	counts, main := map[string]int{}, ""
 	for _, q := range list {
@@ -160,7 +160,8 @@ func keepMainRoot(list []*Quote) {
 	}
 }
 
-// holdOut treats the call and the put of a strike alike, as either would give the other away.
+// holdOut sets a share of the contracts aside. It treats the call and the put of a strike alike, as either would give the other
+// away.
 func (b *Book) holdOut() {
 	random := rand.New(rand.NewPCG(b.options.Seed, 0))
 	for _, e := range b.Expiries {

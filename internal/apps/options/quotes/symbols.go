@@ -26,7 +26,7 @@ var (
 	spacedSymbol = regexp.MustCompile(`^(\w+) (?:[A-Z]{2} )?(\d\d?)/(\d\d?)/(\d\d) ([CP])(\d+(?:\.\d+)?)\b`)
 )
 
-// parseSymbol knows a symbol by an expiry that exists.
+// parseSymbol reads a contract's symbol in any of the usual forms. It is false unless that gives an expiry that exists.
 func parseSymbol(text string) (contract, bool) {
 	var c contract
 	fill := func(root, side, strike string, expires moment) {

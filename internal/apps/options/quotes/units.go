@@ -19,7 +19,7 @@ func (b *Book) findVolUnit() error {
 	return nil
 }
 
-// trend is that of one side's quotes among those kept.
+// trend is the trend with the strike of one side's quotes, among those kept.
 func (b *Book) trend(of Side) float64 {
 	trend, _ := trendOf(where(b.Kept(), func(q *Quote) bool { return q.Side == of }))
 	return trend
@@ -105,7 +105,8 @@ func (b *Book) mostly(holds func(shape) bool) bool {
 	return votes[true] > votes[false]
 }
 
-// findSmiles knows volatilities under a header such as Bid: they turn, or hardly change with the strike. A price does neither.
+// findSmiles settles the unit of volatilities that stand under a header such as Bid. They turn, or hardly change with the
+// strike, and a price does neither.
 func (b *Book) findSmiles(sided bool) error {
 	switch {
 	case b.mostly(func(s shape) bool { return s.turns || !sided && s.steep < gentle || b.isMatrix && s.narrow }):
