@@ -17,7 +17,7 @@ type Table struct {
 	along map[[2]int][]float64 // by axis and order, each degree in turn at all the points
 }
 
-// At keeps the points.
+// At gives the table of the basis at some points, which it keeps.
 func (b *Basis) At(points [][MostAxes]float64) *Table {
 	return &Table{basis: b, points: points, along: map[[2]int][]float64{}}
 }

@@ -34,10 +34,10 @@ type Piece struct {
 	Polynomials [4][4]float64
 }
 
-// Name is that in the problem.
+// Name is the table's name in the problem.
 func (t *Table) Name() string { return t.name }
 
-// Breaks lists the cuts.
+// Breaks lists the values of an argument at which the table passes from one cell to the next.
 func (t *Table) Breaks(argument int) []float64 {
 	if argument >= len(t.Axes) {
 		return nil

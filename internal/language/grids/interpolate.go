@@ -158,7 +158,7 @@ func splineSlopes(x, y []float64) []float64 {
 	return slopes
 }
 
-// polynomialSlope is that of Lagrange's polynomial at one of its own points.
+// polynomialSlope is the slope of Lagrange's polynomial at one of its own points.
 func polynomialSlope(x, y []float64, at int) (slope float64) {
 	for j := range x {
 		if j == at {

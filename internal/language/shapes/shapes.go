@@ -98,7 +98,7 @@ func (s *Shape) findPlanes(facets []facet) {
 	}
 }
 
-// Name is that in the problem.
+// Name is the shape's name in the problem.
 func (s *Shape) Name() string { return s.name }
 
 // Axes is 2 for a polygon and 3 for a solid.
@@ -107,7 +107,7 @@ func (s *Shape) Axes() int { return s.axes }
 // Breaks lists the planes across an axis in which much of the edge lies.
 func (s *Shape) Breaks(argument int) []float64 { return s.planes[argument] }
 
-// Vanishes takes the edge to be flat, as it is on every facet.
+// Vanishes tells a derivative of the distance that is 0. It takes the edge to be flat, as it is on every facet.
 func (s *Shape) Vanishes(orders expr.Orders) bool {
 	return orders[0]+orders[1]+orders[2] > 1 || s.axes == 2 && orders[2] > 0
 }
@@ -143,7 +143,7 @@ func (s *Shape) signed(at r3.Vec, near closest) (distance float64, gradient r3.V
 	return distance, r3.Scale(1/distance, away)
 }
 
-// Enclose rests on the distance changing no faster than the point does.
+// Enclose bounds the distance over a box, as that changes no faster than the point does.
 func (s *Shape) Enclose(orders expr.Orders, low, high [3]float64) (least, most float64) {
 	if orders != (expr.Orders{}) {
 		return -1 - 1e-9, 1 + 1e-9

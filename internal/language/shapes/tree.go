@@ -32,7 +32,8 @@ func newTree(facets []facet) *tree {
 	return t
 }
 
-// sortAlongWidest goes by the facets' middles, as the long thin ones of a cylinder all span the same length.
+// sortAlongWidest sorts facets along the axis in which their middles spread most. It goes by the middles, as the long thin
+// facets of a cylinder all span the same length.
 func sortAlongWidest(facets []facet) {
 	type keyed struct {
 		key    float64
@@ -104,7 +105,8 @@ func (t *tree) improve(at r3.Vec, best *closest) {
 	}
 }
 
-// crossings adds up those of a ray with all the facets. It is odd inside. No part of the direction may be negative.
+// crossings adds up the signed crossings of a ray with all the facets. The sum is odd inside. No part of the direction may be
+// negative.
 func (t *tree) crossings(from, direction r3.Vec) (count int) {
 	enter, leave := 0.0, math.Inf(1)
 	for c := range 3 {

@@ -24,7 +24,7 @@ func (p *parser) atPoint(n *Node) *Node {
 	return n
 }
 
-// derivative reads one in Leibniz's notation or with ∇ or Δ, and gives nil if none stands here.
+// derivative reads a derivative in Leibniz's notation or with ∇ or Δ, and gives nil if none stands here.
 func (p *parser) derivative() *Node {
 	switch t := p.next(); {
 	case t.text == "∇":
@@ -112,7 +112,7 @@ func (p *parser) leibniz() *Node {
 	return p.atPoint(n)
 }
 
-// numerator leaves the operand out if it is to follow the denominator.
+// numerator reads the d2u of d2u/dx2. It leaves the operand out if that is to follow the denominator.
 func (p *parser) numerator() (*Node, bool) {
 	n, sign := &Node{Kind: Leibniz, Value: 1}, p.advance().text
 	name := strings.TrimPrefix(strings.TrimPrefix(sign, "d"), "∂")

@@ -217,7 +217,7 @@ func (p *parser) sum() *Node { return p.leftToRight(Binary, p.product, "+", "-")
 
 func (p *parser) product() *Node { return p.leftToRight(Binary, p.factor, "*", "/") }
 
-// factor takes k∇u for a product.
+// factor reads a signed operand, and takes k∇u for a product.
 func (p *parser) factor() *Node {
 	n := p.signed()
 	if p.next().text == "∇" {
