@@ -18,11 +18,14 @@ import (
 // A robust table is fitted without its rows that lie far out. Those are found from the fit itself, so that is done again until it
 // finds the rows that it left out. No solver need know of this, and what is said of the last fit is true of ordinary least squares.
 
-// take gives one model its turn.
-func take(ctx context.Context, p *problems.Problem, options Options, own turn) (*training, error) {
-	if own.resume == nil {
+// takeTurn gives one model its turn.
+func takeTurn(ctx context.Context, p *problems.Problem, options Options, own turn) (*training, error) {
+	switch {
+	case own.resume == nil:
 		own.leftOut = outliers.Screen(p)
-	} else if own.leftOut = own.resume.LeftOut; !areRowsOf(p, own.leftOut) {
+	case areRowsOf(p, own.resume.LeftOut):
+		own.leftOut = own.resume.LeftOut
+	default:
 		return nil, checkpointFormat.Damaged(own.resume.path, fmt.Errorf("its list of rows %w", stored.ErrUnfit))
 	}
 	t, err := fitOnce(ctx, p, options, own)

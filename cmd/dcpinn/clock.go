@@ -8,6 +8,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/faults"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/runs"
+	"github.com/dcpinn/dcpinn/models"
 )
 
 // clock holds a command's reading to its cap on the seconds. Training and proofs keep that cap themselves.
@@ -16,7 +17,8 @@ type clock struct {
 	seconds float64 // 0 for no cap
 }
 
-// clockOfFlags serves until the problem's own settings are read, which refuses a cap that is no number.
+// clockOfFlags takes the cap from the flags alone. It serves until the problem's own settings are read, which refuses a cap
+// that is no number.
 func clockOfFlags(started time.Time, r problemRequest) clock {
 	seconds, _ := strconv.ParseFloat(r.options.Set[problems.SettingPrefix+"seconds"], 64)
 	return clock{started, seconds}
@@ -40,4 +42,9 @@ func (k clock) leftAfter(writing float64, what string) (float64, error) {
 			k.seconds, what, used, writing)
 	}
 	return max(k.seconds-writing, min(used, k.seconds)), nil
+}
+
+// loadModel reads a model within the cap on the seconds.
+func (k clock) loadModel(ctx context.Context, path string) (*models.Model, error) {
+	return readInTime(ctx, k, path, func() (*models.Model, error) { return models.Load(path) })
 }

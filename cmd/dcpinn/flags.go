@@ -1,18 +1,13 @@
 package main
 
 import (
-	"errors"
-	"fmt"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
-	"syscall"
 
 	"github.com/urfave/cli/v2"
 
 	"github.com/dcpinn/dcpinn/internal/base/faults"
-	"github.com/dcpinn/dcpinn/internal/base/files"
 	"github.com/dcpinn/dcpinn/internal/language/syntax"
 )
 
@@ -62,7 +57,8 @@ func flagsFirst(app *cli.App, args []string) ([]string, error) {
 		}
 		flags = append(flags, rest[0])
 		if takesValue(flag) && !hasValue {
-			if rest = rest[1:]; len(rest) == 0 || strings.HasPrefix(rest[0], "--") {
+			rest = rest[1:]
+			if len(rest) == 0 || strings.HasPrefix(rest[0], "--") {
 				return nil, faults.New("--%s needs a value; see \"dcpinn %s --help\"", name, command.Name)
 			}
 			flags = append(flags, rest[0])
@@ -87,7 +83,7 @@ func takesValue(flag cli.Flag) bool {
 	return !isSwitch
 }
 
-// wantsJSON reads the arguments itself, as it is asked when they could not be parsed.
+// wantsJSON tells whether --json is among the arguments. It reads them itself, as it is asked when they could not be parsed.
 func wantsJSON(args []string) bool {
 	command := slices.IndexFunc(args[1:], func(arg string) bool { return !isJSONFlag(arg) })
 	return slices.ContainsFunc(args[1:], isJSONFlag) && (command < 0 || args[1+command] != "predict")
@@ -103,21 +99,6 @@ func jsonFlag() cli.Flag {
 	return &cli.BoolFlag{Name: "json", Usage: "print one JSON object on standard output", DisableDefaultText: true}
 }
 
-// answer prints value as JSON if that was asked for, and else text. A reader that has left changes no exit status.
-func answer(c *cli.Context, value any, text string) (err error) {
-	if c.Bool("json") {
-		err = files.EncodeJSON(c.App.Writer, value)
-	} else {
-		_, err = fmt.Fprint(c.App.Writer, text)
-	}
-	if errors.Is(err, syscall.EPIPE) {
-		return nil
-	}
-	return err
-}
-
-func notify(message string) { fmt.Fprintln(os.Stderr, message) }
-
 // argument returns a command's one argument.
 func argument(c *cli.Context) (string, error) {
 	if c.NArg() != 1 {
@@ -131,7 +112,8 @@ func pairs(c *cli.Context, flag, example string) (map[string]string, error) {
 	values := map[string]string{}
 	for _, item := range c.StringSlice(flag) {
 		name, value, _ := strings.Cut(syntax.Unquoted(item), "=")
-		if name = strings.TrimSpace(name); name == "" || value == "" {
+		name = strings.TrimSpace(name)
+		if name == "" || value == "" {
 			return nil, faults.New("--%s %s: expected a name, = and a value, as in --%[1]s %[3]s", flag, item, example)
 		}
 		values[name] = value

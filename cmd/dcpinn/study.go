@@ -104,7 +104,8 @@ func readSharding(c *cli.Context, plan *studies.Plan) error {
 	case c.IsSet("shard"):
 		own, all, _ := strings.Cut(c.String("shard"), "/")
 		plan.Shard, _ = strconv.Atoi(own)
-		if plan.Shards, _ = strconv.Atoi(all); plan.Shard < 1 || plan.Shard > plan.Shards {
+		plan.Shards, _ = strconv.Atoi(all)
+		if plan.Shard < 1 || plan.Shard > plan.Shards {
 			return faults.New("--shard %s: expected I/N with I from 1 to N, as in --shard 2/8", c.String("shard"))
 		}
 	}
@@ -155,7 +156,7 @@ func checkStudyFolder(dir string) error {
 		return faults.At(dir, 0, "it holds the results of a run; name another folder with --out")
 	}
 	if held := folders.Held(dir, studies.Files...); len(held) > 0 && !studies.IsIn(dir) {
-		return faults.At(dir, 0, "the study would replace files that no study wrote (%s); move them, or name another folder with --out", some(held))
+		return faults.At(dir, 0, "the study would replace files that no study wrote (%s); move them, or name another folder with --out", shortList(held))
 	}
 	return nil
 }

@@ -105,7 +105,7 @@ func (s *System) Discretise(ctx context.Context, m Mesh, before *models.Model) (
 	}
 	for _, g := range s.groups {
 		if g.table != nil {
-			d.shareOut(g)
+			d.assignObservations(g)
 		}
 	}
 	var startOf func(points.Set) [][]float64
@@ -179,7 +179,7 @@ func (d *Discretisation) seriesOf(coefficients []float64, e *element, field int)
 	return coefficients[(e.number*d.system.fields+field)*size:][:size]
 }
 
-// Unknowns is their part of the coefficients.
+// Unknowns is the part of some coefficients that holds the unknowns.
 func (d *Discretisation) Unknowns(coefficients []float64) []float64 {
 	return coefficients[len(coefficients)-len(d.system.unknownScales):]
 }

@@ -28,7 +28,8 @@ func (l *Linearisation) newPlan() *dissection.Plan {
 		sizes[k] = f.size
 	}
 	linear.Share(len(leaves), true, func(k int) {
-		if leaves[k] = l.leaf(l.elements[k]); l.links != nil {
+		leaves[k] = l.leaf(l.elements[k])
+		if l.links != nil {
 			leaves[k] = l.links[k].widen(leaves[k])
 		}
 	})
@@ -114,8 +115,8 @@ func (l *Linearisation) Cost() dissection.Cost {
 // UseDevice leaves the factorisation of each patch to an accelerator, unless that is nil.
 func (s *System) UseDevice(device dissection.Device) { s.fronts.Device = device }
 
-// Factor must come before Step and Doubt. It gives dissection.ErrPaused if it stops at the time given, and a later call
-// for the same rows then goes on from there.
+// Factor factors the rows, and must come before Step and RandomError. It gives dissection.ErrPaused if it stops at the time
+// given, and a later call for the same rows then goes on from there.
 func (l *Linearisation) Factor(ctx context.Context, pause time.Time) (err error) {
 	l.factors, err = l.plan.Factor(ctx, &l.system.fronts, pause)
 	return err
@@ -162,9 +163,9 @@ func (l *Linearisation) Length(step []float64) float64 {
 	return math.Sqrt(squares)
 }
 
-// Doubt is a random step that the rows cannot rule out. It is the response to residuals as large as those that are left, and
-// to a pull of a whole scale on whatever only the damping holds.
-func (l *Linearisation) Doubt(residuals Residuals, random *rand.Rand) []float64 {
+// RandomError is a random change of the coefficients that the rows cannot rule out. It is the response to residuals as large as
+// those that are left, and to a pull of a whole scale on whatever only the damping holds.
+func (l *Linearisation) RandomError(residuals Residuals, random *rand.Rand) []float64 {
 	const rounding = 0x1p-52
 	const ofUnknown = 100 // scales, as its scale is only its start, and a free one must plainly outgrow its value
 	sign := func() float64 { return float64(2*random.IntN(2) - 1) }

@@ -2,7 +2,6 @@ package laws
 
 import (
 	"math"
-	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
@@ -27,7 +26,8 @@ func Visited(m *models.Model, l *problems.Law, probe residuals.Sample) points.Se
 	return points.Join(sets...)
 }
 
-// StandardErrors gives a law's at some arguments. It takes changes in the unknowns whose outer products add up to their covariance.
+// StandardErrors gives the standard errors of a law at some arguments. It takes changes in the unknowns whose outer products
+// add up to their covariance.
 func StandardErrors(l *problems.Law, changes [][]float64, at points.Set) []float64 {
 	errors, modes := make([]float64, at.Len()), at.Evaluate(l.Polynomials(true)...)
 	for _, change := range changes {
@@ -42,8 +42,8 @@ func StandardErrors(l *problems.Law, changes [][]float64, at points.Set) []float
 	return errors
 }
 
-// Changes gives those for StandardErrors from directions in a model's parameters. Failing any, it takes the unknowns' own
-// standard errors to be unrelated.
+// Changes gives the changes that StandardErrors takes, from directions in a model's parameters. With no directions, it takes
+// the unknowns' own standard errors to be uncorrelated.
 func Changes(m *models.Model, directions [][]float64, standardErrors []float64) (changes [][]float64) {
 	for _, direction := range directions {
 		changes = append(changes, m.Ansatz.Unknowns(direction))
@@ -70,11 +70,12 @@ func Values(m *models.Model, l *problems.Law, at points.Set) [][]float64 {
 func Beyond(l *problems.Law, at points.Set) float64 {
 	const well = 0.02
 	inside := at.Where(func(i int) bool {
-		c := -1
-		return !slices.ContainsFunc(l.Ranges, func(r problems.Coordinate) bool {
-			c++
-			return max(r.Min-at.Coordinates[c][i], at.Coordinates[c][i]-r.Max) > well*r.Width()
-		})
+		for c, r := range l.Ranges {
+			if x := at.Coordinates[c][i]; max(r.Min-x, x-r.Max) > well*r.Width() {
+				return false
+			}
+		}
+		return true
 	})
 	return 1 - float64(inside.Len())/float64(at.Len())
 }

@@ -18,7 +18,7 @@ type part struct {
 	rim    bool       // the ranges are cut down to a rim of the box
 }
 
-// partsOf leaves out the cells that hold no point of the box. A cell may be made of cells itself.
+// partsOf gives a part for each of a model's cells that holds a point of the box. A cell may be made of cells itself.
 func partsOf(m *models.Model) []part { return partsWithin(m, rangesOf(m.Problem)) }
 
 func partsWithin(m *models.Model, box []interval) (parts []part) {
@@ -67,7 +67,8 @@ func liesInHoles(p *problems.Problem, box []interval, depth int, budget *int) bo
 	if slices.ContainsFunc(spansOver(p, box, p.Domain().Levels()...), func(level interval) bool { return signsOf(level) == negative }) {
 		return true
 	}
-	if *budget--; *budget < 0 || depth > 50*len(box) {
+	*budget--
+	if *budget < 0 || depth > 50*len(box) {
 		return false
 	}
 	c, below, above := depth%len(box), slices.Clone(box), slices.Clone(box)

@@ -8,8 +8,9 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// advance goes as far along a step as lowers the merit from a ceiling, and tells whether it has moved.
-func (s *Search) advance(x, step []float64, ceiling, gain float64) bool {
+// lineSearch halves a step until the merit falls enough below a ceiling (Armijo's rule), and moves the multipliers with it. The
+// gain is the fall that the whole step promises. It tells whether it has moved.
+func (s *Search) lineSearch(x, step []float64, ceiling, gain float64) bool {
 	const sufficient, shortest, leastShare = 1e-4, 1e-7, 0.01
 	changes := s.along(step)
 	var trial []float64
@@ -18,7 +19,8 @@ func (s *Search) advance(x, step []float64, ceiling, gain float64) bool {
 		if length < shortest {
 			return false
 		}
-		if trial = s.reach(x, step, length, ceiling-sufficient*length*gain); trial != nil {
+		trial = s.trialPoint(x, step, length, ceiling-sufficient*length*gain)
+		if trial != nil {
 			break
 		}
 	}
@@ -31,7 +33,8 @@ func (s *Search) advance(x, step []float64, ceiling, gain float64) bool {
 	s.constraints(func(_ *site, r *row, from, to int) {
 		for k := from; k < to; k++ {
 			old, aim := s.Multipliers[k], s.forces[k]+s.stiffnesses[k]*changes[k]
-			if s.Multipliers[k] = old + length*(aim-old); r.role == inequality {
+			s.Multipliers[k] = old + length*(aim-old)
+			if r.role == inequality {
 				s.Multipliers[k] = max(aim, s.Multipliers[k], leastShare*old) // it rises at once, to meet what has blocked the step
 			}
 		}
@@ -39,9 +42,9 @@ func (s *Search) advance(x, step []float64, ceiling, gain float64) bool {
 	return true
 }
 
-// reach gives the point at a share of a step if its merit is under a ceiling, or else nil. Where the constraints are curved, it
+// trialPoint gives the point at a share of a step if its merit is under a ceiling, or else nil. Where the constraints are curved, it
 // first draws the point back to them with the latest factors (second-order corrections).
-func (s *Search) reach(x, step []float64, length, ceiling float64) []float64 {
+func (s *Search) trialPoint(x, step []float64, length, ceiling float64) []float64 {
 	const mostCorrections = 4
 	straight := floats.ScaleTo(make([]float64, s.size), length, step)
 	moved, last := straight, math.Inf(1)
@@ -61,7 +64,7 @@ func (s *Search) reach(x, step []float64, length, ceiling float64) []float64 {
 				pushes[from+i] = s.stiffnesses[from+i] * (value/s.Sizes[r.number] - s.excesses[from+i] - pushes[from+i])
 			}
 		})
-		moved, last = floats.SubTo(make([]float64, s.size), straight, s.factors.Solve(s.pull(0, pushes))), merit
+		moved, last = floats.SubTo(make([]float64, s.size), straight, s.factors.Solve(s.gradientOf(0, pushes))), merit
 	}
 }
 
@@ -83,7 +86,7 @@ func (s *Search) descendFromSaddle(x []float64, ceiling float64) []float64 {
 	floats.Scale(1/s.length(direction), direction)
 	for length := 1.0; length > shortest; length /= 2 {
 		for _, signed := range []float64{length, -length} {
-			if trial := s.reach(x, direction, signed, ceiling); trial != nil {
+			if trial := s.trialPoint(x, direction, signed, ceiling); trial != nil {
 				return trial
 			}
 		}

@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat"
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
@@ -55,7 +54,7 @@ func (s *Search) evaluate(x []float64) {
 	}
 }
 
-// objective is that at the latest evaluation, with the data's misfit, in the user's units.
+// objective is the sum of the objectives and the data's misfit at the latest evaluation, in the user's units.
 func (s *Search) objective() (total float64) {
 	for _, own := range s.sites {
 		for _, r := range own.rows {
@@ -67,7 +66,7 @@ func (s *Search) objective() (total float64) {
 	return total
 }
 
-// constraints calls visit for each, with the place of its multipliers.
+// constraints calls visit for each row that is a constraint, with the range of its multipliers.
 func (s *Search) constraints(visit func(own *site, r *row, from, to int)) {
 	for _, own := range s.sites {
 		for _, r := range own.rows {
@@ -78,7 +77,7 @@ func (s *Search) constraints(visit func(own *site, r *row, from, to int)) {
 	}
 }
 
-// merit evaluates at x. It is not a number where a formula has no value.
+// merit evaluates every row at x, and gives the merit there. That is NaN where a formula has no value.
 func (s *Search) merit(x []float64) float64 {
 	s.evaluate(x)
 	penalty := 0.0
@@ -113,44 +112,60 @@ func (s *Search) measureForces() {
 	})
 }
 
-// pull gives the gradient of a multiple of the objective plus the constraints times some forces. It goes back through the integrals.
-func (s *Search) pull(ofObjective float64, forces []float64) []float64 {
+// gradientOf gives the gradient of a multiple of the objective plus the constraints times some forces. It visits the sites backward,
+// so that the slope by an integral is known when its body is reached.
+func (s *Search) gradientOf(ofObjective float64, forces []float64) []float64 {
 	gradient := make([]float64, s.size)
-	for k := len(s.sites) - 1; k >= 0; k-- {
-		own := s.sites[k]
-		for _, leaf := range own.inputs {
-			clear(leaf)
-		}
-		for _, r := range own.rows {
-			switch r.role {
-			case cost:
-				floats.ScaleTo(r.factors, ofObjective/s.Scale, own.weights)
-			case summand:
-				for _, g := range own.groups {
-					floats.ScaleTo(r.factors[g.from:g.to], gradient[own.sum.variable(g.parent)], own.weights[g.from:g.to])
-				}
-				clear(gradient[own.sum.first:][:2*own.sum.count])
-			case watched:
-			default:
-				linear.Multiply(r.factors, own.weights, forces[r.first:][:len(r.factors)])
-				floats.Scale(1/s.Sizes[r.number], r.factors)
-			}
-			for j, l := range r.leaves {
-				linear.Accumulate(own.inputs[l], r.factors, r.slopes[j])
-			}
-		}
-		own.scatter(own.inputs, gradient)
+	for _, own := range slices.Backward(s.sites) {
+		s.setFactors(own, ofObjective, forces, gradient)
+		own.addGradient(gradient)
 	}
 	return gradient
 }
 
-// linearise follows an evaluation. It gives the merit's gradient, and leaves the Hessian in the sites.
-func (s *Search) linearise() []float64 {
+// setLagrangianFactors gives every row its factors in the Lagrangian, with the carried multipliers. Of the gradient, that needs
+// only the slopes by the integrals.
+func (s *Search) setLagrangianFactors() {
+	gradient := make([]float64, s.size)
+	for _, own := range slices.Backward(s.sites) {
+		s.setFactors(own, 1, s.Multipliers, gradient)
+		if own.readsIntegral() {
+			own.addGradient(gradient)
+		}
+	}
+}
+
+// setFactors sets the factors of one site's rows. The body of an integral takes its factor out of the gradient so far.
+func (s *Search) setFactors(own *site, ofObjective float64, forces, gradient []float64) {
+	for _, r := range own.rows {
+		switch r.role {
+		case cost:
+			floats.ScaleTo(r.factors, ofObjective/s.Scale, own.weights)
+		case summand:
+			for _, g := range own.groups {
+				floats.ScaleTo(r.factors[g.from:g.to], gradient[own.sum.variable(g.parent)], own.weights[g.from:g.to])
+			}
+			clear(gradient[own.sum.first:][:2*own.sum.count])
+		case watched:
+		default:
+			linear.Multiply(r.factors, own.weights, forces[r.first:][:len(r.factors)])
+			floats.Scale(1/s.Sizes[r.number], r.factors)
+		}
+	}
+}
+
+// differentiate must follow an evaluation. It gives every row its derivatives there, and its factors in the Lagrangian.
+func (s *Search) differentiate() {
 	for _, own := range s.sites {
 		own.differentiate(own.inputs, s.rounding, s.Multipliers)
 	}
+	s.setLagrangianFactors()
+}
+
+// linearise must follow an evaluation. It gives the merit's gradient, and leaves the Hessian in the sites.
+func (s *Search) linearise() []float64 {
+	s.differentiate()
 	s.measureForces()
-	s.pull(1, s.Multipliers)
 	for _, own := range s.sites {
 		for _, curvature := range own.curvatures {
 			clear(curvature)
@@ -176,7 +191,7 @@ func (s *Search) linearise() []float64 {
 			floats.AddConst(-slackCost*s.Barrier, pushes[from:to])
 		}
 	})
-	return s.pull(1, pushes)
+	return s.gradientOf(1, pushes)
 }
 
 // along gives the change of each constraint with a step, to first order.
@@ -194,63 +209,4 @@ func (s *Search) along(step []float64) []float64 {
 		floats.Scale(1/s.Sizes[r.number], changes[from:to])
 	})
 	return changes
-}
-
-// measureSizes follows an evaluation. The size of a row is its mean change when each leaf changes by its own size, to second order.
-func (s *Search) measureSizes() {
-	ofVariables := make([]float64, s.size)
-	s.Sizes, s.Scale = make([]float64, len(s.rows)), 0
-	for _, own := range s.sites {
-		own.differentiate(own.inputs, s.rounding, nil)
-		sizes := own.at(ofVariables)
-		for l, leaf := range own.leaves {
-			if size := s.scales.ofLeaf(s.problem, leaf); size > 0 {
-				if leaf.Index() != "" {
-					size = max(size, math.Sqrt(linear.Dot(own.weights, floats.MulTo(sizes[l], own.inputs[l], own.inputs[l]))/floats.Sum(own.weights)))
-				}
-				clear(sizes[l])
-				floats.AddConst(size, sizes[l])
-			}
-		}
-		for _, r := range own.rows {
-			changes := make([]float64, len(own.weights))
-			for i, weight := range own.weights {
-				for j, l := range r.leaves {
-					changes[i] += math.Abs(weight*r.slopes[j][i]) * sizes[l][i]
-				}
-				for j, p := range r.bends {
-					changes[i] += math.Abs(weight*r.seconds[j][i]) * sizes[own.pairs[p][0]][i] * sizes[own.pairs[p][1]][i] / 2
-				}
-			}
-			if r.role == cost || r.role == summand {
-				clipPeaks(changes, own.weights)
-			}
-			s.Sizes[r.number] = numbers.PositiveOr(r.size, numbers.PositiveOr(floats.Sum(changes), 1))
-			switch r.role {
-			case cost:
-				s.Scale += floats.Sum(changes)
-			case summand:
-				for _, g := range own.groups {
-					ofVariables[own.sum.variable(g.parent)] += floats.Sum(changes[g.from:g.to])
-				}
-			}
-		}
-	}
-	s.Scale = numbers.PositiveOr(s.scales.Objective, numbers.PositiveOr(s.Scale, 1))
-}
-
-// clipPeaks takes weighted values, and cuts them off at the level that a hundredth of the weight passes, unless that is 0.
-// A pole would otherwise set the size.
-func clipPeaks(weighted, weights []float64) {
-	const share = 0.99
-	if len(weights) == 0 || floats.Min(weights) <= 0 {
-		return
-	}
-	values, sorted := floats.DivTo(make([]float64, len(weights)), weighted, weights), slices.Clone(weights)
-	stat.SortWeighted(values, sorted)
-	if level := stat.Quantile(share, stat.Empirical, values, sorted); level > 0 {
-		for i, weight := range weights {
-			weighted[i] = min(weighted[i], level*weight)
-		}
-	}
 }

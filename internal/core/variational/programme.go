@@ -1,8 +1,12 @@
-// Package variational finds the least of a problem's objectives under its terms, in one to three coordinates.
+// Package variational minimises a problem's objectives subject to its terms, in one to three coordinates.
 //
 // It takes a problem and a [Grid], and transcribes them into a [Programme]: a finite problem in the coefficients of piecewise
-// polynomials, with the terms collocated at Gauss points. A [Search] solves that by Newton's method on an augmented Lagrangian
-// with a barrier, and gives a [Solution]. That is a model of patches, and says where the grid is too coarse.
+// polynomials, with the terms collocated at Gauss points (collocation.go). A [Search] solves that by a primal-dual
+// interior-point method on an augmented Lagrangian (interior_point.go, merit.go), and gives a [Solution]. That is a model of
+// patches, and says where the grid is too coarse (refine.go).
+//
+// A pointwise field is one that the problem never differentiates, such as a control. A slab is the cells between two
+// neighbouring knots of one axis. A constraint's softness is the inverse of its penalty's weight.
 package variational
 
 import (
@@ -19,6 +23,9 @@ import (
 
 // Programme is a problem on one grid. Its variables are the fields' coefficients, the unknowns, and the integrals.
 type Programme struct {
+	// Work is about the operations in one step, and Bytes the memory that it takes.
+	Work, Bytes float64
+
 	problem  *problems.Problem
 	grid     Grid
 	scales   Scales
@@ -27,8 +34,8 @@ type Programme struct {
 	gatherer *points.Gatherer
 	cut      cutCells
 
-	unknowns, size       int     // the first of those among the variables, and the count of all
-	sites                []*site // an integral's comes before the one that reads it
+	unknowns, size       int     // the first unknown's place among the variables, and the count of all
+	sites                []*site // the site of an integral comes before the site that reads it
 	rows                 []*row
 	observed             []observed
 	objectives           []*row
@@ -40,7 +47,7 @@ type Programme struct {
 	elements []element
 }
 
-// element is a group of a site, or of the metric.
+// element is one dense block of the Hessian: a group of points of a site, or of the metric.
 type element struct {
 	site     *site
 	group    int
@@ -48,37 +55,10 @@ type element struct {
 	isFirst  bool // of its sum
 }
 
-// Scales say that a field is about its offset ± its spread. The tags are part of the checkpoint's format.
-type Scales struct {
-	Offsets   []float64 `cbor:"offsets"`
-	Spreads   []float64 `cbor:"spreads"`
-	Unknowns  []float64 `cbor:"unknowns"`
-	Objective float64   `cbor:"objective"` // or 0, to be measured
-}
-
-// ofLeaf is the size by which a leaf varies. That of an integral is not known beforehand.
-func (s Scales) ofLeaf(p *problems.Problem, leaf expr.Expr) float64 {
-	switch field, _ := leaf.At(); field.Op() {
-	case expr.OpField:
-		return s.Spreads[field.ID()] * analysis.UnitSize(p, field.Index())
-	case expr.OpUnknown:
-		return s.Unknowns[leaf.ID()]
-	}
-	return 0
-}
-
-func rowsOf(p *problems.Problem) []expr.Expr {
-	rows := p.ObjectiveRows()
-	for _, term := range p.Terms {
-		rows = append(rows, term.Rows...)
-	}
-	return rows
-}
-
 // orders has for each field the highest derivative along each axis.
 func orders(p *problems.Problem) []cell {
 	highest := make([]cell, len(p.Fields))
-	for _, leaf := range expr.Reached(expr.OpField, rowsOf(p)...) {
+	for _, leaf := range expr.Reached(expr.OpField, p.Rows()...) {
 		for c := range p.Coordinates {
 			highest[leaf.ID()][c] = max(highest[leaf.ID()][c], analysis.OrderAlong(c, leaf))
 		}
@@ -86,8 +66,8 @@ func orders(p *problems.Problem) []cell {
 	return highest
 }
 
-// NewProgramme transcribes a problem with some of its terms. In one coordinate, where that is cheap, its integrals also take
-// more points wherever those of an earlier model need them, as at a pole. That may be nil.
+// NewProgramme transcribes a problem with some of its terms. The earlier model may be nil. In one coordinate, where that is
+// cheap, integrals take more points wherever that model's integrands need them, as at a pole.
 func NewProgramme(p *problems.Problem, terms []*problems.Term, grid Grid, scales Scales, earlier *models.Model) *Programme {
 	pr := &Programme{problem: p, grid: grid, scales: scales, nodes: []int{5, 4, 3}[len(grid)-1]}
 	highest := orders(p)
@@ -113,7 +93,7 @@ func NewProgramme(p *problems.Problem, terms []*problems.Term, grid Grid, scales
 	pr.addObjective(terms)
 	pr.addTerms(terms)
 	pr.addBounds()
-	pr.calmControls()
+	pr.regulariseControls()
 	for _, s := range pr.sites {
 		for _, r := range s.rows {
 			r.number, r.first, pr.rows = len(pr.rows), pr.multipliers, append(pr.rows, r)
@@ -129,6 +109,7 @@ func NewProgramme(p *problems.Problem, terms []*problems.Term, grid Grid, scales
 	}
 	pr.metric = pr.newMetric()
 	pr.makePlan()
+	pr.Work, pr.Bytes = pr.costOfStep()
 	return pr
 }
 
@@ -165,8 +146,7 @@ func (pr *Programme) makePlan() {
 	}
 }
 
-// Work is about the operations in one step, and Bytes the memory that it takes.
-func (pr *Programme) Work() (work, bytes float64) {
+func (pr *Programme) costOfStep() (work, bytes float64) {
 	const ofPoint, ofPair, perNumber = 4000, 10_000, 8 // the first two are for what does not run at the speed of a matrix product
 	work, numbers := pr.plan.Work, 3*pr.plan.Numbers
 	for _, s := range pr.sites {

@@ -23,8 +23,8 @@ func (s *space) tails(series []float64) []float64 {
 	return squares
 }
 
-// lendRoughness makes a slab that has a cut cell as rough as its neighbours.
-func (sol *Solution) lendRoughness(cut []cell) {
+// fillCutRoughness gives a slab with a cut cell, whose own modes say little, the roughness of its roughest neighbour.
+func (sol *Solution) fillCutRoughness(cut []cell) {
 	for c, slabs := range sol.roughness {
 		own := slices.Clone(slabs)
 		for _, at := range cut {
@@ -49,7 +49,8 @@ func (pr *Programme) Refined(sol *Solution, isEven bool) (finer Grid) {
 	slices.Sort(all)
 	least, allowed := 0.0, left*floats.Sum(all)
 	for _, roughness := range all {
-		if least, allowed = roughness, allowed-roughness; allowed <= 0 {
+		least, allowed = roughness, allowed-roughness
+		if allowed <= 0 {
 			break
 		}
 	}

@@ -67,7 +67,8 @@ type source struct {
 	variables []int       // for a number
 }
 
-// addSite first adds those of the integrals that the rows hold. The parents number the integral of each point, if it is in a sum.
+// addSite puts rows at some weighted points, after it has added a site for each integral that the rows hold. If the rows are
+// the body of a sum, parents has for each point the number of the integral that it belongs to.
 func (pr *Programme) addSite(set points.Set, weights []float64, rows []*row, in *sum, parents []int) *site {
 	s := &site{formulas: pr.newFormulas(rows), sum: in}
 	sources := make([]source, len(s.leaves))
@@ -86,7 +87,7 @@ func (pr *Programme) addSite(set points.Set, weights []float64, rows []*row, in 
 		}
 		s.groups, order = append(s.groups, g), append(order, members...)
 	}
-	s.set, s.weights = set.Pick(order), picked(weights, order)
+	s.set, s.weights = set.Pick(order), numbers.Pick(weights, order)
 	s.inputs, s.curvatures = numbers.Zeros(len(s.leaves), len(order)), numbers.Zeros(len(s.pairs), len(order))
 	s.prepare(s.set)
 	if slices.ContainsFunc(rows, func(r *row) bool { return r.role.isConstraint() }) {
@@ -109,14 +110,6 @@ func (pr *Programme) softest(s *site) []float64 {
 	floats.Mul(least, s.weights)
 	floats.Scale(float64(len(least)), least) // so that each point may add as much rounding as any other
 	return least
-}
-
-func picked(values []float64, numbers []int) []float64 {
-	chosen := make([]float64, len(numbers))
-	for k, i := range numbers {
-		chosen[k] = values[i]
-	}
-	return chosen
 }
 
 func (pr *Programme) sourceOf(leaf expr.Expr, set points.Set, isCurved bool) (from source) {
@@ -199,7 +192,7 @@ func (pr *Programme) newGroup(sources []source, members []int) (g group) {
 		}
 		at, columns := from.cellOf(members[0]), make([][]float64, len(from.columns))
 		for c, column := range from.columns {
-			columns[c], g.cell[c] = picked(column, members), cmp.Or(g.cell[c], at[c])
+			columns[c], g.cell[c] = numbers.Pick(column, members), cmp.Or(g.cell[c], at[c])
 		}
 		own, isShared := runs[run{from.space, at}]
 		if !isShared {
@@ -300,4 +293,21 @@ func (s *site) addTie(out linear.Matrix, g group, isFirst bool) {
 	for i, value := range tie {
 		out.Row(i)[multiplier] = value
 	}
+}
+
+// addGradient adds the slopes of the rows, each times its factors. It overwrites the inputs.
+func (s *site) addGradient(gradient []float64) {
+	for _, leaf := range s.inputs {
+		clear(leaf)
+	}
+	for _, r := range s.rows {
+		for j, l := range r.leaves {
+			linear.Accumulate(s.inputs[l], r.factors, r.slopes[j])
+		}
+	}
+	s.scatter(s.inputs, gradient)
+}
+
+func (s *site) readsIntegral() bool {
+	return slices.ContainsFunc(s.leaves, func(leaf expr.Expr) bool { return leaf.Op() == expr.OpIntegral })
 }

@@ -17,7 +17,7 @@ func (pr *Programme) add(set points.Set, weights []float64, rows ...*row) {
 	}
 }
 
-// addObjective also adds the misfit of the data.
+// addObjective adds a row for each objective, and the misfit of each table or prior as a further cost.
 func (pr *Programme) addObjective(terms []*problems.Term) {
 	p := pr.problem
 	for _, value := range p.ObjectiveRows() {
@@ -47,7 +47,7 @@ func (pr *Programme) addTerms(terms []*problems.Term) {
 				ofEdge = lockSoftness
 			}
 			if piece.OnHole && len(pr.grid) > 1 {
-				ofEdge = max(ofEdge, pr.cut.softness/100)
+				ofEdge = max(ofEdge, pr.cutSoftness()/100)
 			}
 			var collocated, dense, inequalities []*row
 			for _, term := range terms {
@@ -112,9 +112,10 @@ func (pr *Programme) addBounds() {
 	}
 }
 
-// calmControls puts a slight cost on the change within a cell of each pointwise field that no row is curved in. Where such a control
-// is not at a bound, on a singular arc, little else would keep it from chattering. The cost goes to 0 as the cells shrink.
-func (pr *Programme) calmControls() {
+// regulariseControls puts a slight cost on the change within a cell of each pointwise field in which every row is linear. Where
+// such a control is not at a bound, on a singular arc, little else would keep it from chattering. The cost goes to 0 as the
+// cells shrink.
+func (pr *Programme) regulariseControls() {
 	const softness = 1e7
 	isCurved := make([]bool, len(pr.spaces))
 	for _, s := range pr.sites {
@@ -127,10 +128,10 @@ func (pr *Programme) calmControls() {
 		}
 	}
 	for k, f := range pr.problem.Fields {
+		if isCurved[k] || !pr.spaces[k].isPointwise() {
+			continue
+		}
 		for _, c := range f.Of.Coordinates() {
-			if isCurved[k] || !pr.spaces[k].isPointwise() {
-				break
-			}
 			set, weights := pr.ownPoints(k)
 			for i, x := range set.Coordinates[c] {
 				weights[i] *= numbers.Square(pr.grid.share(c, cellAmong(pr.grid[c], x)))

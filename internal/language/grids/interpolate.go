@@ -80,7 +80,8 @@ func newTable(name string, g Grid, method Method) *Table {
 func nearestAxis(nodes []float64) Axis {
 	a := Axis{Width: 1}
 	for i, node := range nodes {
-		if a.Pieces = append(a.Pieces, Piece{node, i, [4][4]float64{{1}}}); i > 0 {
+		a.Pieces = append(a.Pieces, Piece{node, i, [4][4]float64{{1}}})
+		if i > 0 {
 			a.Cuts = append(a.Cuts, (nodes[i-1]+node)/2)
 		}
 	}
@@ -157,7 +158,7 @@ func splineSlopes(x, y []float64) []float64 {
 	return slopes
 }
 
-// polynomialSlope is that of Lagrange's polynomial at one of its own points.
+// polynomialSlope is the slope of Lagrange's polynomial at one of its own points.
 func polynomialSlope(x, y []float64, at int) (slope float64) {
 	for j := range x {
 		if j == at {

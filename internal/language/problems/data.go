@@ -65,7 +65,7 @@ func (p *Problem) readData(root *entry) error {
 		if d.Robust, err = e.get("robust").flag(); err != nil {
 			return err
 		}
-		p.work.isLater = p.work.isLater || e.get("robust") != nil
+		p.work.needsLaterRelease = p.work.needsLaterRelease || e.get("robust") != nil
 		if err := p.readErrorBars(d); err != nil {
 			return err
 		}
@@ -96,7 +96,8 @@ func (p *Problem) readPlace(e *entry) (*Data, error) {
 	d := &Data{Name: e.key, entry: e, hasLabels: p.Experiments != nil}
 	var err error
 	if file := e.get("file"); file != nil {
-		if d.File, err = file.text(); !filepath.IsAbs(d.File) {
+		d.File, err = file.text()
+		if !filepath.IsAbs(d.File) {
 			d.File = filepath.Join(p.folder, d.File)
 		}
 	}

@@ -65,7 +65,7 @@ func (p *Problem) declareExperiments(root *entry) error {
 			return err
 		}
 	}
-	p.Experiments, p.work.isLater = all, true
+	p.Experiments, p.work.needsLaterRelease = all, true
 	held, isHeld := p.given.Attachments[experimentsKey]
 	if !isHeld && !p.given.NoFiles {
 		return nil
@@ -99,13 +99,13 @@ func (p *Problem) spreadUnknowns(root *entry) error {
 			}
 		}
 	}
-	p.work.isLater = p.work.isLater || slices.ContainsFunc(root.get("unknowns").list(), func(e *entry) bool { return e.get("each") != nil })
+	p.work.needsLaterRelease = p.work.needsLaterRelease || slices.ContainsFunc(root.get("unknowns").list(), func(e *entry) bool { return e.get("each") != nil })
 	return nil
 }
 
 func (all *Experiments) suffix(k int) string { return "[" + all.Labels[k] + "]" }
 
-// suffix is that of the experiment that is being read.
+// suffix is the ending, such as [A], of the names in the experiment that is being read.
 func (p *Problem) suffix() string {
 	if p.current == 0 {
 		return ""
@@ -153,7 +153,8 @@ func (p *Problem) inEach(steps ...func(*entry) error) func(*entry) error {
 			}
 			leave := p.enter(k + 1)
 			err := readInTurn(root, steps...)
-			if leave(); err != nil {
+			leave()
+			if err != nil {
 				return p.Experiments.blame(err, k)
 			}
 		}
@@ -235,12 +236,7 @@ func (p *Problem) pooled(text string) ([]Named, error) {
 
 // InExperiment is a value at the rows of a table, for those of one experiment, counted from 0.
 func (p *Problem) InExperiment(value expr.Expr, k int) expr.Expr {
-	return expr.Replace(value, func(leaf expr.Expr) expr.Expr {
-		if leaf == expr.Column(p.PieceColumn()) {
-			return expr.Const(float64(k))
-		}
-		return leaf
-	})
+	return expr.WithValue(value, expr.Column(p.PieceColumn()), float64(k))
 }
 
 // IsPooled tells a table whose last column of Observed has each row's experiment, counted from 0.
@@ -284,7 +280,8 @@ func (p *Problem) Apart(d *Data) (tables []*Data) {
 		if len(tables) > 0 { // so that one note tells of them
 			own.Gaps, own.Outside = 0, 0
 		}
-		if own.Repeats, own.loadedRows = 0, nil; rows[k] != nil {
+		own.Repeats, own.loadedRows = 0, nil
+		if rows[k] != nil {
 			tables = append(tables, &own)
 		}
 	}

@@ -53,7 +53,7 @@ func Load(path string, options Options) (*Problem, error) {
 	return Parse(path, text, options)
 }
 
-// readUpTo gives one byte more than the limit of a file that is past it.
+// readUpTo reads a file, but no more than one byte past a limit, by which the caller tells one that is too long.
 func readUpTo(path string, limit int64) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -96,7 +96,8 @@ func Parse(file, text string, options Options) (*Problem, error) {
 	p.findDated(root)
 	var preset *entry
 	if options.Preset != "" {
-		if preset = root.get("presets").get(options.Preset); preset == nil {
+		preset = root.get("presets").get(options.Preset)
+		if preset == nil {
 			return nil, p.Fault(0, "no preset %q; %s", options.Preset, faults.Suggest(options.Preset, root.get("presets").keys()))
 		}
 	}
@@ -114,7 +115,7 @@ func Parse(file, text string, options Options) (*Problem, error) {
 	if err := readInTurn(root, steps...); err != nil {
 		return nil, err
 	}
-	p.IsOfFirstRelease = !p.work.isLater
+	p.IsOfFirstRelease = !p.work.needsLaterRelease
 	p.work, p.derivations = nil, nil
 	return p, nil
 }

@@ -15,14 +15,18 @@ const maxNesting = 3
 
 // atPoint reads u(t - 1). The point may leave the parameters out, which then stay as they are.
 func (s *scope) atPoint(name string, v value, nodes []*syntax.Node) (value, error) {
-	s.isLater = true
+	s.needsLaterRelease = true
 	args, err := s.allTyped(nodes)
 	if err != nil {
 		return v, err
 	}
 	var values []expr.Expr
 	for _, arg := range args {
-		for _, item := range slices.Concat(arg.items, []value{arg}[:max(1-len(arg.items), 0)]) {
+		items := arg.items
+		if len(items) == 0 {
+			items = []value{arg}
+		}
+		for _, item := range items {
 			e, err := item.real()
 			if err != nil {
 				return v, err
@@ -74,7 +78,7 @@ type span struct {
 	low, high  expr.Expr
 }
 
-// integral reads one, and maps each variable's range onto [0, 1]. So its limits are just parts of its body, by which it
+// integral reads an integral, and maps each variable's range onto [0, 1]. So its limits are just parts of its body, by which it
 // can be differentiated.
 func (s *scope) integral(n *syntax.Node) (value, error) {
 	spans, name, err := s.spansOf(n.Args[1:])
@@ -111,7 +115,7 @@ func nesting(e expr.Expr) (depth int) {
 	return depth
 }
 
-// spansOf also gives the new name that the integral runs over, if there is one.
+// spansOf reads what an integral runs over. It also gives the new name of its variable, if it has one.
 func (s *scope) spansOf(nodes []*syntax.Node) (spans []span, name string, err error) {
 	const usage = "integral takes an expression and then coordinates, as in integral(u, x), or a name and its limits, as in integral(u(s), s, 0, t)"
 	listed, count := s.listedCoordinates(nodes)
@@ -134,7 +138,8 @@ func (s *scope) spansOf(nodes []*syntax.Node) (spans []span, name string, err er
 	case count == 1:
 		own.coordinate = first[0]
 	default:
-		if name = nodes[0].Text; s.isKnown(name) || s.bound[name].Exists() || s.indices[name] > 0 || name == "pi" {
+		name = nodes[0].Text
+		if s.isKnown(name) || s.bound[name].Exists() || s.indices[name] > 0 || name == "pi" {
 			return nil, "", fmt.Errorf("%s is a name already; choose another letter to integrate over", name)
 		}
 	}
@@ -165,7 +170,7 @@ func (s *scope) listedCoordinates(nodes []*syntax.Node) (coordinates []int, coun
 	return coordinates, count
 }
 
-// integrate takes a body in which a new name is still the first variable itself.
+// integrate makes the integral of a body over some spans. A new name in the body is still the first variable itself.
 func (s *scope) integrate(body expr.Expr, spans []span, first int) expr.Expr {
 	to, volume, in := expr.Point{}, expr.Const(1), expr.Integral{Body: body, Mask: expr.Const(1), First: first}
 	at := func(own span, position expr.Expr) expr.Expr {
@@ -193,7 +198,8 @@ func (s *scope) integrate(body expr.Expr, spans []span, first int) expr.Expr {
 			to[own.coordinate], in.Count = position, in.Count+1
 		}
 	}
-	if in.Body = expr.Moved(in.Body, to); levels != nil {
+	in.Body = expr.Moved(in.Body, to)
+	if levels != nil {
 		in.Mask = expr.Moved(expr.Fold(expr.OpMin, levels...), to)
 	}
 	var outside expr.Expr
@@ -306,7 +312,7 @@ func addPin(pieces []Piece, pin Pin) {
 	}
 }
 
-// looseCoordinates lists those of the fields that are reached on which neither the rows nor their place depend.
+// looseCoordinates lists the coordinates of the fields that the rows reach, on which neither the rows nor their place depend.
 func (s *scope) looseCoordinates(rows []expr.Expr, pieces []Piece) []int {
 	reached, used := expr.Reached(expr.OpField, expr.Nonlocal(rows...)...), slices.Clone(rows)
 	for _, piece := range pieces {
@@ -345,7 +351,7 @@ func (p *Problem) ReachesAlong(c int) bool {
 	return slices.ContainsFunc(p.Terms, func(term *Term) bool { return term.ReachesAlong(c) })
 }
 
-// ReachesAlong is that of a Problem, for one term.
+// ReachesAlong tells whether the term takes a field from another value of a coordinate.
 func (t *Term) ReachesAlong(c int) bool {
 	return slices.ContainsFunc(expr.Reached(expr.OpAt, t.Rows...), func(leaf expr.Expr) bool { return leaf.ID() == c })
 }

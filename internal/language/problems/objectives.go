@@ -8,7 +8,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
-// readObjectives makes each a term of one row, which depends on no coordinate. They are kept apart from the terms that must hold.
+// readObjectives makes each objective a term of one row, which depends on no coordinate. They are kept apart from the terms
+// that must hold.
 func (p *Problem) readObjectives(root *entry) error {
 	for _, e := range root.get("minimize").list() {
 		text, err := e.text()
@@ -22,7 +23,7 @@ func (p *Problem) readObjectives(root *entry) error {
 		if err != nil {
 			return e.blame(err)
 		}
-		p.work.isLater = true
+		p.work.needsLaterRelease = true
 		if p.current > 1 && slices.ContainsFunc(p.Objectives, func(other *Term) bool { return other.Rows[0] == value && other.Line == e.line }) {
 			continue // the experiments share it
 		}
@@ -31,7 +32,8 @@ func (p *Problem) readObjectives(root *entry) error {
 	return nil
 }
 
-// objectiveOf takes the mean over the parameters, which is least when the value for each of them is.
+// objectiveOf reads an objective. With parameters it takes the mean over them, which is least when the value for each of them
+// is.
 func (p *Problem) objectiveOf(text string) (expr.Expr, error) {
 	value, err := p.valueOf(text)
 	if errors.Is(err, errMisplacedDelta) || err == nil && holdsDelta(value) {
@@ -94,12 +96,7 @@ func (p *Problem) SplitObjective() (density, rest expr.Expr) {
 		factor, isFixed := s.Slope.Number()
 		if in := s.Leaf.Integral(); isFixed && p.Spanned(in) != nil {
 			density = expr.Add(density, expr.Scale(factor*p.shareOfBox(), p.localBody(in)))
-			rest = expr.Replace(rest, func(leaf expr.Expr) expr.Expr {
-				if leaf == s.Leaf {
-					return expr.Const(0)
-				}
-				return leaf
-			})
+			rest = expr.WithValue(rest, s.Leaf, 0)
 		}
 	}
 	return density, rest
@@ -145,7 +142,7 @@ func (p *Problem) localBody(in expr.Integral) expr.Expr {
 	})
 }
 
-// shareOfBox is that which the holes leave.
+// shareOfBox is the share of the box that the holes leave.
 func (p *Problem) shareOfBox() float64 {
 	const count = 1 << 16
 	if len(p.Holes) == 0 {

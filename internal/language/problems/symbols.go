@@ -43,7 +43,7 @@ func (p *Problem) declare(root *entry) error {
 				isComplex, _ := e.get("complex").flag() // a mistake in it is reported with the field
 				p.hasComplex = p.hasComplex || isComplex
 			}
-			p.work.isLater = p.work.isLater || table == "parameters" || table == "body" || table == "functions" || e.get("complex") != nil || e.get("nearest") != nil
+			p.work.needsLaterRelease = p.work.needsLaterRelease || table == "parameters" || table == "body" || table == "functions" || e.get("complex") != nil || e.get("nearest") != nil
 			if err := p.addSymbol(e.key, s); err != nil {
 				return err
 			}
@@ -123,7 +123,8 @@ func (p *Problem) note(table string, e *entry, v value) {
 	for _, part := range v.named(e.key) {
 		part.Name += suffix
 		_, isListed := p.written[part.Name]
-		switch p.written[part.Name] = e.value; {
+		p.written[part.Name] = e.value
+		switch {
 		case table == "constants" && !isListed:
 			p.Constants = append(p.Constants, part)
 		case table == "define":

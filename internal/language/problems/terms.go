@@ -56,7 +56,7 @@ type instance struct {
 	pieces []Piece
 }
 
-// readTerm leaves in the rows the deltas that are to become interfaces.
+// readTerm gives a term its rows and its region, from its text. It leaves in the rows the deltas that are to become interfaces.
 func (p *Problem) readTerm(term *Term) error {
 	defer p.enter(term.experiment)()
 	tree, err := p.grammar().ParseTerm(term.Text)
@@ -112,7 +112,8 @@ func (s *scope) readInstance(term *Term, tree *syntax.Term) (each instance, err 
 	return each, s.checkInstance(each)
 }
 
-// joinInstances lists all their rows if they share a place. If each has its own, the rows are chosen by the piece that a point is on.
+// joinInstances makes one term of its instances. It lists all their rows if they share a place. If each has its own, the rows
+// are chosen by the piece that a point is on.
 func (p *Problem) joinInstances(all []instance) (whole instance) {
 	if !slices.ContainsFunc(all, func(other instance) bool { return !slices.EqualFunc(other.pieces, all[0].pieces, Piece.Equal) }) {
 		for _, each := range all {
@@ -174,8 +175,8 @@ func (s *scope) checkInstance(each instance) error {
 	return nil
 }
 
-// residuals has a row for each real part of an equality that is not plainly 0. That of a chain such as a <= b <= c is the
-// larger excess.
+// residuals has a row for each real part of an equality that is not plainly 0. A chain such as a <= b <= c has one row, which
+// is the larger excess.
 func (s *scope) residuals(comparison *syntax.Node) ([]expr.Expr, error) {
 	if comparison.Signs[0] != "=" {
 		sides, err := s.wholes(comparison.Args...)
@@ -252,4 +253,46 @@ func (p *Problem) region(pieces []Piece) *Region {
 		}
 	}
 	return region
+}
+
+// checkUse refuses a problem in which nothing determines some field or unknown.
+func (p *Problem) checkUse(*entry) error {
+	used := p.ObjectiveRows()
+	for _, term := range p.Terms {
+		if term.OfLaw != nil {
+			used = append(used, slices.DeleteFunc(expr.Sloped(term.Rows...), func(leaf expr.Expr) bool { return leaf.ID() >= len(p.NamedUnknowns()) })...)
+			continue
+		}
+		used = append(used, term.Rows...)
+		if term.Region != nil {
+			for _, move := range term.Region.Moves {
+				used = append(used, move.Value)
+			}
+		}
+	}
+	for _, f := range p.Fields {
+		used = append(used, f.bounds()...)
+	}
+	sloped := expr.Sloped(used...)
+	appears := func(kind expr.Op, id int) bool {
+		return slices.ContainsFunc(sloped, func(leaf expr.Expr) bool { return leaf.Op() == kind && leaf.ID() == id })
+	}
+	const unused = "%s appears in no equation, condition, constraint, objective or data, other than after \"where\", so nothing determines it; use it or remove it"
+	for k, f := range p.Fields {
+		if !appears(expr.OpField, k) {
+			return p.Fault(f.entry.line, unused, "the field "+f.Name)
+		}
+	}
+	for k, u := range p.NamedUnknowns() {
+		if !appears(expr.OpUnknown, k) {
+			return p.Fault(u.line, unused, "the unknown "+u.Name)
+		}
+	}
+	for _, l := range p.Laws {
+		if !appears(expr.OpUnknown, l.First+len(l.Modes)-1) {
+			return p.Fault(l.entry.line, "the law %s appears in no term or data but those of its own, so nothing determines it; use it, as in %[1]s(%s), or remove it",
+				l.Name, p.exampleArgument())
+		}
+	}
+	return nil
 }

@@ -181,7 +181,8 @@ func (p *parser) leftToRight(kind Kind, operand func() *Node, symbols ...string)
 	left := operand()
 	for symbol := p.take(symbols...); symbol != ""; symbol = p.take(symbols...) {
 		if kind == Logic {
-			if p.joins++; p.joins > maxJoins {
+			p.joins++
+			if p.joins > maxJoins {
 				p.fail(`there are over %d of "and" and "or"; split the term`, maxJoins)
 			}
 		}
@@ -216,7 +217,7 @@ func (p *parser) sum() *Node { return p.leftToRight(Binary, p.product, "+", "-")
 
 func (p *parser) product() *Node { return p.leftToRight(Binary, p.factor, "*", "/") }
 
-// factor takes k∇u for a product.
+// factor reads a signed operand, and takes k∇u for a product.
 func (p *parser) factor() *Node {
 	n := p.signed()
 	if p.next().text == "∇" {

@@ -1,13 +1,13 @@
-// Package direct makes a problem's objectives least, in one to three coordinates, by direct transcription.
+// Package direct minimises a problem's objectives, in one to three coordinates, by direct transcription.
 //
-// It takes a solver.Task, and gives a solver.Solver through [Kind]. It tries several first guesses on a coarse grid (attempts.go),
-// and then refines the best in passes (passes.go). The change from one pass to the next is its estimate of the error.
+// It takes a solver.Task, and gives a solver.Solver through [Kind]. It searches from several first guesses on a coarse grid,
+// each of which is an attempt (multistart.go). It then solves again from the best on finer grids, each of which is a pass
+// (refinement.go). The change from one pass to the next is its estimate of the error.
 package direct
 
 import (
+	"cmp"
 	"context"
-	"math"
-	"slices"
 	"time"
 
 	"github.com/dcpinn/dcpinn/internal/core/analysis"
@@ -21,14 +21,9 @@ import (
 )
 
 // Kind is Newton's method with a barrier, on a grid of patches.
-var Kind = solver.Kind{Name: name, Optimizer: "interior-point", Start: start, Resume: resume, Footprint: footprint}
+var Kind = solver.Kind{Name: name, Optimizer: "interior-point", Start: start, Resume: resume, Footprint: solver.LeastFootprint}
 
 const name = "direct"
-
-// footprint is that of the least network, which stands in if the run ends before it has begun. The solver watches its own memory.
-func footprint(p *problems.Problem) solver.Footprint {
-	return solver.Footprint{Ansatz: analysis.PlainAnsatz(p, []int{1}), Points: 1}
-}
 
 // run is the solver.
 type run struct {
@@ -87,7 +82,8 @@ func recordOf(s *variational.Solution, scales variational.Scales) record {
 }
 
 func newRun(task solver.Task) *run {
-	return &run{task: task, terms: slices.DeleteFunc(slices.Clone(task.Problem.Terms), func(term *problems.Term) bool { return !task.Trains(term) })}
+	terms, _ := task.TermsToTrain(analysis.HardForms{}) // which never refuses a problem with an objective
+	return &run{task: task, terms: terms}
 }
 
 func start(task solver.Task) (solver.Solver, *models.Model, error) {
@@ -122,13 +118,12 @@ func (r *run) Advance(deadline time.Time) (solver.State, error) {
 	return r.state("", r.best != best), nil
 }
 
-// step returns false if there is no time to go on.
+// step takes one Newton step, and acts on the search if that ends it. It returns false if there is no time to go on.
 func (r *run) step(ctx context.Context, deadline time.Time) bool {
 	if r.search.Step(ctx) != nil {
 		return false
 	}
-	work, _ := r.search.Work()
-	r.Steps, r.Work = r.Steps+1, r.Work+work
+	r.Steps, r.Work = r.Steps+1, r.Work+r.search.Work
 	if r.search.Outcome == "" && r.Pass == 0 && r.Steps-r.Opened >= guesses[r.Attempt].steps {
 		r.search.Outcome = variational.Stalled
 	}
@@ -136,22 +131,13 @@ func (r *run) step(ctx context.Context, deadline time.Time) bool {
 }
 
 func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
-	s := solver.State{Model: r.model(), Steps: r.Steps, Stop: r.Stop, Record: isNew, Done: r.done(), Terms: map[*problems.Term]solver.TermState{}}
-	if s.Stop == "" {
-		s.Stop = cutShort
-	}
-	for _, term := range r.task.Problem.Terms {
-		if miss, ok := r.Best.Misses[term.Name]; ok {
-			s.Terms[term] = solver.TermState{RMSE: miss, Lambda: 1}
-		}
-	}
-	return s
+	return solver.State{Model: r.model(), Steps: r.Steps, Stop: cmp.Or(r.Stop, cutShort), Record: isNew, Done: r.done(), Terms: solver.UnweightedTerms(r.task.Problem, r.Best.Misses)}
 }
 
 // estimate vouches for no digit until two passes can be compared.
 func (r *run) estimate() *estimates.Estimate {
-	if p := r.task.Problem; r.Best.Errors == nil {
-		return &estimates.Estimate{Fields: slices.Repeat([]float64{1}, len(p.Fields)), StandardErrors: slices.Repeat([]float64{math.Inf(1)}, len(p.Unknowns))}
+	if r.Best.Errors == nil {
+		return solver.NoDigits(r.task.Problem)
 	}
 	return &estimates.Estimate{Fields: r.Best.Errors, StandardErrors: r.Best.Unknowns, Directions: r.Best.Directions}
 }

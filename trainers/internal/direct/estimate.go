@@ -22,9 +22,10 @@ func (r *run) judgeMinimum(solution *variational.Solution, change float64) {
 	o.Change = max(math.Abs(solution.Objective-r.Best.Objective), r.Start-solution.Objective) / r.search.Scale
 	o.IsSteady = r.Pass > 1 && o.Change > steady*earlier
 	if r.Pass == 1 && (o.Free == "" || change < far) { // a model that has slid off bears the first grid out
-		o.Free = r.search.Freedom(r.random(len(guesses)))
+		o.Free = r.search.FindFree(r.random(len(guesses)))
 	}
-	if r.Standing++; solution.Violation < p.Tolerance() || solution.Penalty < pressing*r.search.Scale ||
+	r.Standing++
+	if solution.Violation < p.Tolerance() || solution.Penalty < pressing*r.search.Scale ||
 		math.Abs(solution.Violation/r.Best.Violation-1) > same {
 		r.Standing = 0
 	}
@@ -36,7 +37,8 @@ func (r *run) judgeMinimum(solution *variational.Solution, change float64) {
 	}
 }
 
-// addNoise raises the errors of the best model by what the data leaves uncertain. It tells whether that is nearly all of them.
+// addNoise adds to the errors of the best model what the noise in the data leaves uncertain. It tells whether the noise makes
+// up nearly all of every field's error.
 func (r *run) addNoise() (isAll bool) {
 	const lead = 30
 	if !r.task.Problem.IsMeasured() {
@@ -46,9 +48,10 @@ func (r *run) addNoise() (isAll bool) {
 	b.Directions = r.search.NoiseResponses(r.random(len(guesses) + 1))
 	for k, own := range b.Errors {
 		y, noise := estimates.Judged(r.best, r.task.Scales, k), 0.0
+		best := slices.Concat(r.best.Evaluate(y.Points, y.Quantities...)...)
 		for _, direction := range b.Directions {
-			change := models.Model{Problem: r.best.Problem, Ansatz: r.best.Ansatz, Parameters: floats.AddTo(make([]float64, len(direction)), r.best.Parameters, direction)}
-			noise = math.Hypot(noise, floats.Distance(slices.Concat(change.Evaluate(y.Points, y.Quantities...)...), slices.Concat(r.best.Evaluate(y.Points, y.Quantities...)...), 2))
+			moved := models.Model{Problem: r.best.Problem, Ansatz: r.best.Ansatz, Parameters: floats.AddTo(make([]float64, len(direction)), r.best.Parameters, direction)}
+			noise = math.Hypot(noise, floats.Distance(slices.Concat(moved.Evaluate(y.Points, y.Quantities...)...), best, 2))
 		}
 		noise /= y.Size * math.Sqrt(float64(y.Points.Len()*len(y.Quantities)))
 		b.Errors[k], isAll = math.Hypot(own, noise), isAll && lead*own < noise
@@ -61,7 +64,8 @@ func (r *run) addNoise() (isAll bool) {
 	return isAll
 }
 
-// errorsOf compares a model with an earlier one. An error is no less than the field's top modes.
+// errorsOf gives the change from an earlier model: relative for each field, and absolute for each unknown. A field's is no less
+// than the size of its top modes.
 func (r *run) errorsOf(earlier, later *models.Model, tails []float64) (fields, unknowns []float64) {
 	for k := range r.task.Problem.Fields {
 		y := estimates.Judged(later, r.task.Scales, k)

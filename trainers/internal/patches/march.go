@@ -40,25 +40,31 @@ func (r *run) reopen(patches elements.Mesh) {
 		r.follow(r.windows[len(r.windows)-1])
 		return
 	}
-	if start, _ := patches.Range(r.time); !r.followGuide(start, patches.Unknowns()) {
-		r.moveTo(r.system.Prepare(r.system.AtRest(patches.Shortened(r.time, r.windowEnd(patches, start)))))
+	start, _ := patches.Range(r.time)
+	if window, ok := r.guideAt(start); ok {
+		r.followGuide(window, start, patches.Unknowns())
+		return
 	}
+	r.moveTo(r.system.Prepare(r.system.AtRest(patches.Shortened(r.time, r.windowEnd(patches, start)))))
 }
 
 func (r *run) follow(last elements.Mesh) {
-	if _, start := last.Range(r.time); !r.followGuide(start, last.Unknowns()) {
-		r.moveTo(r.system.Prepare(last.Next(r.time, r.windowEnd(last, start))))
+	_, start := last.Range(r.time)
+	if window, ok := r.guideAt(start); ok {
+		r.followGuide(window, start, last.Unknowns())
+		return
 	}
+	r.moveTo(r.system.Prepare(last.Next(r.time, r.windowEnd(last, start))))
 }
 
-// keepWindow goes on to the next window, or the next pass.
+// keepWindow accepts the solution on a window, and goes on to the next window or the next pass.
 func (r *run) keepWindow(s *solved) {
 	const smoothShare = 0.05 // of the tolerance, below which two patches merge
 	start, end := r.mesh.Range(r.time)
 	clock := r.task.Problem.Coordinates[r.time]
-	r.count(r.Tally, s, (end-start)/clock.Width())
-	if fits(r.task.Problem) {
-		r.sense(r.Tally, s, (end-start)/clock.Width())
+	r.addSolution(r.Tally, s, (end-start)/clock.Width())
+	if fitsUnknowns(r.task.Problem) {
+		r.addSensitivities(r.Tally, s, (end-start)/clock.Width())
 	}
 	if len(r.windows) == 0 {
 		r.anchor = r.mesh
@@ -66,7 +72,8 @@ func (r *run) keepWindow(s *solved) {
 	r.rescale(s)
 	r.Kept += len(s.coefficients)
 	r.windows, r.Misses = append(r.windows, r.mesh), stored.ByName(s.Misses(s.coefficients))
-	if end < clock.Max && r.easePass((end-clock.Min)/clock.Width()) {
+	if end < clock.Max && r.isTooCostly((end-clock.Min)/clock.Width()) {
+		r.halveStride()
 		r.marchOn(r.system.Rest(r.degrees()).WithUnknowns(r.mesh.Unknowns()))
 		return
 	}
@@ -120,7 +127,8 @@ func (r *run) isPastHalfway() bool {
 	return start > clock.Min+clock.Width()/2
 }
 
-// marches tells an initial-value problem. With data, its conditions must give all that the equations need at the start.
+// marches tells an initial-value problem, which can be solved one window of time after another. With data, its conditions must
+// give all that the equations need at the start.
 func marches(p *problems.Problem) bool {
 	if slices.ContainsFunc(p.Interfaces, func(f problems.Interface) bool {
 		return !f.IsPlane() && p.Time() >= 0 && expr.DependsOn(f.Level, p.Time())
@@ -132,7 +140,7 @@ func marches(p *problems.Problem) bool {
 	if t := p.Time(); t >= 0 && laws.ReachesAlong(t) {
 		return analysis.LooksOnlyBack(p)
 	}
-	if fits(p) {
+	if fitsUnknowns(p) {
 		laws.Unknowns = nil
 	}
 	if !analysis.CanMarch(&laws) {

@@ -1,16 +1,17 @@
 // Package patches solves a problem of few coordinates on a tree of boxes that splits where the solution is rough.
 //
-// It takes a solver.Task, and gives a solver.Solver through [Kind]. It works in passes (passes.go, schedule.go), each with polynomials
-// of a higher degree and a finer tolerance, and the change from one pass to the next is its estimate of the error. A pass
-// refines one mesh (stationary.go) or marches through windows of time (march.go, window.go), by Gauss-Newton steps
-// (newton.go). Unknowns are fitted by doing a pass again and again (fit.go).
+// It takes a solver.Task, and gives a solver.Solver through [Kind]. It works in passes (passes.go, schedule.go), each with
+// polynomials of a higher degree and a finer tolerance, and the change from one pass to the next is its estimate of the error.
+// A pass refines one mesh (stationary.go) or marches through windows of time (march.go, window.go), by Gauss-Newton steps
+// (newton.go). Where those fail, continuation raises the strength of the nonlinear terms from 0 to 1. Unknowns are fitted by
+// doing a pass again and again (variable_projection.go).
 package patches
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"time"
 
@@ -29,15 +30,9 @@ import (
 )
 
 // Kind is Gauss-Newton on patches.
-var Kind = solver.Kind{Name: name, Optimizer: "gauss-newton", Start: start, Resume: resume, Footprint: footprint, GivesWay: true}
+var Kind = solver.Kind{Name: name, Optimizer: "gauss-newton", Start: start, Resume: resume, Footprint: solver.LeastFootprint, GivesWay: true}
 
 const name = "patches"
-
-// footprint is that of the least network, which stands in if the run ends before it has begun. The solver watches its
-// own memory as it splits.
-func footprint(p *problems.Problem) solver.Footprint {
-	return solver.Footprint{Ansatz: analysis.PlainAnsatz(p, []int{1}), Points: 1}
-}
 
 // run is the solver.
 type run struct {
@@ -141,7 +136,8 @@ func (r *run) Advance(deadline time.Time) (solver.State, error) {
 		}
 		began, steps := time.Now(), r.Steps
 		err := r.step(ctx, pause)
-		if r.spent += time.Since(began); r.Steps > steps {
+		r.spent += time.Since(began)
+		if r.Steps > steps {
 			r.longest, r.spent = max(r.spent, r.longest/2), 0
 		}
 		switch {
@@ -157,24 +153,16 @@ func (r *run) Advance(deadline time.Time) (solver.State, error) {
 	return r.state("", r.best != best), nil
 }
 
-// wouldOverrun spares a run that has something to show a step that may not end in time. Only parts of a step can be cut
-// short, and the time for judging the model would be lost.
+// wouldOverrun tells a run that has a result to show, and whose next step may not end by the deadline. Only parts of a step can
+// be cut short, and the time for judging the model would be lost.
 func (r *run) wouldOverrun(deadline time.Time) bool {
 	return r.Errors != nil && r.spent == 0 && time.Until(deadline) < 2*r.longest
 }
 
 func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
-	s := solver.State{Model: r.best, Steps: r.Steps, Stop: r.Stop, Rows: r.rows(), Record: isNew, Done: r.done(), Terms: map[*problems.Term]solver.TermState{}}
-	if s.Stop == "" {
-		s.Stop = cutShort
-	}
+	s := solver.State{Model: r.best, Steps: r.Steps, Stop: cmp.Or(r.Stop, cutShort), Rows: r.rows(), Record: isNew, Done: r.done(), Terms: solver.UnweightedTerms(r.task.Problem, r.Misses)}
 	if r.previous == nil && r.Fit.Best == nil && len(r.windows) > 0 && s.Stop != "" {
 		s.Model = r.marchedSoFar()
-	}
-	for _, term := range r.task.Problem.Terms {
-		if miss, ok := r.Misses[term.Name]; ok {
-			s.Terms[term] = solver.TermState{RMSE: miss, Lambda: 1}
-		}
 	}
 	s.Estimate, s.Promising = r.estimate(), r.isWithin(r.task.Problem.Tolerance()) || r.isPastHalfway()
 	return s
@@ -182,13 +170,13 @@ func (r *run) state(cutShort stops.Reason, isNew bool) solver.State {
 
 // estimate vouches for no digit until a pass has given an estimate.
 func (r *run) estimate() *estimates.Estimate {
-	p, e := r.task.Problem, &estimates.Estimate{Fields: r.Errors, StandardErrors: r.StandardErrors}
+	p := r.task.Problem
 	if r.Errors == nil {
-		e.Fields, e.StandardErrors = slices.Repeat([]float64{1}, len(p.Fields)), slices.Repeat([]float64{math.Inf(1)}, len(p.Unknowns))
-		return e
+		return solver.NoDigits(p)
 	}
+	e := &estimates.Estimate{Fields: r.Errors, StandardErrors: r.StandardErrors}
 	e.Unsettled, e.Directions, e.Fitted = estimates.Unsettled(r.best, e.StandardErrors, r.task.Scales.Unknowns), r.Directions, r.Fitted
-	if len(p.Data) > 0 && !fits(p) && e.Directions == nil { // the laws leave the data nothing to settle
+	if len(p.Data) > 0 && !fitsUnknowns(p) && e.Directions == nil { // the laws leave the data nothing to settle
 		e.Directions = numbers.Zeros(1, len(r.best.Parameters))
 	}
 	return e
@@ -201,7 +189,7 @@ func (r *run) Estimate(*models.Model, analysis.Sizes) (*estimates.Estimate, erro
 func (r *run) Mend(solver.State, solver.Demands) (solver.Stepper, error) { return nil, nil }
 
 func (r *run) Notes() []string {
-	if p := r.task.Problem; !fits(p) && residuals.LongestTable(p) > residuals.MostRows {
+	if p := r.task.Problem; !fitsUnknowns(p) && residuals.LongestTable(p) > residuals.MostRows {
 		return []string{fmt.Sprintf("patches take only %d rows of a table for what the equations leave free; --set train.model=network takes all", residuals.MostRows)}
 	}
 	return nil

@@ -102,7 +102,8 @@ func (f *fit) weigh() {
 	f.ofData = ofData
 }
 
-// margin keeps an inequality between the points too. It is never more than the noise, or it would bend the fit of exact data.
+// margin is the room by which an inequality is to be met, over its size, so that it holds between the points too. It is never
+// more than the noise, or it would bend the fit of exact data.
 func (f *fit) margin() float64 {
 	margin := estimates.Margin
 	for k, t := range f.system.Terms {
@@ -133,7 +134,8 @@ const (
 func (f *fit) advance(best float64, random *rand.Rand) (progress, error) {
 	const stepsInRound, usualSteps, mostSteps, calmRounds = 4, 100, 1500, 2
 	outcome, err := f.Step(f.system)
-	if f.steps++; err != nil || outcome == leastsquares.Improved && f.steps%stepsInRound != 0 {
+	f.steps++
+	if err != nil || outcome == leastsquares.Improved && f.steps%stepsInRound != 0 {
 		return goingOn, err
 	}
 	p, err := f.newPosterior()
@@ -151,7 +153,8 @@ func (f *fit) advance(best float64, random *rand.Rand) (progress, error) {
 	if f.steps > usualSteps {
 		little = max(little, 0.003*float64(len(p.Leverages))) // so the noise falls by less than 0.3% a round
 	}
-	if f.calm++; math.Abs(f.Evidence-before) > little {
+	f.calm++
+	if math.Abs(f.Evidence-before) > little {
 		f.calm = 0
 	}
 	if f.calm >= calmRounds || f.steps >= usualSteps && f.Score < best || f.steps >= mostSteps {
@@ -176,7 +179,7 @@ func (f *fit) tighten(random *rand.Rand) {
 		if !term.Inequality || f.isFree {
 			continue
 		}
-		fresh := points.Sampler{Problem: f.task.Problem, Random: random}.Draw(term.Region, points.Edged, points.Each(max(interiorPoints(f.task.Problem)/len(term.Region.Pieces), 2)))
+		fresh := collocationPoints(f.task.Problem, term, random)
 		rows, own := f.latest().model.Residuals(term, fresh), f.points[term]
 		broken := fresh.Where(func(i int) bool { return slices.ContainsFunc(rows, func(row []float64) bool { return row[i] > 0 }) })
 		if broken.Len() > 0 {
@@ -187,5 +190,11 @@ func (f *fit) tighten(random *rand.Rand) {
 	}
 }
 
-// interiorPoints is the number at which an inequality is first enforced.
+// interiorPoints is the number of points at which an inequality is first enforced.
 func interiorPoints(p *problems.Problem) int { return min(200*len(p.Coordinates), 1000) }
+
+// collocationPoints draws fresh points for a condition or an inequality.
+func collocationPoints(p *problems.Problem, term *problems.Term, random *rand.Rand) points.Set {
+	each := max(interiorPoints(p)/len(term.Region.Pieces), 2)
+	return points.Sampler{Problem: p, Random: random}.Draw(term.Region, points.Edged, points.Each(each))
+}

@@ -2,7 +2,7 @@
 //
 // It takes a solver.Task, and gives a solver.Solver through [Kind]. It fits small networks of several designs (design.go,
 // search.go) by Gauss-Newton (fit.go). The evidence chooses the ridges of each and the noise (evidence.go), and the best are
-// averaged (average.go).
+// averaged (ensemble.go).
 package regression
 
 import (
@@ -61,7 +61,7 @@ func earlierModel(task solver.Task) *models.Model {
 	return &models.Model{Problem: p, Ansatz: from.Ansatz, Parameters: from.Parameters}
 }
 
-// Estimate takes the prior and the noise that the evidence chose.
+// Estimate judges the model with the prior and the noise that the evidence chose.
 func (s *search) Estimate(m *models.Model, sizes analysis.Sizes) (*estimates.Estimate, error) {
 	p, c := s.task.Problem, s.answer
 	t := estimates.Training{Profile: s.task.Profile, Trained: p.Terms, Sizes: sizes, Emphasis: map[*problems.Term]float64{}, EveryParameter: true,
@@ -82,7 +82,7 @@ func (s *search) Estimate(m *models.Model, sizes analysis.Sizes) (*estimates.Est
 	}
 	e, err := t.Estimate(m)
 	if e != nil && err == nil {
-		e.Fights, err = s.fights(sizes)
+		e.Fights, err = s.contradicted(sizes)
 	}
 	return e, err
 }

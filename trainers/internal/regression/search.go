@@ -9,7 +9,6 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/core/stops"
-	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
@@ -43,22 +42,23 @@ type plan struct {
 	ToBeat     float64  `cbor:"to_beat"` // the best score before this generation
 }
 
-// takeRows begins a stage.
+// takeRows begins a stage on so many rows of each table.
 func (s *search) takeRows(rows int) { s.Rows, s.tables = rows, residuals.Tables(s.task.Problem, rows) }
 
 // begin starts a fit on the rows of this stage, and on fresh points for the other terms.
 func (s *search) begin(c candidate) {
 	p, drawn := s.task.Problem, residuals.Sample{}
 	for _, term := range p.Terms {
-		if drawn[term] = s.tables[term]; term.Data == nil {
-			drawn[term] = new(points.Sampler{Problem: p, Random: s.random}.Draw(term.Region, points.Edged, points.Each(max(interiorPoints(p)/len(term.Region.Pieces), 2))))
+		drawn[term] = s.tables[term]
+		if term.Data == nil {
+			drawn[term] = new(collocationPoints(p, term, s.random))
 		}
 	}
 	c.Rows = s.Rows
 	s.current = newFit(s.task, c, drawn)
 }
 
-// beginNext takes a design from the queue.
+// beginNext starts a fit of the first design in the queue.
 func (s *search) beginNext() (err error) {
 	d := s.Queue[0]
 	s.Queue = s.Queue[1:]
@@ -85,7 +85,8 @@ func (s *search) bestScore() float64 {
 func (s *search) Advance(deadline time.Time) (now solver.State, err error) {
 	if f := s.current; f != nil {
 		var reached progress
-		if s.stepTime.Add(s.task.Timed(func() { reached, err = f.advance(s.bestScore(), s.random) })); err != nil {
+		s.stepTime.Add(s.task.Timed(func() { reached, err = f.advance(s.bestScore(), s.random) }))
+		if err != nil {
 			return now, err
 		}
 		if reached == brokenDown && len(s.pool) == 0 {
@@ -144,7 +145,8 @@ func (s *search) follow(reached progress, deadline time.Time) error {
 	} else if len(s.Queue) == 0 {
 		s.Queue = s.nextGeneration()
 	}
-	if s.current = nil; len(s.Queue) > 0 {
+	s.current = nil
+	if len(s.Queue) > 0 {
 		return s.beginNext()
 	}
 	return nil
@@ -185,7 +187,8 @@ func (s *search) isAccurate() bool {
 	return true
 }
 
-// nextGeneration is empty if the last gained too little.
+// nextGeneration lists the designs to try next: the leading forms again, and wider. It is empty if the last generation gained
+// too little.
 func (s *search) nextGeneration() (queue []design) {
 	const leadingForms, fewestGenerations, outOfReach = 3, 3, 15
 	pool, isFirstStage := ranked(s.pool), s.Rows <= 2*firstRows
@@ -203,7 +206,8 @@ func (s *search) nextGeneration() (queue []design) {
 		}
 		// Two layers can follow anything once they are wide enough, so they stay in the race.
 		isLeading := len(forms) == 0 || len(forms) < leadingForms && (s.Generation == 1 || c.Score > best.Score-outOfReach)
-		if forms = append(forms, d.Form); isLeading && isFirstStage {
+		forms = append(forms, d.Form)
+		if isLeading && isFirstStage {
 			queue = append(queue, d)
 		}
 		if isLeading || d.Form == deep {

@@ -31,7 +31,7 @@ func (b *Book) convert() error {
 		return b.fault(q.Line, "most prices are too low or too high for any volatility, as is %g for the %s of strike %g with the forward at %.6g; check --spot, --rate and --quoted-in",
 			q.Mid, q.Side, q.Strike, q.Option.Forward)
 	}
-	return b.sweep()
+	return b.dropLeftOut()
 }
 
 func (b *Book) value(e *Expiry, chosen func(*Quote) bool) error {
@@ -54,7 +54,8 @@ func (q *Quote) value(factor float64, inVols bool) {
 		q.BidVol, q.AskVol, q.Vol, q.Bid, q.Ask, q.Mid = low, high, mid, o.Price(low), o.Price(high), o.Price(mid)
 	} else {
 		q.Bid, q.Ask, q.Mid, q.Vol = low, high, mid, o.ImpliedVolatility(mid)
-		if q.BidVol, q.AskVol = q.Vol, q.Vol; q.HasSpread() {
+		q.BidVol, q.AskVol = q.Vol, q.Vol
+		if q.HasSpread() {
 			q.BidVol, q.AskVol = o.ImpliedVolatility(low), o.ImpliedVolatility(high)
 		}
 	}
@@ -63,8 +64,8 @@ func (q *Quote) value(factor float64, inVols bool) {
 	}
 }
 
-// leaveOutInTheMoney keeps such a quote only on a wing that has too few others. It says the same as the other side's
-// quote, with a wider spread, and is the first to be stale or to be worth exercising early.
+// leaveOutInTheMoney leaves out the quotes that are in the money, but on a wing that has too few others. Such a quote says the
+// same as the other side's, with a wider spread, and is the first to be stale or to be worth exercising early.
 func leaveOutInTheMoney(e *Expiry) {
 	const enough = 3
 	for _, of := range []Side{Call, Put} {
@@ -78,8 +79,8 @@ func leaveOutInTheMoney(e *Expiry) {
 	}
 }
 
-// tidy leaves out, worst first, the quotes that their neighbours contradict.
-func (b *Book) tidy() error {
+// leaveOutOutliers leaves out, worst first, the quotes that their neighbours contradict.
+func (b *Book) leaveOutOutliers() error {
 	for _, e := range b.Expiries {
 		list := slices.Clone(e.Quotes)
 		excesses := make([]float64, len(list))
@@ -88,7 +89,8 @@ func (b *Book) tidy() error {
 		}
 		for len(list) > 0 && slices.Max(excesses) > 1 && b.stopped() == nil {
 			worst := slices.Index(excesses, slices.Max(excesses))
-			if list[worst].LeftOut = outOfLine; b.idleDays(list[worst]) > quietDays {
+			list[worst].LeftOut = outOfLine
+			if b.idleDays(list[worst]) > quietDays {
 				list[worst].LeftOut = stale
 			}
 			list, excesses = slices.Delete(list, worst, worst+1), slices.Delete(excesses, worst, worst+1)
@@ -98,7 +100,7 @@ func (b *Book) tidy() error {
 		}
 	}
 	b.say("Every option is taken to be European: early (American) exercise is not modelled.")
-	return b.sweep()
+	return b.dropLeftOut()
 }
 
 const neighbours = 6

@@ -39,7 +39,8 @@ func (b *Book) findForwards() error {
 	b.fill("Discounts", func(e *Expiry) *float64 { return &e.Discount }, b.discountSources(discounts, ofVols))
 	sources := b.fill("Forwards", func(e *Expiry) *float64 { return &e.Forward }, b.forwardSources(forwards, ofVols))
 	for i, e := range b.Expiries {
-		if e.Source = sources[i]; e.Source == "" {
+		e.Source = sources[i]
+		if e.Source == "" {
 			return b.fault(0, "nothing tells the forward for the expiry %s, as it has no calls and puts of the same strikes to compare; give --spot and --rate, or --curve FILE", e.Name)
 		}
 	}
@@ -47,7 +48,7 @@ func (b *Book) findForwards() error {
 	return b.checkForwards()
 }
 
-// fill returns the name of each expiry's source.
+// fill gives each expiry a value from the first source that has one, and returns the name of each expiry's source.
 func (b *Book) fill(what string, target func(*Expiry) *float64, sources []source) []string {
 	used := make([]string, len(b.Expiries))
 	var parts []string
@@ -151,7 +152,7 @@ func (b *Book) forwardSources(given Curve, ofVols func(*Expiry) [2]float64) []so
 	}
 }
 
-// spotColumnIsForward knows options on futures, whose underlying has a price for each expiry.
+// spotColumnIsForward tells options on futures, whose underlying has a price for each expiry.
 func (b *Book) spotColumnIsForward() bool {
 	first, last := medianStated(b.Expiries[0].Quotes, spot), medianStated(b.Expiries[len(b.Expiries)-1].Quotes, spot)
 	return b.unit == inCoin || math.Abs(last/first-1) > 1e-3

@@ -19,7 +19,7 @@ func (b *Book) findVolUnit() error {
 	return nil
 }
 
-// trend is that of one side's quotes among those kept.
+// trend is the trend with the strike of one side's quotes, among those kept.
 func (b *Book) trend(of Side) float64 {
 	trend, _ := trendOf(where(b.Kept(), func(q *Quote) bool { return q.Side == of }))
 	return trend
@@ -62,12 +62,13 @@ func (b *Book) findUnit() error {
 		}
 	}
 	if b.unit == "" {
-		if b.unit = inCash; b.isInCoin() {
+		b.unit = inCash
+		if b.isInCoin() {
 			b.unit = inCoin
 		}
 	}
 	b.say("The quotes are %s.", map[string]string{inCash: "prices", inCoin: "prices in units of the underlying, and are multiplied by the forward"}[b.unit])
-	return b.sweep()
+	return b.dropLeftOut()
 }
 
 // shape describes the values of one side of one expiry, by rising strike.
@@ -104,7 +105,8 @@ func (b *Book) mostly(holds func(shape) bool) bool {
 	return votes[true] > votes[false]
 }
 
-// findSmiles knows volatilities under a header such as Bid: they turn, or hardly change with the strike. A price does neither.
+// findSmiles settles the unit of volatilities that stand under a header such as Bid. They turn, or hardly change with the
+// strike, and a price does neither.
 func (b *Book) findSmiles(sided bool) error {
 	switch {
 	case b.mostly(func(s shape) bool { return s.turns || !sided && s.steep < gentle || b.isMatrix && s.narrow }):
