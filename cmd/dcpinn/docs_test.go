@@ -7,6 +7,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -37,14 +38,14 @@ var (
 )
 
 func manual() []string {
-	return append(must.M1(filepath.Glob("../../docs/*.md")), "../../README.md")
+	return slices.Concat(must.M1(filepath.Glob("../../docs/*.md")), must.M1(filepath.Glob("../../docs/internals/*.md")), []string{"../../README.md"})
 }
 
 // TestWhatTheDocsShow goes down each page in a folder of its own, as a reader would.
 func TestWhatTheDocsShow(t *testing.T) {
 	given := filesThatPagesAssume(t)
 	for _, page := range manual() {
-		t.Run(filepath.Base(page), func(t *testing.T) {
+		t.Run(strings.TrimPrefix(page, "../../"), func(t *testing.T) {
 			t.Parallel()
 			dir := t.TempDir()
 			must.M(os.CopyFS(dir, os.DirFS(given)))
