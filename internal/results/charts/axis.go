@@ -57,6 +57,20 @@ func logAxis(r Range, floor string) axis {
 	}}
 }
 
+// powerAxis places logarithms evenly, and labels them with their powers.
+func powerAxis(logs Range) axis {
+	return axis{logs.fraction, func(most int) []tick {
+		ticks := logTicks(logs, most)
+		if len(ticks) < 2 {
+			ticks = linearTicks(Range{math.Pow(10, logs.Min), math.Pow(10, logs.Max)}, most-1)
+		}
+		for i := range ticks {
+			ticks[i].value = math.Log10(ticks[i].value)
+		}
+		return ticks
+	}}
+}
+
 // symlogAxis is linear near zero and logarithmic beyond ±unit, a power of ten. The range holds zero.
 func symlogAxis(r Range, unit float64) axis {
 	// An end that nearly reaches a power of ten goes on to it, to gain a tick.

@@ -150,6 +150,27 @@ func TestMapColoursMatchTheBar(t *testing.T) {
 	says(t, draw(t, m), "1 value beyond the colour bar, drawn in the colour of its end")
 }
 
+func TestLogarithmsAreLabelledWithTheirPowers(t *testing.T) {
+	m := mapOf("T", Sequential, 5, unit, unit, func(x, _ float64) float64 { return -8 + 4*x })
+	m.Logarithms = true
+	root := draw(t, m)
+	f := root.all("frame")[0]
+	near(t, "1e−7 on the bar", root.tickAt(t, "colour-bar", "1e−7"), f.number("y")+0.75*f.number("height"))
+	m.Values = [][]float64{{2, 2}}
+	root = draw(t, m)
+	checkSound(t, root)
+	says(t, root, "every value shown is 100")
+}
+
+func TestRingLiesWhereTheTicksSay(t *testing.T) {
+	m := mapOf("T", Violation, 5, unit, unit, math.Hypot)
+	m.Ring = Ring{"worst", Point{0.2, 0.6}}
+	root := draw(t, m)
+	near(t, "x", root.all("circle")[0].number("cx"), root.tickAt(t, "x-axis", "0.2"))
+	near(t, "y", root.all("circle")[0].number("cy"), root.tickAt(t, "y-axis", "0.6"))
+	says(t, root, "worst", "no violation")
+}
+
 func TestOneSmallViolationShowsOnALargeGrid(t *testing.T) {
 	m := mapOf("T", Violation, 900, unit, unit, func(_, _ float64) float64 { return -1 })
 	m.Values[1][451], m.Range = 1e-9, unit

@@ -30,6 +30,16 @@ type Map struct {
 	Cover [][]bool
 	// Paths are drawn over the colours, each with an arrow at its middle.
 	Paths [][]Point
+	// Logarithms says that Values and Range are decimal logarithms, so the colour bar is labelled with their powers.
+	Logarithms bool
+	// Ring, if it has a name, marks one point and is explained in the legend.
+	Ring Ring
+}
+
+// Ring is a named point of a Map.
+type Ring struct {
+	Name string
+	At   Point
 }
 
 const (
@@ -64,7 +74,11 @@ func (m Map) SVG() (template.HTML, error) {
 		covered = m.Scale.cover(m.Range)
 	}
 
-	f, left, right := m.layOut(c, linearAxis(covered))
+	values := linearAxis(covered)
+	if m.Logarithms {
+		values = powerAxis(covered)
+	}
+	f, left, right := m.layOut(c, values)
 	if found.empty() {
 		c.blank(f)
 	} else if err := c.picture(f, m.raster(colours, covered), m.Cells); err != nil {
@@ -79,15 +93,24 @@ func (m Map) SVG() (template.HTML, error) {
 	if err := c.colourBar(f, right, colours, covered); err != nil {
 		return "", err
 	}
+	var keys []key
 	if m.Scale == Violation && !found.empty() {
 		name := "no violation"
 		if found.Max <= 0 {
 			name = "no violation at any point shown"
 		}
-		c.legend([]key{c.swatch(name, satisfiedPaint)})
+		keys = append(keys, c.swatch(name, satisfiedPaint))
 	}
-	if found.span() == 0 {
-		c.remark("every value shown is " + number(found.Min, 6))
+	if m.Ring.Name != "" {
+		c.ring(f.atX(m.Ring.At.X), f.atY(m.Ring.At.Y))
+		keys = append(keys, key{m.Ring.Name, func(x, y float64) { c.ring(x+keyWidth/2, y) }})
+	}
+	c.legend(keys)
+	if value := found.Min; found.span() == 0 {
+		if m.Logarithms {
+			value = math.Pow(10, value)
+		}
+		c.remark("every value shown is " + number(value, 6))
 	}
 	m.notes(c, covered)
 	return c.finish(), nil
@@ -176,6 +199,12 @@ func (m Map) overlay(c *canvas, f frame) error {
 		}
 	}
 	return c.picture(f, cover, false)
+}
+
+// ring is black on white, so that it shows on any colour.
+func (c *canvas) ring(x, y float64) {
+	c.add(`<g class="ring" fill="none"><circle cx="%v" cy="%v" r="6" stroke="#fff" stroke-width="3"/>`, x, y)
+	c.add(`<circle cx="%v" cy="%v" r="6" stroke="%s" stroke-width="1.2"/></g>`, x, y, ink)
 }
 
 func arrowOn(run []Point) []Point {

@@ -113,7 +113,7 @@ func checkSound(t *testing.T, root element) {
 	t.Helper()
 	name, height := root.get("aria-label"), root.numbers("viewBox")[3]
 	for _, e := range root.all("") {
-		if !slices.Contains([]string{"svg", "g", "rect", "path", "text", "tspan", "title", "image"}, e.XMLName.Local) {
+		if !slices.Contains([]string{"svg", "g", "rect", "circle", "path", "text", "tspan", "title", "image"}, e.XMLName.Local) {
 			t.Errorf("%s: a %s element", name, e.XMLName.Local)
 		}
 		for _, a := range e.Attributes {

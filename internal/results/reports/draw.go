@@ -4,7 +4,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/results/charts"
 )
 
@@ -17,6 +16,8 @@ type layer struct {
 	bands        []float64 // curves only: the standard errors
 	scale        charts.Scale
 	shared       charts.Range
+	logarithms   bool // maps only
+	ring         charts.Ring
 }
 
 // modelChart shows what the model gives. The prefix goes before the title, and maps have the shared colour scale.
@@ -26,11 +27,14 @@ func (pl *plot) modelChart(prefix string, shared charts.Range) charts.Chart {
 	case pl.inequality:
 		l.title, l.label, l.scale = "Violation of "+pl.name, "excess over the bound", charts.Violation
 		l.dashed, l.dashedName = make([]float64, len(pl.values)), "bound; violated above it"
+		l.ring = pl.ringOnWorst()
 	case pl.topic == violations || pl.topic == residuals:
 		l.title, l.label, l.scale = "Residual of "+pl.name, "left − right", charts.Diverging
-		if sizes := magnitudesOfPeaked(pl.values); sizes != nil && pl.view.isMap() {
-			l.label, l.values, l.scale, l.shared = "log10 |left − right|", sizes, charts.Sequential, charts.Range{}
+		// On a linear scale, one peak would leave the rest grey, which elsewhere means that nothing is wrong.
+		if sizes := logSizes(pl.values); sizes != nil && pl.view.isMap() {
+			l.label, l.values, l.logarithms, l.scale, l.shared = "|left − right|", sizes, true, charts.Sequential, charts.Range{}
 		}
+		l.ring = pl.ringOnWorst()
 	case pl.view.scattered:
 		return pl.parity(prefix + pl.label() + " against the " + pl.truthName + " values")
 	}
@@ -39,25 +43,6 @@ func (pl *plot) modelChart(prefix string, shared charts.Range) charts.Chart {
 	}
 	l.title = prefix + l.title + pl.where
 	return pl.draw(l)
-}
-
-// magnitudesOfPeaked gives the logarithms of the values' sizes, if a few are so large that a linear scale would show nothing else.
-func magnitudesOfPeaked(values []float64) (magnitudes []float64) {
-	const peak = 30 // times all but a tenth of them
-	var sizes []float64
-	for _, value := range values {
-		if value != 0 && numbers.IsFinite(value) {
-			sizes = append(sizes, math.Abs(value))
-		}
-	}
-	slices.Sort(sizes)
-	if len(sizes) == 0 || sizes[len(sizes)-1] < peak*sizes[9*len(sizes)/10] {
-		return nil
-	}
-	for _, value := range values { // a residual passes through 0, which must not stretch the scale
-		magnitudes = append(magnitudes, math.Log10(max(math.Abs(value), sizes[len(sizes)/10])))
-	}
-	return magnitudes
 }
 
 // hasTruthChart is false for curves and scattered points, which show the truth with the model.
@@ -96,7 +81,7 @@ func (pl *plot) drawMap(l layer) charts.Chart {
 	across, up := v.axes[0], v.axes[1]
 	m := charts.Map{Title: l.title, XLabel: pl.axisNames()[0], YLabel: pl.axisNames()[1], ValueLabel: l.label, Scale: l.scale, Range: l.shared,
 		X: charts.Range{Min: v.low[across], Max: v.high[across]}, Y: charts.Range{Min: v.low[up], Max: v.high[up]}}
-	m.EqualAspect = v.isToScale(p)
+	m.EqualAspect, m.Logarithms, m.Ring = v.isToScale(p), l.logarithms, l.ring
 	if v.scattered {
 		m.Title, m.Values, m.Cells = l.title+", the worst in each cell", v.binned(l.values), true
 	} else {

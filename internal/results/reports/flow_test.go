@@ -45,12 +45,3 @@ func TestDisplacementsAreNoFlow(t *testing.T) {
 		t.Error("it finds a velocity")
 	}
 }
-
-func TestOnePeakDoesNotHideTheRestOfAResidual(t *testing.T) {
-	p := parse(t, "domain = { x = [0, 1], y = [0, 1] }\nfields.u = {}\nequations.e = 'u = 0'")
-	for formula, isPeaked := range map[string]bool{"1/(x + y + 1e-6)": true, "x - y": false} {
-		if page := runReport(t, outcomeOf(modelOf(p, formula), 0.01)); strings.Contains(page, "log10") != isPeaked {
-			t.Errorf("%s has the wrong scale", formula)
-		}
-	}
-}

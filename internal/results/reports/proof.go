@@ -58,5 +58,6 @@ func (pl *plot) roomChart(slack float64) charts.Chart {
 	excesses := charts.RangeOf(pl.values)
 	least := 1e-6 * max(math.Abs(slack-excesses.Min), math.SmallestNonzeroFloat32)
 	rooms := each(pl.values, func(excess float64) float64 { return math.Log10(max(slack-excess, least)) })
-	return pl.draw(layer{title: "Room in " + pl.name + pl.where, label: "log₁₀ of the room", values: rooms})
+	label := map[bool]string{true: "room", false: "log₁₀ of the room"}[pl.view.isMap()]
+	return pl.draw(layer{title: "Room in " + pl.name + pl.where, label: label, values: rooms, logarithms: true})
 }

@@ -82,7 +82,7 @@ func TestPressureIsMeanAdjustedAndHolesAreBlank(t *testing.T) {
 	if u := find(t, s, solutions, "u at t = 0"); u.centring != asItIs {
 		t.Error("a field that data pins down is mean-adjusted")
 	}
-	violation := find(t, s, violations, hostile+" at t = 1")
+	violation := find(t, s, violations, hostile+" at t = 2")
 	checkValues(t, violation, violation.values, masked(func(at []float64) float64 {
 		return map[bool]float64{true: 1, false: math.NaN()}[at[0] > at[1]]
 	}))

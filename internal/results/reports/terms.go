@@ -40,7 +40,7 @@ func (s *survey) planTerm(t topic, term *problems.Term) {
 		s.remark(t, fmt.Sprintf("For %s, each point shows the worst of %s.", term.Name, firstOf(len(rows), len(term.Rows), "parts")))
 	}
 	pieces, remark := atMost(term.Region.Pieces, mostPieces, "pieces of the place of "+term.Name)
-	s.remark(t, remark)
+	planned := len(s.plots)
 	pl := plot{topic: t, name: term.Name, value: worst(rows, term.Inequality), inequality: term.Inequality}
 	for k, piece := range pieces {
 		if !piece.IsInterior() {
@@ -50,10 +50,13 @@ func (s *survey) planTerm(t topic, term *problems.Term) {
 		if len(pieces) > 1 {
 			inside.where = fmt.Sprintf(" on piece %d", k+1)
 		}
-		s.planInterior(inside, piece, k, term.Kind)
+		s.planInterior(inside, pieces, k, term.Kind)
 	}
 	if slices.ContainsFunc(pieces, func(piece problems.Piece) bool { return !piece.IsInterior() }) {
 		s.planEdges(pl, pieces, term.Region.Moves)
+	}
+	if len(s.plots) > planned { // a term at single points has no chart
+		s.remark(t, remark)
 	}
 }
 
@@ -74,8 +77,8 @@ func worst(rows []expr.Expr, inequality bool) expr.Expr {
 	return expr.Select(expr.Add(highest, lowest), highest, lowest)
 }
 
-func (s *survey) planInterior(pl plot, piece problems.Piece, k int, kind problems.Kind) {
-	p := s.problem
+func (s *survey) planInterior(pl plot, pieces []problems.Piece, k int, kind problems.Kind) {
+	p, piece := s.problem, pieces[k]
 	coordinates := s.coordinatesOf(pl.value)
 	if test := piece.Filter.Test; test.Exists() {
 		coordinates, pl.outside = s.coordinatesOf(pl.value, test), expr.Affine(1, -1, test)
@@ -86,6 +89,13 @@ func (s *survey) planInterior(pl plot, piece problems.Piece, k int, kind problem
 	if kind != problems.Constraint && len(cuts) > 1 {
 		// Equations hold the highest derivatives, so one fine slice serves better than several coarse ones.
 		cuts = cuts[(len(cuts)-1)/2:][:1]
+	}
+	// A slice through the middle may miss the place where a term fails. A title has room to say where few coordinates are fixed.
+	if pl.topic != activity && len(b.free(p, coordinates)) > 2 && len(coordinates) <= 2+mostNamedLevels {
+		if at := s.worstPoint(pl, pieces, k); at != nil {
+			cuts[len(cuts)/2].at = at
+			s.remark(pl.topic, "One slice of each term passes through the worst point that a random search found, if the term fails anywhere.")
+		}
 	}
 	for _, v := range cuts {
 		v.piece = k

@@ -15,6 +15,7 @@ const (
 	finestMap, finestCurve         = 101, 241 // points along an axis
 	coarsest                       = 13
 	mostCurves                     = 5 // in a profile
+	mostNamedLevels                = 3 // of the coordinates that a view holds fixed, in its title
 	fewestScattered, mostScattered = 500, 5000
 )
 
@@ -214,11 +215,11 @@ func (v *view) where(p *problems.Problem, coordinates []int) string {
 	fixed := slices.DeleteFunc(slices.Clone(coordinates), func(c int) bool { return slices.Contains(v.axes, c) })
 	var parts []string
 	for _, c := range fixed {
-		if len(fixed) <= 3 || c == p.Time() {
+		if len(fixed) <= mostNamedLevels || c == p.Time() {
 			parts = append(parts, level(p, c, v.at[c]))
 		}
 	}
-	if len(fixed) > 3 {
+	if len(fixed) > mostNamedLevels {
 		parts = append(parts, "mid-range in the other coordinates")
 	}
 	if parts == nil {
