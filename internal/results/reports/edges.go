@@ -21,17 +21,42 @@ func (s *survey) cover(pl *plot) [][]bool {
 			return other.cover
 		}
 	}
-	count := ofFormula
+	count, finer := ofFormula, 1
 	if expr.Uses(pl.outside, expr.OpCall) {
-		count = ofShape
+		count, finer = ofShape, 4
 	}
 	across, up := v.sides(s.problem, count)
-	plane := points.Product([][]float64{points.Spaced(v.low[v.axes[1]], v.high[v.axes[1]], up), points.Spaced(v.low[v.axes[0]], v.high[v.axes[0]], across)})
-	hidden := make([]bool, plane.Len())
-	for i, outside := range v.placed(plane).Evaluate(pl.outside)[0] {
-		hidden[i] = outside > 0
+	coarse := pl.blanksOn(across, up, func(_, _ int) (isBlank, isKnown bool) { return false, false })
+	if finer == 1 {
+		return coarse
 	}
-	return slices.Collect(slices.Chunk(hidden, across))
+	// Only the cells that an edge crosses are looked at again.
+	return pl.blanksOn(finer*(across-1)+1, finer*(up-1)+1, func(i, j int) (isBlank, isKnown bool) {
+		left, right, below, above := i/finer, (i+finer-1)/finer, coarse[j/finer], coarse[(j+finer-1)/finer]
+		isBlank = below[left]
+		return isBlank, below[right] == isBlank && above[left] == isBlank && above[right] == isBlank
+	})
+}
+
+// blanksOn tells which points of a grid over a map are blank. It evaluates those that are not known already.
+func (pl *plot) blanksOn(across, up int, known func(i, j int) (isBlank, isKnown bool)) [][]bool {
+	v := pl.view
+	xs, ys := points.Spaced(v.low[v.axes[0]], v.high[v.axes[0]], across), points.Spaced(v.low[v.axes[1]], v.high[v.axes[1]], up)
+	blanks, plane := make([]bool, across*up), make([][]float64, 2)
+	var asked []int
+	for j, y := range ys {
+		for i, x := range xs {
+			isBlank, isKnown := known(i, j)
+			blanks[j*across+i] = isBlank
+			if !isKnown {
+				asked, plane[0], plane[1] = append(asked, j*across+i), append(plane[0], y), append(plane[1], x)
+			}
+		}
+	}
+	for k, outside := range v.placed(points.Set{Coordinates: plane}).Evaluate(pl.outside)[0] {
+		blanks[asked[k]] = outside > 0
+	}
+	return slices.Collect(slices.Chunk(blanks, across))
 }
 
 // spreadOut gives each blank value that has neighbours their mean, so that the colours reach under the edge of a cover.
