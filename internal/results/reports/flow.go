@@ -21,6 +21,7 @@ func (s *survey) planFlow() {
 }
 
 // velocityOf finds two of the values whose divergence over the two coordinates of space is 0, by an equation or by their definitions.
+// Two such pairs that share a value are the rows of a symmetric tensor, such as a stress, and no flow.
 func velocityOf(p *problems.Problem) (axes []int, velocity []expr.Expr) {
 	for c, coordinate := range p.Coordinates {
 		if coordinate.IsSpace() {
@@ -31,6 +32,7 @@ func velocityOf(p *problems.Problem) (axes []int, velocity []expr.Expr) {
 		return nil, nil
 	}
 	values, _ := atMost(valuesOf(p), mostQuantities, "")
+	var found [][]expr.Expr
 	for _, u := range values {
 		for _, v := range values {
 			across, up := expr.Derive(u.Value, expr.IndexOf(axes[0])), expr.Derive(v.Value, expr.IndexOf(axes[1]))
@@ -39,8 +41,13 @@ func velocityOf(p *problems.Problem) (axes []int, velocity []expr.Expr) {
 				return term.Kind == problems.Equation && slices.Contains(term.Rows, divergence)
 			}
 			if u != v && expr.Uses(across, expr.OpField) && (divergence.Is(0) || expr.Neg(across) == up || slices.ContainsFunc(p.Terms, isAsked)) {
-				return axes, []expr.Expr{u.Value, v.Value}
+				found = append(found, []expr.Expr{u.Value, v.Value})
 			}
+		}
+	}
+	for _, pair := range found {
+		if !slices.ContainsFunc(found, func(other []expr.Expr) bool { return other[0] == pair[1] || other[1] == pair[0] }) {
+			return axes, pair
 		}
 	}
 	return nil, nil

@@ -39,9 +39,14 @@ func TestStreamlinesFollowAVortexRoundACleanHole(t *testing.T) {
 	}
 }
 
-func TestDisplacementsAreNoFlow(t *testing.T) {
+func TestOnlyAFlowHasAVelocity(t *testing.T) {
+	for name, isFlow := range map[string]bool{"cavity": true, "kovasznay": true, "wake": true, "plate": false, "helmholtz": false} {
+		if _, velocity := velocityOf(example(name, "")); (velocity != nil) != isFlow {
+			t.Errorf("%s has the velocity %v", name, velocity)
+		}
+	}
 	p := parse(t, "domain = { x = [0, 1], y = [0, 1] }\nfields = { u = {}, v = {} }\nequations.e = 'u_xx + v_xy = 0'")
 	if _, velocity := velocityOf(p); velocity != nil {
-		t.Error("it finds a velocity")
+		t.Error("displacements are taken for a velocity")
 	}
 }
