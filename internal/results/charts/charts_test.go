@@ -56,6 +56,9 @@ func TestLinesLieWhereTheTicksSay(t *testing.T) {
 	if reference.get("stroke") != line.get("stroke") || reference.get("stroke-dasharray") == "" {
 		t.Errorf("the reference %v does not match the line %v", reference.Attributes, line.Attributes)
 	}
+	if got := data.Children; got[1].get("class") != "reference" || got[2].get("class") != "points" {
+		t.Error("the dashes are drawn over the points")
+	}
 	says(t, root, "T", "x", "u", "model", "reference", "min to max")
 }
 

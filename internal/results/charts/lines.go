@@ -67,6 +67,9 @@ func (l Lines) SVG() (template.HTML, error) {
 		s.drawBand(c, f, pen(i))
 	}
 	for i, s := range l.Series {
+		pen(i).dashes(c, f.runs(s.X, s.Reference))
+	}
+	for i, s := range l.Series { // over the dashes, which are wide enough to hide them
 		pen(i).dots(c, f.scatter(s.Points))
 	}
 	for i, s := range l.Series {
@@ -76,7 +79,6 @@ func (l Lines) SVG() (template.HTML, error) {
 		}
 		pen(i).line(c, runs)
 		pen(i).markAlong(c, runs)
-		pen(i).dashes(c, f.runs(s.X, s.Reference))
 	}
 	c.add(`</g>`)
 	c.legend(l.keys(c))

@@ -124,13 +124,17 @@ func (pl *plot) drawCurves(l layer) charts.Chart {
 		if l.bands != nil {
 			addBand(&s, l.bands[k*n:][:n])
 		}
-		if pl.observations != nil {
-			s.Name, s.Points = "model and observations", pl.observations[k]
-		}
 		if v.curves != nil {
 			s.Name = level(pl.problem, v.axes[1], v.curves[k])
+			if pl.observations != nil {
+				s.Points = pl.observations[k]
+			}
 		}
 		chart.Series = append(chart.Series, s)
+	}
+	if pl.observations != nil && v.curves == nil { // in the curve's colour, those of a good fit could not be seen
+		chart.Series[0].Name = "model"
+		chart.Series = append(chart.Series, charts.Series{Name: "observed", Points: pl.observations[0]})
 	}
 	return chart
 }

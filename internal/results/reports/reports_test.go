@@ -54,14 +54,14 @@ func TestEveryShapeOfProblemIsDrawn(t *testing.T) {
 			fields.f = {}
 			constraints.rising = "f_x >= 0"
 			data.seen = { file = "seen.csv", fit = ["f"] }`, "seen.csv", "x,f\n0.1,1\n0.7,2"),
-			[]string{"Solution", "f_x", "Violation of rising", "model and observations", "Error of seen.f", "All terms on fresh points"}},
+			[]string{"Solution", "f_x", "Violation of rising", "model observed", "Error of seen.f", "All terms on fresh points"}},
 		"one observation": {parse(t, `domain.t = [0, 1]
 			unknowns.rate = { start = 1 }
 			fields.N = {}
 			equations.growth = "N_t = rate*N"
 			exact = { rate = 2, N = "exp(rate*t)" }
 			data.seen = { file = "seen.csv", fit = ["N"] }`, "seen.csv", "t,N\n0.5,1"),
-			[]string{"Error of N", "Residual of growth", "model and observations", "Unknown rate", "exact"}},
+			[]string{"Error of N", "Residual of growth", "model observed", "Unknown rate", "exact"}},
 		"fewer coordinates, periodic, odd places": {parse(t, `domain = { x = [0, 1], t = { range = [0, 1], periodic = true } }
 			unknowns.s = { start = 0.5 }
 			fields = { u = {}, q = { of = ["x"] } }
@@ -84,6 +84,16 @@ func TestDivergedRunSaysWhatIsAtFault(t *testing.T) {
 	o.Result.StandardErrors, o.Result.EstimatedErrors = map[string]trainers.Figure{"mu": 0.25}, map[string]trainers.Figure{"u": 0.5}
 	checkPage(t, runReport(t, o), "diverged", "At fault: "+hostile, "a < b", "standard error", "mu n/a 0.25", "at fault n/a",
 		"Errors estimated", "u 0.5", "Residual of momentum")
+}
+
+func TestAnUnknownHasTheDigitsThatItsStandardErrorAllows(t *testing.T) {
+	p := flow(t)
+	for standardError, want := range map[trainers.Figure]string{6.3e-7: "1.00000023", 0.1: "1", 0: "1"} {
+		result := trainers.Result{Unknowns: map[string]trainers.Figure{"mu": 1.000000234}, StandardErrors: map[string]trainers.Figure{"mu": standardError}}
+		if got := unknownTable(p, result).Rows[0][1].Text; got != want {
+			t.Errorf("with a standard error of %g it reads %s, want %s", standardError, got, want)
+		}
+	}
 }
 
 func TestStudyReport(t *testing.T) {

@@ -3,10 +3,12 @@ package reports
 import (
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/trainers"
 )
@@ -29,9 +31,20 @@ func resultSection(p *problems.Problem, result trainers.Result) section {
 func unknownTable(p *problems.Problem, result trainers.Result) table {
 	t := table{Caption: "Unknowns", Header: []string{"unknown", "value", "standard error", "start"}}
 	for _, u := range p.NamedUnknowns() {
-		t.Rows = append(t.Rows, plain(u.Name, entry(result.Unknowns, u.Name, 6), entry(result.StandardErrors, u.Name, 2), number(u.Start, 6)))
+		digits := digitsWithin(float64(result.Unknowns[u.Name]), float64(result.StandardErrors[u.Name]))
+		t.Rows = append(t.Rows, plain(u.Name, entry(result.Unknowns, u.Name, digits), entry(result.StandardErrors, u.Name, 2), number(u.Start, 6)))
 	}
 	return t
+}
+
+// digitsWithin is enough digits of a value to reach the second of its standard error, so that rounding adds little to that.
+func digitsWithin(value, standardError float64) int {
+	const fewest, most = 6, 12
+	needed := math.Floor(math.Log10(math.Abs(value))) - math.Floor(math.Log10(standardError)) + 2
+	if !numbers.IsFinite(needed) {
+		return fewest
+	}
+	return min(max(int(needed), fewest), most)
 }
 
 func termTable(p *problems.Problem, result trainers.Result) table {
