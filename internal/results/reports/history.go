@@ -31,7 +31,9 @@ func historySection(p *problems.Problem, h *trainers.History) section {
 		return series
 	}
 	add(charts.Lines{Title: "Terms on the training points", YLabel: "RMSE", LogY: true, Series: ofTerms(h.Residuals)})
-	add(charts.Lines{Title: "Weights of the terms", YLabel: "λ", LogY: true, Series: ofTerms(h.Lambdas)})
+	if weights := charts.RangeOf(h.Lambdas...); weights.Min < weights.Max {
+		add(charts.Lines{Title: "Weights of the terms", YLabel: "λ", LogY: true, Series: ofTerms(h.Lambdas)})
+	}
 	add(charts.Lines{Title: errorTitle(p), YLabel: "RMSE", LogY: true, Series: []charts.Series{known("", h.Steps, h.Error)}})
 	unknowns, remark := atMost(h.Unknowns, mostTerms, "unknowns")
 	s.remark(remark)

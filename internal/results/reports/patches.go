@@ -17,6 +17,10 @@ func patchSection(m *models.Model) section {
 	if patches == nil {
 		return s
 	}
+	if len(patches.Boxes) == 1 {
+		s.remark(fmt.Sprintf("One patch, with polynomials of degree %d, covers the domain.", patches.Degree))
+		return s
+	}
 	s.remark(fmt.Sprintf("Patches: %d, each with polynomials of degree %d. They are small where the solution changes fast.", len(patches.Boxes), patches.Degree))
 	domain, all := domainOf(p), []int{0, 1, 2}[:len(p.Coordinates)]
 	var drawn row

@@ -4,6 +4,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/dcpinn/dcpinn/internal/core/networks"
+
 	"github.com/janpfeifer/must"
 
 	"github.com/dcpinn/dcpinn/models"
@@ -18,5 +20,13 @@ func TestEveryPatchIsOutlined(t *testing.T) {
 	}
 	if want := len(m.Ansatz.Patches.Boxes); most != want {
 		t.Errorf("%d outlines are drawn of %d patches", most, want)
+	}
+}
+
+func TestALonePatchIsNotDrawn(t *testing.T) {
+	m := modelOf(example("heat", ""))
+	m.Ansatz.Patches = &networks.Patches{Degree: 7, Boxes: []networks.Box{{{0, 1}, {0, 1}}}}
+	if s := patchSection(m); len(s.Rows) > 0 || len(s.Remarks) != 1 {
+		t.Errorf("the section holds %v", s)
 	}
 }

@@ -96,6 +96,16 @@ func TestAnUnknownHasTheDigitsThatItsStandardErrorAllows(t *testing.T) {
 	}
 }
 
+func TestWeightsThatAreAllTheSameAreNotDrawn(t *testing.T) {
+	o := outcomeOf(modelOf(example("heat", "")), 1e-3)
+	for _, weights := range o.History.Lambdas {
+		weights[2] = weights[1]
+	}
+	if page := runReport(t, o); strings.Contains(page, "Weights of the terms") || !strings.Contains(page, "Terms on the training points") {
+		t.Error("the history has the wrong charts")
+	}
+}
+
 func TestStudyReport(t *testing.T) {
 	checkPage(t, studyReport(t, studyOf("pinn", hostile)), "4 solved, 2 diverged compare heat", hostile+" comes first",
 		"pinn 2 solved, 1 diverged 1 0.5 to n/a 2", "u, exact", "pinn: u", hostile+": u", "pinn: Error of u", "pinn: u_xx",
