@@ -75,6 +75,15 @@ func TestLogAxisShowsZerosAndBreaksAtGaps(t *testing.T) {
 	says(t, root, "2 values not drawn: NaN or infinite")
 }
 
+func TestLogXSpacesDecadesEvenly(t *testing.T) {
+	l := linesOf("T", false, Series{X: []float64{1, 10, 100}, Y: []float64{0, 1, 2}})
+	l.LogX = true
+	root := draw(t, l)
+	at := root.all("line")[0].numbers("d")
+	near(t, "10", at[2], root.tickAt(t, "x-axis", "10"))
+	near(t, "10", at[2], (at[0]+at[4])/2)
+}
+
 func TestThinningKeepsSpikes(t *testing.T) {
 	s := curve("", 200_000, unit, func(float64) float64 { return 0 })
 	s.Y[77_777], s.Y[77_778] = 4, -2

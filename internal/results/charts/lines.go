@@ -8,13 +8,15 @@ import (
 	"slices"
 )
 
-// Lines draws curves and points over a linear x axis. NaN and infinite values break a curve.
+// Lines draws curves and points. NaN and infinite values break a curve.
 type Lines struct {
 	Title, XLabel, YLabel string
 	Series                []Series
 	// LogY makes the y axis logarithmic, with a row of its own at the bottom for values of zero or less.
 	// The axis stays linear if no value is positive.
 	LogY bool
+	// LogX makes the x axis logarithmic, if every x is positive.
+	LogX bool
 	// ReferenceName and BandName explain dashes and bands in the legend. They default to "reference" and "min to max".
 	ReferenceName, BandName string
 	// Gaps says that the curves are meant to break, as at a hole in a domain, so no note counts what is not drawn.
@@ -52,6 +54,9 @@ func (l Lines) SVG() (template.HTML, error) {
 	}
 	e := l.extent()
 	f := frame{top: c.bottom, height: 230, x: linearAxis(e.x.opened()), y: e.yAxis(l.LogY)}
+	if l.LogX && !e.x.empty() && e.x.Min >= smallest {
+		f.x = logAxis(e.x, "")
+	}
 	left := newSide(f.y, l.YLabel, f.height)
 	f.left = margin + left.width()
 	f.width = figureWidth - 2*margin - f.left

@@ -114,7 +114,7 @@ func (v *view) binned(values []float64) [][]float64 {
 
 func (pl *plot) drawCurves(l layer) charts.Chart {
 	v := pl.view
-	chart := charts.Lines{Title: l.title, XLabel: pl.axisNames()[0], YLabel: l.label, ReferenceName: l.dashedName, BandName: bandName, Gaps: pl.blanks}
+	chart := charts.Lines{Title: l.title, XLabel: pl.axisNames()[0], YLabel: l.label, ReferenceName: l.dashedName, BandName: bandName, Gaps: pl.blanks, LogX: v.logFrom > 0}
 	n := len(v.ticks[0])
 	for k := range len(l.values) / n {
 		s := charts.Series{X: v.ticks[0], Y: l.values[k*n:][:n]}

@@ -34,6 +34,7 @@ func newSurvey(m *models.Model, work float64, topics ...topic) *survey {
 	s.planTerms()
 	s.planFits()
 	s.plots = slices.DeleteFunc(s.plots, func(pl *plot) bool { return !slices.Contains(topics, pl.topic) })
+	s.resolveTransient()
 	s.evaluate()
 	return s
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
@@ -60,10 +62,11 @@ func (b box) free(p *problems.Problem, coordinates []int) []int {
 // view is the points behind a chart: a line or a plane through a box, or scattered points seen along some axes.
 type view struct {
 	box
-	axes   []int     // across, then up
-	at     []float64 // a point that the line or plane passes through
-	curves []float64 // of a profile: the only values along the second axis
-	piece  int       // of a term's region
+	axes    []int     // across, then up
+	at      []float64 // a point that the line or plane passes through
+	curves  []float64 // of a profile: the only values along the second axis
+	piece   int       // of a term's region
+	logFrom float64   // if positive, a line begins here, and its points are evenly spaced in their logarithm
 
 	scattered   bool
 	thinnedFrom int // how many scattered points there were
@@ -117,7 +120,7 @@ func (b box) profile(along, other int) *view {
 }
 
 func (v *view) equal(other *view) bool {
-	return v == other || !v.scattered && !other.scattered && v.lattice == other.lattice && v.piece == other.piece &&
+	return v == other || !v.scattered && !other.scattered && v.lattice == other.lattice && v.piece == other.piece && v.logFrom == other.logFrom &&
 		slices.Equal(v.low, other.low) && slices.Equal(v.high, other.high) &&
 		slices.Equal(v.axes, other.axes) && slices.Equal(v.at, other.at) && slices.Equal(v.curves, other.curves)
 }
@@ -196,6 +199,9 @@ func (v *view) sides(p *problems.Problem, n int) (across, up int) {
 }
 
 func (v *view) ticksAlong(c, n int) []float64 {
+	if v.logFrom > 0 {
+		return floats.LogSpan(make([]float64, n), v.logFrom, v.high[c])
+	}
 	if v.lattice != nil && (v.lattice.isEven(c) || !v.isMap()) {
 		levels := v.lattice.levels[c]
 		return pick(levels, spread(len(levels), n))
