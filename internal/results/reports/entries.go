@@ -22,7 +22,7 @@ type lineup struct {
 // sideBySide draws each entry's typical run.
 func sideBySide(entries []*studies.Entry) []section {
 	topics := []topic{solutions, profiles, violations}
-	surveys := each(entries, func(e *studies.Entry) *survey { return newSurvey(typical(e).Model, runWork/2, topics...) })
+	surveys := each(entries, func(e *studies.Entry) *survey { return newSurvey(typical(e), runWork/2, topics...) })
 	var sections []section
 	for _, t := range topics {
 		s := section{Title: topicTitles[t]}

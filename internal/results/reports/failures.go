@@ -10,7 +10,20 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/internal/results/charts"
+	"github.com/dcpinn/dcpinn/trainers"
 )
+
+// missesOf is each term's relative residual, or infinite if the term is at fault or not a number.
+func missesOf(result trainers.Result) map[string]float64 {
+	misses := map[string]float64{}
+	for name, figures := range result.Terms {
+		misses[name] = float64(figures.Relative)
+		if math.IsNaN(misses[name]) || slices.Contains(result.AtFault, name) {
+			misses[name] = math.Inf(1)
+		}
+	}
+	return misses
+}
 
 // logSizes gives the decimal logarithms of a residual's sizes, or nil if it has none but 0.
 func logSizes(values []float64) []float64 {

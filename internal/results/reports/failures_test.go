@@ -1,11 +1,13 @@
 package reports
 
 import (
+	"fmt"
 	"math"
 	"strings"
 	"testing"
 
 	"github.com/dcpinn/dcpinn/internal/results/charts"
+	"github.com/dcpinn/dcpinn/trainers"
 )
 
 func TestResidualMapShowsWhereAnEquationFails(t *testing.T) {
@@ -17,7 +19,7 @@ func TestResidualMapShowsWhereAnEquationFails(t *testing.T) {
 		"a peak does not hide the rest": {"-1/((x - 0.7)^2 + (y - 0.3)^2 + 1e-6)", 0.75},
 		"a plateau stands out from 0":   {"max(0, min(1, 1e9*(1e-6 - (x - 0.7)^2 - (y - 0.3)^2)))", 1},
 	} {
-		m := newSurvey(modelOf(p, c.formula), runWork, residuals).plots[0].modelChart("", charts.Range{}).(charts.Map)
+		m := newSurvey(outcomeOf(modelOf(p, c.formula), 0), runWork, residuals).plots[0].modelChart("", charts.Range{}).(charts.Map)
 		r := charts.RangeOf(m.Values...)
 		if share := (m.Values[30][70] - m.Values[40][60]) / (r.Max - r.Min); !m.Logarithms || !(math.Abs(share-c.share) < 0.1) {
 			t.Errorf("%s: the colours are %g of the bar apart", name, share)
@@ -45,13 +47,23 @@ func TestASliceOfASolidPassesThroughTheFailure(t *testing.T) {
 		equations.e = "u = 0"
 		constraints.c = "u <= 0.1"`)
 	// The larger peak lies in the hole.
-	s := newSurvey(modelOf(p, "exp(-200*((x - 0.7)^2 + (y - 0.3)^2 + (z - 0.9)^2)) + 9*exp(-900*z^2)"), runWork, violations, residuals)
+	s := newSurvey(outcomeOf(modelOf(p, "exp(-200*((x - 0.7)^2 + (y - 0.3)^2 + (z - 0.9)^2)) + 9*exp(-900*z^2)"), 0), runWork, violations, residuals)
 	for _, on := range []topic{violations, residuals} {
 		shown, _ := rangesOf(s.on(on))
 		if shown.Max < 0.5 || shown.Max > 1 {
 			t.Errorf("the slices of %s show a peak of %g, want most of 1", topicTitles[on], shown.Max)
 		}
 	}
+}
+
+func TestOfManyTermsTheWorstAreDrawn(t *testing.T) {
+	text := "domain.x = [0, 1]\nfields.u = {}\n"
+	for k := range mostTerms + 2 {
+		text += fmt.Sprintf("equations.%c = 'u = %d'\n", 'a'+k, k)
+	}
+	o := outcomeOf(modelOf(parse(t, text)), 1e-3)
+	o.Result.Terms["m"], o.Result.AtFault = trainers.TermFigures{Relative: 0.5}, []string{"n"}
+	checkPage(t, runReport(t, o), "Of the 14 terms, the worst 12", "Residual of n", "Residual of m", "Residual of a")
 }
 
 func TestTermsAtSinglePointsLeaveNoEmptySection(t *testing.T) {

@@ -9,7 +9,7 @@ import (
 func TestStreamlinesFollowAVortexRoundACleanHole(t *testing.T) {
 	p := parse(t, "domain = { x = [-3, 3], y = [-1, 1] }\nholes.post = 'x^2 + y^2 < 0.09'\nfields = { u = {}, v = {} }\nequations.mass = 'u_x + v_y = 0'")
 	m := modelOf(p, "-y", "x")
-	plots := newSurvey(m, runWork, solutions).plots
+	plots := newSurvey(outcomeOf(m, 0), runWork, solutions).plots
 	flow := plots[len(plots)-1]
 	lines := flow.streamlines()
 	if len(lines) < 10 {

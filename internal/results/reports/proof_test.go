@@ -19,7 +19,7 @@ func TestProofIsReportedWithAMapOfTheRoom(t *testing.T) {
 	checkPage(t, runReport(t, o), "Proof", "low u <= 2.01 proved 0 -1.00e-02 at x=1,y=1 100", "high u >= 0.5 refuted 5.0", "at x=0,y=0",
 		"flat u_xx = 0 proved", "Room in low", "Room in high", "Solution")
 
-	room := newSurvey(m, runWork, violations).proofSection(o.Result.Certificate).Rows[0][0].(charts.Map).Values
+	room := newSurvey(outcomeOf(m, 0), runWork, violations).proofSection(o.Result.Certificate).Rows[0][0].(charts.Map).Values
 	if last := len(room) - 1; math.Abs(room[last][last]+2) > 1e-9 || math.Abs(room[0][0]-math.Log10(2.01)) > 1e-9 {
 		t.Errorf("the logarithm of the room runs from %g to %g", room[0][0], room[last][last])
 	}

@@ -20,7 +20,7 @@ func WriteRun(path string, outcome *trainers.Outcome) error {
 		report.Notes = slices.Concat([]string{"At fault: " + strings.Join(result.AtFault, ", ")}, report.Notes)
 	}
 	topics := []topic{solutions, profiles, activity, violations, residuals, fits}
-	s := newSurvey(outcome.Model, runWork, topics...)
+	s := newSurvey(outcome, runWork, topics...)
 	report.Sections = append(report.Sections, s.proofSection(result.Certificate))
 	report.Sections = append(report.Sections, lawSection(outcome.Model, result))
 	for _, t := range topics {

@@ -11,6 +11,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 	"github.com/dcpinn/dcpinn/models"
+	"github.com/dcpinn/dcpinn/trainers"
 )
 
 // runWork is the multiplications that the plots of one model may take: about a quarter of a second on one core.
@@ -21,13 +22,14 @@ type survey struct {
 	model   *models.Model
 	problem *problems.Problem
 	work    float64
+	misses  map[string]float64 // how badly each term fails, for when only some can be drawn
 	plots   []*plot
 	remarks map[topic][]string
 }
 
-// newSurvey chooses the plots on some topics, and evaluates them as finely as the work allows.
-func newSurvey(m *models.Model, work float64, topics ...topic) *survey {
-	s := &survey{model: m, problem: m.Problem, work: work, remarks: map[topic][]string{}}
+// newSurvey chooses the plots of a run on some topics, and evaluates them as finely as the work allows.
+func newSurvey(run *trainers.Outcome, work float64, topics ...topic) *survey {
+	s := &survey{model: run.Model, problem: run.Model.Problem, work: work, misses: missesOf(run.Result), remarks: map[topic][]string{}}
 	s.planQuantities()
 	s.planFlow()
 	s.planActivity()

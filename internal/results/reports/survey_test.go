@@ -15,7 +15,7 @@ import (
 )
 
 func surveyOf(m *models.Model) *survey {
-	return newSurvey(m, runWork/100, solutions, profiles, violations, residuals, fits)
+	return newSurvey(outcomeOf(m, 0), runWork/100, solutions, profiles, violations, residuals, fits)
 }
 
 func find(t *testing.T, s *survey, on topic, title string) *plot {
@@ -82,7 +82,7 @@ func TestPressureIsMeanAdjustedAndHolesAreBlank(t *testing.T) {
 	if u := find(t, s, solutions, "u at t = 0"); u.centring != asItIs {
 		t.Error("a field that data pins down is mean-adjusted")
 	}
-	violation := find(t, s, violations, hostile+" at t = 2")
+	violation := find(t, s, violations, hostile+" at t = 1")
 	checkValues(t, violation, violation.values, masked(func(at []float64) float64 {
 		return map[bool]float64{true: 1, false: math.NaN()}[at[0] > at[1]]
 	}))
@@ -134,7 +134,7 @@ func TestCostlyModelsStayWithinTheWork(t *testing.T) {
 		m := modelOf(example("heat-nd", n))
 		m.Ansatz.Networks[0].Hidden = []int{100, 100}
 		m.Parameters = m.Ansatz.Glorot(newRandom(), nil)
-		s := newSurvey(m, runWork, solutions, profiles, violations, residuals)
+		s := newSurvey(outcomeOf(m, 0), runWork, solutions, profiles, violations, residuals)
 		work := map[*view]float64{}
 		for _, pl := range s.plots {
 			work[pl.view] = max(work[pl.view], s.cost(pl.value)*float64(len(pl.values)))

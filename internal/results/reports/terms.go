@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -23,8 +24,12 @@ func (s *survey) planTerms() {
 		}
 	}
 	for _, t := range []topic{violations, residuals} {
-		terms, remark := atMost(byTopic[t], mostTerms, "terms")
-		s.remark(t, remark)
+		terms := byTopic[t]
+		if len(terms) > mostTerms {
+			s.remark(t, fmt.Sprintf("Of the %d terms, the worst %d are drawn.", len(terms), mostTerms))
+			slices.SortStableFunc(terms, func(a, b *problems.Term) int { return cmp.Compare(s.misses[b.Name], s.misses[a.Name]) })
+			terms = terms[:mostTerms]
+		}
 		for _, term := range terms {
 			s.planTerm(t, term)
 		}
@@ -93,8 +98,8 @@ func (s *survey) planInterior(pl plot, pieces []problems.Piece, k int, kind prob
 	// A slice through the middle may miss the place where a term fails. A title has room to say where few coordinates are fixed.
 	if pl.topic != activity && len(b.free(p, coordinates)) > 2 && len(coordinates) <= 2+mostNamedLevels {
 		if at := s.worstPoint(pl, pieces, k); at != nil {
-			cuts[len(cuts)/2].at = at
-			s.remark(pl.topic, "One slice of each term passes through the worst point that a random search found, if the term fails anywhere.")
+			cuts = append(cuts, &view{box: b, axes: cuts[0].axes, at: at})
+			s.remark(pl.topic, "Where a search finds that a term is not met exactly, its last slice passes through the worst point found.")
 		}
 	}
 	for _, v := range cuts {
