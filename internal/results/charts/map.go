@@ -237,7 +237,7 @@ func (m Map) notes(c *canvas, covered Range) {
 // picture fills a frame with an image, so that the centres of its outer pixels lie on the frame.
 func (c *canvas) picture(f frame, picture image.Image, sharp bool) error {
 	var encoded bytes.Buffer
-	if err := (&png.Encoder{CompressionLevel: png.BestCompression}).Encode(&encoded, picture); err != nil {
+	if err := (&png.Encoder{CompressionLevel: png.BestSpeed}).Encode(&encoded, picture); err != nil {
 		return err
 	}
 	size := picture.Bounds().Size()
