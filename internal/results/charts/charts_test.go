@@ -56,6 +56,9 @@ func TestLinesLieWhereTheTicksSay(t *testing.T) {
 	if reference.get("stroke") != line.get("stroke") || reference.get("stroke-dasharray") == "" {
 		t.Errorf("the reference %v does not match the line %v", reference.Attributes, line.Attributes)
 	}
+	if got := data.Children; got[1].get("class") != "reference" || got[2].get("class") != "points" {
+		t.Error("the dashes are drawn over the points")
+	}
 	says(t, root, "T", "x", "u", "model", "reference", "min to max")
 }
 
@@ -70,6 +73,15 @@ func TestLogAxisShowsZerosAndBreaksAtGaps(t *testing.T) {
 		t.Errorf("want a line, then a lone dot: %s", line.get("d"))
 	}
 	says(t, root, "2 values not drawn: NaN or infinite")
+}
+
+func TestLogXSpacesDecadesEvenly(t *testing.T) {
+	l := linesOf("T", false, Series{X: []float64{1, 10, 100}, Y: []float64{0, 1, 2}})
+	l.LogX = true
+	root := draw(t, l)
+	at := root.all("line")[0].numbers("d")
+	near(t, "10", at[2], root.tickAt(t, "x-axis", "10"))
+	near(t, "10", at[2], (at[0]+at[4])/2)
 }
 
 func TestThinningKeepsSpikes(t *testing.T) {
@@ -148,6 +160,27 @@ func TestMapColoursMatchTheBar(t *testing.T) {
 		says(t, root, "p")
 	}
 	says(t, draw(t, m), "1 value beyond the colour bar, drawn in the colour of its end")
+}
+
+func TestLogarithmsAreLabelledWithTheirPowers(t *testing.T) {
+	m := mapOf("T", Sequential, 5, unit, unit, func(x, _ float64) float64 { return -8 + 4*x })
+	m.Logarithms = true
+	root := draw(t, m)
+	f := root.all("frame")[0]
+	near(t, "1e−7 on the bar", root.tickAt(t, "colour-bar", "1e−7"), f.number("y")+0.75*f.number("height"))
+	m.Values = [][]float64{{2, 2}}
+	root = draw(t, m)
+	checkSound(t, root)
+	says(t, root, "every value shown is 100")
+}
+
+func TestRingLiesWhereTheTicksSay(t *testing.T) {
+	m := mapOf("T", Violation, 5, unit, unit, math.Hypot)
+	m.Ring = Ring{"worst", Point{0.2, 0.6}}
+	root := draw(t, m)
+	near(t, "x", root.all("circle")[0].number("cx"), root.tickAt(t, "x-axis", "0.2"))
+	near(t, "y", root.all("circle")[0].number("cy"), root.tickAt(t, "y-axis", "0.6"))
+	says(t, root, "worst", "no violation")
 }
 
 func TestOneSmallViolationShowsOnALargeGrid(t *testing.T) {

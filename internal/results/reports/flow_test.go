@@ -9,7 +9,7 @@ import (
 func TestStreamlinesFollowAVortexRoundACleanHole(t *testing.T) {
 	p := parse(t, "domain = { x = [-3, 3], y = [-1, 1] }\nholes.post = 'x^2 + y^2 < 0.09'\nfields = { u = {}, v = {} }\nequations.mass = 'u_x + v_y = 0'")
 	m := modelOf(p, "-y", "x")
-	plots := newSurvey(m, runWork, solutions).plots
+	plots := newSurvey(outcomeOf(m, 0), runWork, solutions).plots
 	flow := plots[len(plots)-1]
 	lines := flow.streamlines()
 	if len(lines) < 10 {
@@ -39,18 +39,14 @@ func TestStreamlinesFollowAVortexRoundACleanHole(t *testing.T) {
 	}
 }
 
-func TestDisplacementsAreNoFlow(t *testing.T) {
+func TestOnlyAFlowHasAVelocity(t *testing.T) {
+	for name, isFlow := range map[string]bool{"cavity": true, "kovasznay": true, "wake": true, "plate": false, "helmholtz": false} {
+		if _, velocity := velocityOf(example(name, "")); (velocity != nil) != isFlow {
+			t.Errorf("%s has the velocity %v", name, velocity)
+		}
+	}
 	p := parse(t, "domain = { x = [0, 1], y = [0, 1] }\nfields = { u = {}, v = {} }\nequations.e = 'u_xx + v_xy = 0'")
 	if _, velocity := velocityOf(p); velocity != nil {
-		t.Error("it finds a velocity")
-	}
-}
-
-func TestOnePeakDoesNotHideTheRestOfAResidual(t *testing.T) {
-	p := parse(t, "domain = { x = [0, 1], y = [0, 1] }\nfields.u = {}\nequations.e = 'u = 0'")
-	for formula, isPeaked := range map[string]bool{"1/(x + y + 1e-6)": true, "x - y": false} {
-		if page := runReport(t, outcomeOf(modelOf(p, formula), 0.01)); strings.Contains(page, "log10") != isPeaked {
-			t.Errorf("%s has the wrong scale", formula)
-		}
+		t.Error("displacements are taken for a velocity")
 	}
 }

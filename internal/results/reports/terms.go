@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
@@ -23,8 +24,12 @@ func (s *survey) planTerms() {
 		}
 	}
 	for _, t := range []topic{violations, residuals} {
-		terms, remark := atMost(byTopic[t], mostTerms, "terms")
-		s.remark(t, remark)
+		terms := byTopic[t]
+		if len(terms) > mostTerms {
+			s.remark(t, fmt.Sprintf("Of the %d terms, the worst %d are drawn.", len(terms), mostTerms))
+			slices.SortStableFunc(terms, func(a, b *problems.Term) int { return cmp.Compare(s.misses[b.Name], s.misses[a.Name]) })
+			terms = terms[:mostTerms]
+		}
 		for _, term := range terms {
 			s.planTerm(t, term)
 		}
@@ -40,7 +45,7 @@ func (s *survey) planTerm(t topic, term *problems.Term) {
 		s.remark(t, fmt.Sprintf("For %s, each point shows the worst of %s.", term.Name, firstOf(len(rows), len(term.Rows), "parts")))
 	}
 	pieces, remark := atMost(term.Region.Pieces, mostPieces, "pieces of the place of "+term.Name)
-	s.remark(t, remark)
+	planned := len(s.plots)
 	pl := plot{topic: t, name: term.Name, value: worst(rows, term.Inequality), inequality: term.Inequality}
 	for k, piece := range pieces {
 		if !piece.IsInterior() {
@@ -50,10 +55,13 @@ func (s *survey) planTerm(t topic, term *problems.Term) {
 		if len(pieces) > 1 {
 			inside.where = fmt.Sprintf(" on piece %d", k+1)
 		}
-		s.planInterior(inside, piece, k, term.Kind)
+		s.planInterior(inside, pieces, k, term.Kind)
 	}
 	if slices.ContainsFunc(pieces, func(piece problems.Piece) bool { return !piece.IsInterior() }) {
 		s.planEdges(pl, pieces, term.Region.Moves)
+	}
+	if len(s.plots) > planned { // a term at single points has no chart
+		s.remark(t, remark)
 	}
 }
 
@@ -74,8 +82,8 @@ func worst(rows []expr.Expr, inequality bool) expr.Expr {
 	return expr.Select(expr.Add(highest, lowest), highest, lowest)
 }
 
-func (s *survey) planInterior(pl plot, piece problems.Piece, k int, kind problems.Kind) {
-	p := s.problem
+func (s *survey) planInterior(pl plot, pieces []problems.Piece, k int, kind problems.Kind) {
+	p, piece := s.problem, pieces[k]
 	coordinates := s.coordinatesOf(pl.value)
 	if test := piece.Filter.Test; test.Exists() {
 		coordinates, pl.outside = s.coordinatesOf(pl.value, test), expr.Affine(1, -1, test)
@@ -86,6 +94,13 @@ func (s *survey) planInterior(pl plot, piece problems.Piece, k int, kind problem
 	if kind != problems.Constraint && len(cuts) > 1 {
 		// Equations hold the highest derivatives, so one fine slice serves better than several coarse ones.
 		cuts = cuts[(len(cuts)-1)/2:][:1]
+	}
+	// A slice through the middle may miss the place where a term fails. A title has room to say where few coordinates are fixed.
+	if pl.topic != activity && len(b.free(p, coordinates)) > 2 && len(coordinates) <= 2+mostNamedLevels {
+		if at := s.worstPoint(pl, pieces, k); at != nil {
+			cuts = append(cuts, &view{box: b, axes: cuts[0].axes, at: at})
+			s.remark(pl.topic, "Where a search finds that a term is not met exactly, its last slice passes through the worst point found.")
+		}
 	}
 	for _, v := range cuts {
 		v.piece = k
