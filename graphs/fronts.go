@@ -97,8 +97,8 @@ func (e *Engine) frontProgramsFor(s frontShape) frontPrograms {
 	return programs
 }
 
-// FactorLeaves is a dissection.Device: it factors the patches of a Gauss-Newton step and the nodes that join them, in float64.
-func (e *Engine) FactorLeaves(matrices []dissection.Matrix) ([]linear.Matrix, error) {
+// FactorFronts is a dissection.Device: it factors the patches of a Gauss-Newton step and the nodes that join them, in float64.
+func (e *Engine) FactorFronts(matrices []dissection.Matrix) ([]linear.Matrix, error) {
 	if err := e.Backend.Load(); err != nil {
 		return nil, err
 	}

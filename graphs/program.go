@@ -50,7 +50,9 @@ func (e *Engine) Close() {
 		e.matrices.free()
 	}
 	for _, programs := range e.fronts {
-		programs.square.Finalize()
+		if programs.square != nil {
+			programs.square.Finalize()
+		}
 		programs.eliminate.close()
 	}
 	e.jacobians, e.normals, e.matrices, e.fronts = nil, nil, nil, nil

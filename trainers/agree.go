@@ -53,7 +53,7 @@ func Agree(p *problems.Problem, device, host *backends.Backend) (a Agreement, er
 			return a, err
 		}
 		if backend == device {
-			if patch, err = dissection.Device(task.Engine.FactorLeaves).Disagreement(); err != nil {
+			if patch, err = dissection.Device(task.Engine.FactorFronts).Disagreement(); err != nil {
 				return a, err
 			}
 		}

@@ -38,7 +38,7 @@ func newClock(ctx context.Context, started time.Time, seconds float64) *clock {
 	c := &clock{ctx: ctx, started: started, budget: time.Duration(min(numbers.PositiveOr(seconds, noLimit), noLimit) * float64(time.Second)),
 		interruptedAt: sync.OnceValue(time.Now)}
 	c.stopWatching = context.AfterFunc(ctx, func() { c.interruptedAt() })
-	c.work, c.giveUp = context.WithCancel(context.Background())
+	c.work, c.giveUp = context.WithCancel(context.WithoutCancel(ctx))
 	return c
 }
 

@@ -36,7 +36,7 @@ func run(args []string) error {
 	flags.IntVar(&b.steps, "steps", 0, "steps of each run (default: the paper's 10000)")
 	flags.Float64Var(&b.share, "share", 1, "the share of the paper's points and data to use")
 	flags.Float64Var(&b.seconds, "seconds", 0, "a cap on each run")
-	flags.IntVar(&b.seeds, "seeds", 0, "seeds of each run (default: 3 for heat, else 1)")
+	flags.IntVar(&b.seeds, "seeds", 0, "seeds of each run (default: 10 for heat, else 1)")
 	flags.IntVar(&b.devices, "devices", 0, "devices to share the points")
 	flags.StringVar(&b.public, "public", "", "a folder with IDRLnet's wake_train_5000.csv and wake_snapshot_t10.csv, to use for the wake in place of our simulation")
 	flags.StringVar(&b.out, "out", "runs/paper", "the folder that keeps the runs")

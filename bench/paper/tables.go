@@ -12,6 +12,8 @@ import (
 // table trains what it needs, and returns Markdown.
 type table func(name string) (string, error)
 
+const heatSeeds = 10
+
 var (
 	ablations = []string{"pinn", "pinn-ineq", "dc-no-lambda", "dc-no-m", "dc-pinn"}
 	// The wake has no conditions to make hard, so there hpinn-al is al-pinn.
@@ -20,8 +22,8 @@ var (
 
 func (b *bench) tables() map[string]table {
 	return map[string]table{
-		"heat":       b.sideBySide("heat", studies.Methods(studies.PaperMethods), 3, heatColumns),
-		"ablation":   b.sideBySide("heat", studies.Methods(ablations), 3, heatColumns),
+		"heat":       b.sideBySide("heat", studies.Methods(studies.PaperMethods), heatSeeds, heatColumns),
+		"ablation":   b.sideBySide("heat", studies.Methods(ablations), heatSeeds, heatColumns),
 		"volatility": b.sideBySide("volatility", studies.Methods(studies.PaperMethods), 1, volatilityColumns),
 		"wake":       b.sideBySide("wake", studies.Methods(wakeMethods), 1, wakeColumns),
 		"times":      b.times, "dimensions": b.dimensions,
@@ -62,7 +64,7 @@ func (b *bench) times(name string) (string, error) {
 		methods, seeds := studies.PaperMethods, 1
 		switch problem {
 		case "heat":
-			seeds = 3
+			seeds = heatSeeds
 		case "wake":
 			methods = wakeMethods
 		}

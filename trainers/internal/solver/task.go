@@ -62,7 +62,7 @@ func (t Task) Leaves() dissection.Device {
 	if t.Engine.Backend.Kind == "cpu" {
 		return nil
 	}
-	return t.Engine.FactorLeaves
+	return t.Engine.FactorFronts
 }
 
 // Timed does some work, and returns how long that took, less compiling.
