@@ -1,6 +1,7 @@
 #include "textflag.h"
 
-// Each function takes n elements, a positive multiple of four, and has BX count them.
+// Each function takes n elements, a positive multiple of four, and has BX count them. With AVX-512 it first takes eight at a
+// time, by the same arithmetic.
 
 #define ARGUMENTS \
 	MOVQ n+0(FP), CX;   \
@@ -17,9 +18,33 @@
 	VZEROUPPER;             \
 	RET
 
+// R8 counts the elements that fill wide registers.
+#define UNLESS_WIDE_GO_ON \
+	CMPB ·wide(SB), $0; \
+	JEQ  next;          \
+	MOVQ CX, R8;        \
+	ANDQ $-8, R8;       \
+	JZ   next
+
+#define STORE_WIDE_AND_REPEAT \
+	VMOVUPD Z0, (DX)(BX*8); \
+	ADDQ    $8, BX;         \
+	CMPQ    BX, R8;         \
+	JLT     eight;          \
+	CMPQ    BX, CX;         \
+	JLT     next;           \
+	VZEROUPPER;             \
+	RET
+
 // func addLanes(n int, out, a, b *float64)
 TEXT ·addLanes(SB), NOSPLIT, $0-32
 	ARGUMENTS
+	UNLESS_WIDE_GO_ON
+
+eight:
+	VMOVUPD (SI)(BX*8), Z0
+	VADDPD  (DI)(BX*8), Z0, Z0
+	STORE_WIDE_AND_REPEAT
 
 next:
 	VMOVUPD (SI)(BX*8), Y0
@@ -29,6 +54,12 @@ next:
 // func subtractLanes(n int, out, a, b *float64)
 TEXT ·subtractLanes(SB), NOSPLIT, $0-32
 	ARGUMENTS
+	UNLESS_WIDE_GO_ON
+
+eight:
+	VMOVUPD (SI)(BX*8), Z0
+	VSUBPD  (DI)(BX*8), Z0, Z0
+	STORE_WIDE_AND_REPEAT
 
 next:
 	VMOVUPD (SI)(BX*8), Y0
@@ -38,6 +69,12 @@ next:
 // func multiplyLanes(n int, out, a, b *float64)
 TEXT ·multiplyLanes(SB), NOSPLIT, $0-32
 	ARGUMENTS
+	UNLESS_WIDE_GO_ON
+
+eight:
+	VMOVUPD (SI)(BX*8), Z0
+	VMULPD  (DI)(BX*8), Z0, Z0
+	STORE_WIDE_AND_REPEAT
 
 next:
 	VMOVUPD (SI)(BX*8), Y0
@@ -47,6 +84,13 @@ next:
 // func accumulateLanes(n int, out, a, b *float64)
 TEXT ·accumulateLanes(SB), NOSPLIT, $0-32
 	ARGUMENTS
+	UNLESS_WIDE_GO_ON
+
+eight:
+	VMOVUPD     (DX)(BX*8), Z0
+	VMOVUPD     (SI)(BX*8), Z1
+	VFMADD231PD (DI)(BX*8), Z1, Z0
+	STORE_WIDE_AND_REPEAT
 
 next:
 	VMOVUPD     (DX)(BX*8), Y0
@@ -78,6 +122,9 @@ GLOBL series<>(SB), RODATA|NOPTR, $96
 	VBROADCASTSD series<>+offset(SB), Y5; \
 	VFMADD213PD  Y5, Y1, Y4
 
+#define WIDE_TERM(offset) \
+	VFMADD213PD.BCST series<>+offset(SB), Z1, Z4
+
 // tanh|a| = t/(t + 2), where t = e^y - 1 and y = 2|a|. With y = k·ln 2 + r, t = 2ᵏ(eʳ - 1) + 2ᵏ - 1.
 //
 // func tanhLanes(n int, out, a, b *float64)
@@ -91,6 +138,48 @@ TEXT ·tanhLanes(SB), NOSPLIT, $0-32
 	FILL($0x3c7abc9e3b39803f, Y10) // what that lacks
 	FILL($0x3ff0000000000000, Y9)  // 1
 	VADDPD Y9, Y9, Y8              // 2
+	UNLESS_WIDE_GO_ON
+	VBROADCASTSD X8, Z8
+	VBROADCASTSD X9, Z9
+	VBROADCASTSD X10, Z10
+	VBROADCASTSD X11, Z11
+	VBROADCASTSD X12, Z12
+	VBROADCASTSD X13, Z13
+	VBROADCASTSD X14, Z14
+	VBROADCASTSD X15, Z15
+
+eight:
+	VMOVUPD      (SI)(BX*8), Z0
+	VANDNPD      Z0, Z15, Z1
+	VADDPD       Z1, Z1, Z1
+	VMINPD       Z1, Z14, Z1
+	VMOVAPD      Z12, Z2
+	VFMADD231PD  Z13, Z1, Z2
+	VSUBPD       Z12, Z2, Z3
+	VPSLLQ       $52, Z2, Z2
+	VFNMADD231PD Z11, Z3, Z1
+	VFNMADD231PD Z10, Z3, Z1
+	VBROADCASTSD series<>+0(SB), Z4
+	WIDE_TERM(8)
+	WIDE_TERM(16)
+	WIDE_TERM(24)
+	WIDE_TERM(32)
+	WIDE_TERM(40)
+	WIDE_TERM(48)
+	WIDE_TERM(56)
+	WIDE_TERM(64)
+	WIDE_TERM(72)
+	WIDE_TERM(80)
+	WIDE_TERM(88)
+	VMULPD       Z1, Z1, Z3
+	VFMADD231PD  Z3, Z4, Z1
+	VSUBPD       Z9, Z2, Z3
+	VFMADD231PD  Z2, Z1, Z3
+	VADDPD       Z8, Z3, Z4
+	VDIVPD       Z4, Z3, Z3
+	VANDPD       Z15, Z0, Z0
+	VORPD        Z3, Z0, Z0
+	STORE_WIDE_AND_REPEAT
 
 next:
 	VMOVUPD      (SI)(BX*8), Y0

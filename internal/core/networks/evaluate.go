@@ -43,7 +43,7 @@ type worker struct {
 // NewEvaluator prepares expressions that Lower has rewritten.
 func (a *Ansatz) NewEvaluator(lowered ...expr.Expr) *Evaluator {
 	// A layer's streams should stay in the cache, and those of the widest networks within the memory.
-	const usual, mostFloats = 60, 1 << 22
+	const usual, mostFloats = 72, 1 << 22
 	lowered, nonlocal, firstColumn := points.AsColumns(lowered)
 	floats := 1
 	for k, wanted := range a.Wanted(lowered...) {

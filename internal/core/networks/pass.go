@@ -111,6 +111,10 @@ func (p *pass) addBiases(l Layer, parameters []float64, n int) {
 func (p *pass) multiply(matrix linear.Matrix, h [][]float64, n int) {
 	for s := range p.streams {
 		p.z[s] = zeroed(p.z[s], matrix.Rows*n)
+		if matrix.Rows == 1 && matrix.ColumnStep == 1 { // which would fill only one row of a product's tile
+			linear.AddTransposedTimes(p.z[s], 1, h[s], matrix.Row(0))
+			continue
+		}
 		linear.AddProduct(linear.Dense(matrix.Rows, n, p.z[s]), 1, matrix, linear.Dense(matrix.Columns, n, h[s]))
 	}
 }

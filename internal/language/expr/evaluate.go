@@ -2,6 +2,7 @@ package expr
 
 import (
 	"math"
+	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
@@ -52,16 +53,21 @@ func compute(op Op, a, b, c float64) float64 {
 // Program evaluates expressions in float64 at many points at once. It reuses its memory, so it serves one
 // goroutine.
 type Program struct {
-	steps  []step
-	roots  []int
-	values [][]float64
+	steps      []step
+	roots      []int
+	operations []int // the steps that are neither leaves nor constants
+	hasCalls   bool
+	values     [][]float64
 }
 
 type step struct {
-	part Expr
-	op   Op
-	args [3]int
+	part    Expr
+	op      Op
+	args    [3]int
+	isWhole bool // it has a value for every point at once, as a leaf and a root have
 }
+
+func (s step) isLeaf() bool { return s.op != OpConst && s.op.Arity() == 0 }
 
 // Compile prepares roots for evaluation.
 func Compile(roots ...Expr) *Program {
@@ -72,10 +78,14 @@ func Compile(roots ...Expr) *Program {
 		for k, arg := range part.Args() {
 			s.args[k] = position[arg]
 		}
+		if s.op.Arity() > 0 {
+			p.operations = append(p.operations, i)
+		}
+		s.isWhole, p.hasCalls = s.isLeaf(), p.hasCalls || s.op == OpCall
 		p.steps = append(p.steps, s)
 	}
 	for _, root := range roots {
-		p.roots = append(p.roots, position[root])
+		p.roots, p.steps[position[root]].isWhole = append(p.roots, position[root]), true
 	}
 	p.values = make([][]float64, len(p.steps))
 	return p
@@ -87,35 +97,54 @@ func (p *Program) MostPoints() int { return max((1<<24)/max(len(p.steps), 1), 1)
 // Run gives each root's values at n points, from the n values that leaf gives for each leaf but the constants.
 // The result is good until the next Run.
 func (p *Program) Run(n int, leaf func(Expr) []float64) [][]float64 {
+	// The parts between the leaves and the roots are kept for only a block of points, which stays in the nearest cache.
+	block := min(n, 256)
+	if p.hasCalls { // which may share their points among the cores
+		block = n
+	}
 	for i, s := range p.steps {
-		if s.op != OpConst && s.op.Arity() == 0 {
-			p.values[i] = leaf(s.part)[:n]
-			continue
+		size := block
+		if s.isWhole {
+			size = n
 		}
-		fresh := cap(p.values[i]) < n
-		if fresh {
-			p.values[i] = make([]float64, n)
-		}
-		out := p.values[i][:n]
-		p.values[i] = out
 		switch {
-		case s.op == OpCall:
-			f, orders := s.part.Function()
-			f.Evaluate(out, orders, [3][]float64{p.values[s.args[0]], p.values[s.args[1]], p.values[s.args[2]]})
-		case s.op != OpConst:
-			apply(s.op, out, p.values[s.args[0]], p.values[s.args[1]], p.values[s.args[2]])
-		case fresh:
+		case s.isLeaf():
+			p.values[i] = leaf(s.part)[:n]
+		case cap(p.values[i]) >= size:
+			p.values[i] = p.values[i][:size]
+		case s.op == OpConst:
 			value, _ := s.part.Number()
-			for j := range out {
-				out[j] = value
-			}
+			p.values[i] = slices.Repeat([]float64{value}, size)[:size:size]
+		default:
+			p.values[i] = make([]float64, size)
 		}
+	}
+	for from := 0; from < n; from += block {
+		p.runBlock(from, min(block, n-from))
 	}
 	results := make([][]float64, len(p.roots))
 	for i, root := range p.roots {
 		results[i] = p.values[root]
 	}
 	return results
+}
+
+func (p *Program) runBlock(from, n int) {
+	of := func(i int) []float64 {
+		if p.steps[i].isWhole {
+			return p.values[i][from:][:n]
+		}
+		return p.values[i][:n]
+	}
+	for _, i := range p.operations {
+		s := &p.steps[i]
+		if s.op == OpCall {
+			f, orders := s.part.Function()
+			f.Evaluate(of(i), orders, [3][]float64{of(s.args[0]), of(s.args[1]), of(s.args[2])})
+		} else {
+			apply(s.op, of(i), of(s.args[0]), of(s.args[1]), of(s.args[2]))
+		}
+	}
 }
 
 // RunAll is Run for any number of points. It takes a large set in chunks, as a program holds every part's value at every point.

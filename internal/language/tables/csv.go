@@ -54,16 +54,38 @@ func StreamLabelledCSV(w io.Writer, s Stream, labelled int, labels map[float64]s
 const numbersInText = 1 << 12
 
 func appendRows(text []byte, columns [][]float64, from, to, labelled int, labels map[float64]string) []byte {
+	var recent recentNumbers
 	for i := from; i < to; i++ {
 		for k, column := range columns {
 			if k == labelled {
 				text = append(append(text, labels[column[i]]...), ',')
 			} else {
-				text = append(appendNumber(text, column[i]), ',')
+				text = append(recent.appendNumber(text, column[i]), ',')
 			}
 		}
 		text[len(text)-1] = '\n'
 	}
+	return text
+}
+
+// recentNumbers remembers where in one text some numbers stand. A grid's coordinates recur, and copying is far quicker than formatting.
+type recentNumbers [1 << recentBits]struct {
+	bits     uint64
+	from, to int32
+}
+
+const recentBits = 10
+
+func (r *recentNumbers) appendNumber(text []byte, x float64) []byte {
+	const golden = 0x9e3779b97f4a7c15 // Fibonacci hashing
+	bits := math.Float64bits(x)
+	seen := &r[bits*golden>>(64-recentBits)]
+	from := len(text)
+	if seen.to > 0 && seen.bits == bits {
+		return append(text, text[seen.from:seen.to]...)
+	}
+	text = appendNumber(text, x)
+	seen.bits, seen.from, seen.to = bits, int32(from), int32(len(text))
 	return text
 }
 
