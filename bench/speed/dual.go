@@ -92,16 +92,22 @@ func (b *bench) dual(string) []row {
 	sizes, steps := []int{b.unlessQuick(100, 12), b.unlessQuick(1000, 120)}, b.unlessQuick(10, 2)
 	s := newDualStep(b.backend(), sizes[0])
 	defer s.device.Close()
-	p := startPeer(keepingPrograms(b.script("jax_dual.py")), map[string]any{"layers": describeLayers(s.layout.Ansatz, s.start),
-		"inside": s.points[0], "walls": s.points[1], "damping": dualDamping, "steps": steps, "later_step": 2})
-	defer p.close()
-	ours := &runner{library: "dcpinn", losses: s.turn(2).Losses}
-	theirs := &runner{library: "JAX", losses: p.turn("").Losses}
-	checkLosses(ours, theirs)
-	for range b.unlessQuick(15, 1) {
-		ours.milliseconds = append(ours.milliseconds, 1000*s.turn(steps).Seconds/float64(steps))
-		theirs.milliseconds = append(theirs.milliseconds, 1000*p.turn("").Seconds/float64(steps))
+	job := map[string]any{"layers": describeLayers(s.layout.Ansatz, s.start), "inside": s.points[0], "walls": s.points[1],
+		"damping": dualDamping, "steps": steps, "later_step": 2}
+	ours := &runner{library: "dcpinn", losses: s.turn(2).Losses, seconds: func() float64 { return s.turn(steps).Seconds }}
+	runners := []*runner{ours}
+	for _, setUp := range []xlaSetUp{{}, {ourFlags: true}} {
+		p := startPeer(setUp.around(keepingPrograms(b.script("jax_dual.py"))), job)
+		defer p.close()
+		runners = append(runners, &runner{library: "JAX", way: "jit" + setUp.String(), losses: p.turn("").Losses, seconds: func() float64 { return p.turn("").Seconds }})
+		checkLosses(ours, runners[len(runners)-1])
 	}
+	for range b.unlessQuick(15, 1) {
+		for _, r := range runners {
+			r.milliseconds = append(r.milliseconds, 1000*r.seconds()/float64(steps))
+		}
+	}
+	theirs := fastest(runners, "JAX")
 	var times, memory [2]samples
 	for range b.unlessQuick(3, 1) {
 		for k, n := range sizes {
@@ -111,11 +117,11 @@ func (b *bench) dual(string) []row {
 		}
 	}
 	printDetails(fmt.Sprintf("dual: %d parameters at n = %d, %d rows, float32", len(s.start), sizes[0], 2*dualRows), []string{"\tms a step\tpeak MB",
-		fmt.Sprintf("dcpinn\t%s\t", ours.milliseconds), fmt.Sprintf("JAX\t%s\t", theirs.milliseconds),
+		fmt.Sprintf("dcpinn\t%s\t", ours.milliseconds), fmt.Sprintf("%s\t%s\t", theirs, theirs.milliseconds),
 		fmt.Sprintf("alone, n = %d\t%s\t%.0f", sizes[0], times[0], memory[0].median()), fmt.Sprintf("alone, n = %d\t%s\t%.0f", sizes[1], times[1], memory[1].median())})
 	few := fmt.Sprint("n = ", sizes[0])
 	return []row{
-		{"The dual step, " + few, figure{ours.milliseconds.median(), "ms"}, figure{theirs.milliseconds.median(), "ms"}, "JAX", false},
+		{"The dual step, " + few, figure{ours.milliseconds.median(), "ms"}, figure{theirs.milliseconds.median(), "ms"}, theirs.String(), false},
 		{fmt.Sprint("The dual step, n = ", sizes[1]), figure{times[1].median(), "ms"}, figure{times[0].median(), "ms"}, few, true},
 		{"Its peak memory", figure{memory[1].median(), "MB"}, figure{memory[0].median(), "MB"}, few, true},
 	}

@@ -2,7 +2,7 @@
 //
 //	go run ./bench/speed [MEASURE...] [PROBLEM...] [--quick] [--python PATH]
 //
-// The measures are step, solve, balance, start, scaling, dual and memory; with none named it takes all but memory.
+// The measures are step, solve, balance, start, scaling, predict, kernels, dual and memory; with none named it takes all but memory.
 // Rivals take turns, so that only one runs at a time and all meet the same noise. docs/figures.md gives the method.
 // It needs Linux, for the peak of a process's memory.
 package main
@@ -29,6 +29,8 @@ var measures = []measure{
 	{"balance", []string{"heat", "wake"}, (*bench).balance},
 	{"start", []string{"wake"}, (*bench).start},
 	{"scaling", []string{"heat", "wake"}, (*bench).scaling},
+	{"predict", []string{"heat"}, (*bench).predictions},
+	{"kernels", []string{"gram"}, (*bench).kernels},
 	{"dual", []string{"poisson"}, (*bench).dual},
 	{"memory", []string{"heat-nd"}, (*bench).memory},
 }

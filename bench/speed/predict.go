@@ -6,7 +6,7 @@ import (
 )
 
 // predictions asks the paper's heat network for u and u_xx at many points, and at a tenth of them.
-func (b *bench) predictions() []row {
+func (b *bench) predictions(string) []row {
 	watch(b.train("heat", "--preset", "paper", "--steps", "1")...)
 	predict := func(count int, from, format string) usage {
 		file := func(from, format string) string {
@@ -28,6 +28,6 @@ func (b *bench) predictions() []row {
 			}
 		}
 	}
-	printDetails(fmt.Sprintf("scaling, predict: u and u_xx of heat's paper network at %d points", count), lines)
+	printDetails(fmt.Sprintf("predict: u and u_xx of heat's paper network at %d points", count), lines)
 	return rows
 }

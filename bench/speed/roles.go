@@ -16,6 +16,7 @@ const (
 	scaler  = "role:scale" // PROBLEM TIMES STEPS: trains on TIMES the points, and prints the milliseconds of a step
 
 	dualScaler = "role:dual" // COORDINATES STEPS: prints the milliseconds of a dual step
+	multiplier = "role:gram" // COLUMNS: prints the GFLOP/s of JᵀJ
 )
 
 func asRole(role string, args ...string) []string {
@@ -37,6 +38,8 @@ func playRole(args []string) bool {
 		must.M(answer(stepWithMorePoints(args[1], must.M1(strconv.Atoi(args[2])), must.M1(strconv.Atoi(args[3])))))
 	case dualScaler:
 		must.M(answer(dualMilliseconds(must.M1(strconv.Atoi(args[1])), must.M1(strconv.Atoi(args[2])))))
+	case multiplier:
+		must.M(answer(gramRate(must.M1(strconv.Atoi(args[1])))))
 	default:
 		return false
 	}

@@ -34,9 +34,6 @@ func (b *bench) scaling(problem string) []row {
 		{"A step on ten times the points, " + problem, figure{times[1].median(), "ms"}, figure{times[0].median(), "ms"}, "the paper's points", true},
 		{"Its peak memory", figure{memory[1].median(), "MB"}, figure{memory[0].median(), "MB"}, "the paper's points", true},
 	}
-	if problem == "heat" {
-		rows = append(rows, b.predictions()...)
-	}
 	return rows
 }
 

@@ -38,14 +38,8 @@ type solver struct {
 // solve times whole commands that reach the goal.
 func (b *bench) solve(problem string) []row {
 	seeds := b.unlessQuick(5, 1)
-	ours := &solver{name: "dcpinn", solve: func(seed int) (float64, float64, int) {
-		u := watch(b.train(problem, "--seed", strconv.Itoa(seed), "--set", "train.model=network", "--set", fmt.Sprint("train.accuracy=", goal))...)
-		var result struct{ Steps int }
-		must.M(json.Unmarshal([]byte(u.Output), &result))
-		return u.Seconds, gridError(must.M1(models.Load(b.model()))), result.Steps
-	}}
-	ours.solve(0) // warms the caches, as the search does for a peer
-	solvers := []*solver{ours}
+	ours := b.ourSolver("dcpinn", problem)
+	solvers := []*solver{ours, b.ourSolver("dcpinn with a network", problem, "--set", "train.model=network")}
 	for _, tuned := range tunedSolvers {
 		solvers = append(solvers, peerSolver(tuned.name, b.script(tuned.script, strings.Fields(tuned.options)...), seeds))
 	}
@@ -68,6 +62,17 @@ func (b *bench) solve(problem string) []row {
 	}
 	printDetails(fmt.Sprintf("solve, %s: process start to exit, seeds 0 to %d. A peer takes just the steps that it needs.", problem, seeds-1), lines)
 	return rows[1:]
+}
+
+func (b *bench) ourSolver(name string, args ...string) *solver {
+	s := &solver{name: name, solve: func(seed int) (float64, float64, int) {
+		u := watch(b.train(slices.Concat(args, []string{"--seed", strconv.Itoa(seed), "--set", fmt.Sprint("train.accuracy=", goal)})...)...)
+		var result struct{ Steps int }
+		must.M(json.Unmarshal([]byte(u.Output), &result))
+		return u.Seconds, gridError(must.M1(models.Load(b.model()))), result.Steps
+	}}
+	s.solve(0) // warms the caches, as the search does for a peer
+	return s
 }
 
 // peerSolver first lets a peer find, untimed and with the exact solution, the fewest steps that each seed needs.
