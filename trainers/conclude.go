@@ -39,6 +39,11 @@ func (t *training) conclude(last solver.State) error {
 			result.StandardErrors[p.Unknowns[k].Name] = Figure(value)
 		}
 	}
+	for _, term := range evidence.Terms {
+		figures := result.Terms[term.Name]
+		figures.MeanRelative = Figure(term.Miss)
+		result.Terms[term.Name] = figures
+	}
 	t.addLaws(m, evidence.Laws)
 	t.addRowFigures(last)
 	t.noteShapesAtFault()

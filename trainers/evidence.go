@@ -40,7 +40,7 @@ func (t *training) examine(last solver.State) (findings, error) {
 		Stop:      last.Stop, Steps: last.Steps, Broken: last.Broken, Settled: last.Settled}}
 	unknown := Figure(math.NaN())
 	for _, term := range p.Terms {
-		f.terms[term.Name] = TermFigures{Kind: term.Kind, RMSE: unknown, Max: unknown, Relative: unknown}
+		f.terms[term.Name] = TermFigures{Kind: term.Kind, RMSE: unknown, Max: unknown, Relative: unknown, MeanRelative: unknown}
 	}
 	if t.solver == nil {
 		return f, nil
@@ -137,8 +137,10 @@ func measureTerm(p *problems.Problem, term *problems.Term, misses []float64, cou
 	f := TermFigures{Kind: term.Kind, RMSE: Figure(numbers.RMS(misses)), Max: Figure(floats.Norm(misses, math.Inf(1))),
 		Relative: Figure(numbers.RMS(misses) / size), Points: count, OnTrainingPoints: term.Data != nil && count == term.Data.Rows()}
 	if term.Kind == problems.Constraint {
-		// An equality is never met to the last digit, so it counts as broken only past the tolerance.
-		allowed := 0.0
+		// An equality is never met to the last digit, so it counts as broken only past the tolerance. A model that rests on an
+		// inequality passes it by rounding.
+		const rounding = 1e-14
+		allowed := rounding * size
 		if !term.Inequality {
 			allowed = p.Tolerance() * size
 		}

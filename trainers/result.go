@@ -81,11 +81,13 @@ type Seconds struct {
 
 // TermFigures are unweighted and in the user's units. For an inequality they are of its violation.
 type TermFigures struct {
-	Kind          problems.Kind `json:"kind"`
-	RMSE          Figure        `json:"rmse"`
-	Max           Figure        `json:"max"`
-	Relative      Figure        `json:"relative"` // RMSE over the size of the term's parts
-	ViolationRate *Figure       `json:"violation_rate,omitempty"`
+	Kind     problems.Kind `json:"kind"`
+	RMSE     Figure        `json:"rmse"`
+	Max      Figure        `json:"max"`
+	Relative Figure        `json:"relative"` // RMSE over the size of the term's parts
+	// MeanRelative is the mean miss over that size, which is what the verdict goes by.
+	MeanRelative  Figure  `json:"mean_relative"`
+	ViolationRate *Figure `json:"violation_rate,omitempty"`
 	// ActiveShare is that of an inequality's points at which it holds with no room to spare, in a problem with an objective.
 	ActiveShare      *Figure `json:"active_share,omitempty"`
 	MeanViolation    *Figure `json:"mean_violation,omitempty"`

@@ -1,15 +1,18 @@
 package trainers
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/janpfeifer/must"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
 func TestNoEstimateMeansUnsolvedUnlessNoneIsWanted(t *testing.T) {
@@ -23,6 +26,20 @@ func TestUnseenSinkIsNotSolved(t *testing.T) {
 		fields.h = {}
 		equations.flow = "h_xx + h_yy = exp(-((x - 0.6)^2 + (y - 0.4)^2)/1e-8)/(pi*1e-8)"
 		conditions.edge = "h = 1 - x*y at boundary"`, "steps=12"), Unsolved, "flow")
+}
+
+func TestTheResultHoldsTheFigureThatTheReasonQuotes(t *testing.T) {
+	o := train(t, `domain.x = [0, 1]
+		fields.u = {}
+		equations.law = "u_x = sin(300*x^4)"
+		conditions.start = "u = 0 at x = 0"`, "layers=[2]", "steps=3")
+	wantVerdict(t, o, Unsolved, fmt.Sprintf("law (%.2g)", o.Result.Terms["law"].MeanRelative))
+}
+
+func TestRoundingBreaksNoInequality(t *testing.T) {
+	p := read(t, "heat")
+	concave := p.Terms[slices.IndexFunc(p.Terms, func(term *problems.Term) bool { return term.Inequality })]
+	near(t, "the share that is broken", float64(*measureTerm(p, concave, []float64{0, 3e-17, 1e-12, 0.1}, 4, 1).ViolationRate), 0.5, 0)
 }
 
 func TestFieldIsJudgedWhereItIsUsed(t *testing.T) {

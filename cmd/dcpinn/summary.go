@@ -33,7 +33,7 @@ func describeRun(outcome *trainers.Outcome) string {
 		if f.ActiveShare != nil {
 			rate += fmt.Sprintf("; active at %.0f%%", 100**f.ActiveShare)
 		}
-		fmt.Fprintf(table, "%s\t%s\t%.1e\t%.1e\t%.1e\t%s\n", name, f.Kind, f.RMSE, f.Max, f.Relative, rate)
+		fmt.Fprintf(table, "%s\t%s\t%.1e\t%.1e\t%.1e\t%s\n", name, f.Kind, f.RMSE, f.Max, f.MeanRelative, rate)
 	}
 	if len(p.Objectives) > 0 {
 		fmt.Fprint(table, "\nobjective\tvalue\n")

@@ -106,6 +106,7 @@ func (s *space) jacobian(set points.Set, row sampledRow, weights []float64) leas
 	linear.Share(len(j.Blocks), true, func(b int) {
 		from, n := b*height, min(height, set.Len()-b*height)
 		data, scratch := make([]float64, s.columns*height), make([]float64, n)
+		clear(data) // a fresh page that is read before it is written faults twice
 		column := func(k int) []float64 { return data[k*height:][:n] }
 		table := newFactors(s.problem, set.Slice(from, from+n), expr.Order(row.leaves...), s.degree)
 		for k, leaf := range row.leaves {

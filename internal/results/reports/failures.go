@@ -17,7 +17,7 @@ import (
 func missesOf(result trainers.Result) map[string]float64 {
 	misses := map[string]float64{}
 	for name, figures := range result.Terms {
-		misses[name] = float64(figures.Relative)
+		misses[name] = float64(figures.MeanRelative)
 		if math.IsNaN(misses[name]) || slices.Contains(result.AtFault, name) {
 			misses[name] = math.Inf(1)
 		}

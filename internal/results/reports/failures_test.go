@@ -62,7 +62,7 @@ func TestOfManyTermsTheWorstAreDrawn(t *testing.T) {
 		text += fmt.Sprintf("equations.%c = 'u = %d'\n", 'a'+k, k)
 	}
 	o := outcomeOf(modelOf(parse(t, text)), 1e-3)
-	o.Result.Terms["m"], o.Result.AtFault = trainers.TermFigures{Relative: 0.5}, []string{"n"}
+	o.Result.Terms["m"], o.Result.AtFault = trainers.TermFigures{MeanRelative: 0.5}, []string{"n"}
 	checkPage(t, runReport(t, o), "Of the 14 terms, the worst 12", "Residual of n", "Residual of m", "Residual of a")
 }
 

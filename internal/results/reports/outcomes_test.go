@@ -68,7 +68,7 @@ func outcomeOf(m *models.Model, figure float64) *trainers.Outcome {
 	result := trainers.Result{Verdict: trainers.Solved, Reason: "It held.", Method: "dc-pinn", Optimizer: "adam", Backend: "cpu", Steps: 20,
 		Terms: map[string]trainers.TermFigures{}, Unknowns: map[string]trainers.Figure{}}
 	for _, term := range p.Terms {
-		result.Terms[term.Name] = trainers.TermFigures{Kind: term.Kind, RMSE: f, Max: f, Relative: f, Points: 100}
+		result.Terms[term.Name] = trainers.TermFigures{Kind: term.Kind, RMSE: f, Max: f, Relative: f, MeanRelative: f, Points: 100}
 		h.Residuals, h.Lambdas = append(h.Residuals, []float64{math.NaN(), 1, figure}), append(h.Lambdas, []float64{math.NaN(), 1, 2})
 	}
 	for _, u := range p.Unknowns {

@@ -66,7 +66,7 @@ func termTable(p *problems.Problem, result trainers.Result) table {
 			name.Marked, kind.Detail = true, "at fault"
 		}
 		t.Rows = append(t.Rows, slices.Concat([]cell{name, kind},
-			plain(number(f.RMSE, 3), number(f.Max, 3), number(f.Relative, 3),
+			plain(number(f.RMSE, 3), number(f.Max, 3), number(f.MeanRelative, 3),
 				optional(f.ViolationRate, 100), optional(f.MeanViolation, 1)), []cell{count}))
 	}
 	return t
