@@ -12,7 +12,6 @@ import (
 	"github.com/gomlx/gomlx/pkg/core/tensors"
 
 	"github.com/dcpinn/dcpinn/internal/base/linear"
-	"github.com/dcpinn/dcpinn/internal/core/dissection"
 )
 
 // eliminateText takes Cholesky's method through the first OWN rows of each of a batch of normal matrices.
@@ -39,7 +38,7 @@ const eliminateText = `module @eliminate {
 // frontShape is that of some matrices, padded to powers of two so that a run compiles only a few. Only leaves have rows.
 type frontShape struct{ own, rest, rows int }
 
-func frontShapeOf(m dissection.Matrix) frontShape {
+func frontShapeOf(m linear.Front) frontShape {
 	padded := func(n, least int) int { return 1 << bits.Len(uint(max(n, least)-1)) }
 	s := frontShape{own: padded(m.Own, 64), rest: padded(m.Size()-m.Own, 64)}
 	if m.IsLeaf() {
@@ -60,7 +59,7 @@ func (s frontShape) batch() int {
 }
 
 // place is where a matrix's column goes. The padding lies after its own columns, and after the rest.
-func (s frontShape) place(m dissection.Matrix, column int) int {
+func (s frontShape) place(m linear.Front, column int) int {
 	if column >= m.Own {
 		return column - m.Own + s.own
 	}
@@ -98,7 +97,7 @@ func (e *Engine) frontProgramsFor(s frontShape) frontPrograms {
 }
 
 // FactorFronts is a dissection.Device: it factors the patches of a Gauss-Newton step and the nodes that join them, in float64.
-func (e *Engine) FactorFronts(matrices []dissection.Matrix) ([]linear.Matrix, error) {
+func (e *Engine) FactorFronts(matrices []linear.Front) ([]linear.Matrix, error) {
 	if err := e.Backend.Load(); err != nil {
 		return nil, err
 	}
@@ -109,7 +108,7 @@ func (e *Engine) FactorFronts(matrices []dissection.Matrix) ([]linear.Matrix, er
 	return factors, guard("factoring patches", func() {
 		for s, numbers := range alike {
 			for batch := range slices.Chunk(numbers, s.batch()) {
-				var together []dissection.Matrix
+				var together []linear.Front
 				for _, k := range batch {
 					together = append(together, matrices[k])
 				}
@@ -122,7 +121,7 @@ func (e *Engine) FactorFronts(matrices []dissection.Matrix) ([]linear.Matrix, er
 	})
 }
 
-func (p frontPrograms) run(s frontShape, batch []dissection.Matrix) []float64 {
+func (p frontPrograms) run(s frontShape, batch []linear.Front) []float64 {
 	var normal array
 	if p.square == nil {
 		normal = s.padded(batch[0])
@@ -138,7 +137,7 @@ func (p frontPrograms) run(s frontShape, batch []dissection.Matrix) []float64 {
 }
 
 // padded has ones on the diagonal of its padding, as have paddedLeaves.
-func (s frontShape) padded(m dissection.Matrix) array {
+func (s frontShape) padded(m linear.Front) array {
 	n := s.columns()
 	data := make([]float64, n*n)
 	for i := range n {
@@ -153,7 +152,7 @@ func (s frontShape) padded(m dissection.Matrix) array {
 	return array{tensors.FromFlatDataAndDimensions(data, 1, n, n)}
 }
 
-func (s frontShape) paddedLeaves(batch []dissection.Matrix) (transposes, diagonals array) {
+func (s frontShape) paddedLeaves(batch []linear.Front) (transposes, diagonals array) {
 	n := s.columns()
 	packed, added := make([]float64, s.batch()*n*s.rows), slices.Repeat([]float64{1}, s.batch()*n)
 	for slot, m := range batch {
@@ -167,7 +166,7 @@ func (s frontShape) paddedLeaves(batch []dissection.Matrix) (transposes, diagona
 }
 
 // unpadded takes a matrix's factor from the start of a padded one.
-func (s frontShape) unpadded(m dissection.Matrix, whole []float64) linear.Matrix {
+func (s frontShape) unpadded(m linear.Front, whole []float64) linear.Matrix {
 	factor := linear.Dense(m.Size(), m.Size(), make([]float64, m.Size()*m.Size()))
 	for i := range m.Size() {
 		row := whole[s.place(m, i)*s.columns():][:s.columns()]

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/backends"
+	"github.com/dcpinn/dcpinn/internal/core/dissection"
 	"github.com/dcpinn/dcpinn/internal/language/problems/problemtest"
 )
 
@@ -37,7 +38,11 @@ func TestADeviceFactorsPatches(t *testing.T) {
 	for _, kind := range []string{"cuda", "tpu"} {
 		backend := must.M1(backends.OpenStandIn(context.Background(), backends.Options{Kind: kind}))
 		defer backend.Close()
-		device := must.M1(Train(context.Background(), read(t, plate, settings...), Options{Backend: backend}))
+		var work dissection.Tally
+		device := must.M1(Train(dissection.WithTally(context.Background(), &work), read(t, plate, settings...), Options{Backend: backend}))
+		if !(work.Device > work.Host) {
+			t.Errorf("%s did %g operations, and left %g to the host", kind, work.Device, work.Host)
+		}
 		if wantTruth(t, device, 1e-5); device.Result.Seconds.Compile == 0 || device.Result.Steps != host.Result.Steps {
 			t.Fatalf("%s took %d steps in %v, and the host %d", kind, device.Result.Steps, device.Result.Seconds, host.Result.Steps)
 		}

@@ -14,34 +14,12 @@ import (
 
 // Device factors matrices in batches, as an accelerator does well. It takes Cholesky's method through the first rows of each, and gives
 // the upper triangles: those rows of the factor, and under them the Schur complement. A pivot that is not positive gives NaN.
-type Device func([]Matrix) ([]linear.Matrix, error)
+type Device func([]linear.Front) ([]linear.Matrix, error)
 
-// Matrix is a symmetric one, of which Own rows are to be eliminated. That of a leaf is AᵀA + Diagonal. That of another node has no A,
-// and is given by the upper triangle of Normal.
-type Matrix struct {
-	Own       int
-	Transpose linear.Matrix // Aᵀ
-	Diagonal  []float64
-	Normal    linear.Matrix
-}
-
-// IsLeaf tells a matrix that has still to be formed.
-func (m Matrix) IsLeaf() bool { return m.Normal.Rows == 0 }
-
-// Size is the number of rows, and of columns.
-func (m Matrix) Size() int { return max(m.Transpose.Rows, m.Normal.Rows) }
-
-func (m Matrix) onDiagonal(i int) float64 {
-	if m.IsLeaf() {
-		return linear.Dot(m.Transpose.Row(i), m.Transpose.Row(i)) + m.Diagonal[i]
-	}
-	return m.Normal.Row(i)[i]
-}
-
-// frontOf takes a device's factor of the matrix. No pivot may be less than a share of 1, nor of what it was.
-func (m Matrix) frontOf(ctx context.Context, factor linear.Matrix, share float64, spare *linear.Spare) (*front, error) {
+// frontOf takes a device's factor of a matrix. No pivot may be less than a share of 1, nor of what it was.
+func frontOf(ctx context.Context, m linear.Front, factor linear.Matrix, share float64, spare *linear.Spare) (*front, error) {
 	for i := range m.Own {
-		if pivot := factor.Row(i)[i]; !(pivot*pivot >= share*max(m.onDiagonal(i), 1)) {
+		if pivot := factor.Row(i)[i]; !(pivot*pivot >= share*max(m.OnDiagonal(i), 1)) {
 			return nil, linear.ErrSmallPivot
 		}
 	}
@@ -59,15 +37,15 @@ func (s *step) suitsDevice() bool {
 }
 
 func (c *Cache) factorNodeOnDevice(ctx context.Context, s *step, spare *linear.Spare) (*front, error) {
-	m := Matrix{Own: s.own, Normal: s.addChildren().Matrix}
+	m := linear.Front{Own: s.own, Normal: s.addChildren().Matrix}
 	c.deviceLock.Lock()
-	factors, err := c.Device([]Matrix{m})
+	factors, err := c.Device([]linear.Front{m})
 	c.deviceLock.Unlock()
 	if err != nil {
 		return nil, err
 	}
 	tallyOf(ctx).addFactor(s, s.normalCost(), true)
-	return m.frontOf(ctx, factors[0], leastPivot, spare)
+	return frontOf(ctx, m, factors[0], leastPivot, spare)
 }
 
 // factorLeaves puts into the cache the leaves that it lacks. One whose pivots are too small is left to the host, which has QR.
@@ -94,14 +72,14 @@ func (p *Plan) factorLeaves(ctx context.Context, cache *Cache, spare *linear.Spa
 }
 
 func (c *Cache) factorBatch(ctx context.Context, batch []*step, spare *linear.Spare) error {
-	matrices := make([]Matrix, len(batch))
+	matrices := make([]linear.Front, len(batch))
 	linear.Share(len(batch), true, func(k int) { matrices[k] = batch[k].writeLeaf() })
 	factors, err := c.Device(matrices)
 	if err != nil {
 		return err
 	}
 	for k, s := range batch {
-		f, err := matrices[k].frontOf(ctx, factors[k], leastPivotOfLeaf, spare)
+		f, err := frontOf(ctx, matrices[k], factors[k], leastPivotOfLeaf, spare)
 		if err == nil {
 			c.fronts[s.key] = f
 			tallyOf(ctx).addFactor(s, s.normalCost(), true)
@@ -111,7 +89,7 @@ func (c *Cache) factorBatch(ctx context.Context, batch []*step, spare *linear.Sp
 }
 
 // writeLeaf has a row for each column: the leaf's own, those of its ties, and the common ones.
-func (s *step) writeLeaf() Matrix {
+func (s *step) writeLeaf() linear.Front {
 	rows, ties, dampings := s.leaf.Rows, s.ties(), s.leaf.Dampings
 	data := make([]float64, len(dampings)*rows, s.columns*rows)
 	s.leaf.Fill(data)
@@ -120,7 +98,7 @@ func (s *step) writeLeaf() Matrix {
 		transpose.Row(s.own + i)[rows-ties+i] = -1
 	}
 	squares := floats.MulTo(make([]float64, len(dampings)), dampings, dampings)
-	return Matrix{Own: s.own, Transpose: transpose, Diagonal: slices.Insert(squares, s.own, make([]float64, ties)...)}
+	return linear.Front{Own: s.own, Transpose: transpose, Diagonal: slices.Insert(squares, s.own, make([]float64, ties)...)}
 }
 
 // Disagreement is the relative difference between a device's factors and the host's, for a random matrix in both its forms.
@@ -132,7 +110,7 @@ func (d Device) Disagreement() (float64, error) {
 	}
 	normal := linear.NewSymmetric(columns)
 	linear.AddGram(normal.Matrix, 1, transpose)
-	factors, err := d([]Matrix{{Own: own, Transpose: transpose, Diagonal: make([]float64, columns)}, {Own: own, Normal: normal.Matrix}})
+	factors, err := d([]linear.Front{{Own: own, Transpose: transpose, Diagonal: make([]float64, columns)}, {Own: own, Normal: normal.Matrix}})
 	if err != nil {
 		return 0, err
 	}

@@ -1,6 +1,7 @@
 package dissection
 
 import (
+	"context"
 	"crypto/sha256"
 	"errors"
 	"fmt"
@@ -14,6 +15,8 @@ import (
 	"github.com/janpfeifer/must"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
 
 const leaves, rows, own, shared, common = 6, 14, 3, 2, 2
@@ -147,5 +150,50 @@ func TestWhatALargeNodeHasShedIsMadeAgain(t *testing.T) {
 		if !slices.ContainsFunc(plan.steps, func(s *step) bool { return s.front.isShed }) {
 			t.Error("no node has shed anything")
 		}
+	}
+}
+
+// onHost stands in for an accelerator, and counts the nodes above the leaves that it is given.
+func onHost(nodes *int) Device {
+	return func(fronts []linear.Front) (factors []linear.Matrix, err error) {
+		for _, f := range fronts {
+			n, normal := f.Size(), linear.NewSymmetric(f.Size())
+			if f.IsLeaf() {
+				linear.AddGram(normal.Matrix, 1, f.Transpose)
+			} else {
+				*nodes++
+				copy(normal.Data, f.Normal.Data)
+			}
+			for i := range n {
+				normal.Row(i)[i] = f.OnDiagonal(i)
+			}
+			triangle, factor := must.M1(normal.Eliminate(context.Background(), f.Own, 0, new(linear.Spare))), linear.Dense(n, n, make([]float64, n*n))
+			for i := range n {
+				copy(factor.Row(i)[i:], triangle.Row(i))
+			}
+			factors = append(factors, factor)
+		}
+		return factors, nil
+	}
+}
+
+func TestADeviceTakesTheLeavesAndTheLargeNodes(t *testing.T) {
+	const face, height = 160, 200
+	random, root, sides := rand.New(rand.NewPCG(1, 1)), &Node{}, make([][]float64, 2)
+	for k := range sides {
+		block := mat.NewDense(own, height, nil)
+		block.Apply(func(int, int, float64) float64 { return random.NormFloat64() }, block)
+		sides[k] = slices.Clone(block.RawRowView(0))
+		slices.Reverse(sides[k])
+		root.Children = append(root.Children, &Node{Leaf: &Leaf{Number: k, Key: Key{byte(k)}, Rows: height, Own: own, Groups: []int{0}, Dampings: make([]float64, own),
+			Fill: func(matrix []float64) { copy(matrix, block.RawMatrix().Data) },
+			Pull: func(out, vector []float64) { mat.NewVecDense(own, out).MulVec(block, mat.NewVecDense(height, vector)) }}})
+	}
+	solve := func(device Device) []float64 {
+		return flat(must.M1(NewPlan(root, []int{face}, 0, false).Factor(t.Context(), &Cache{Device: device}, time.Now().Add(time.Hour))).Solve(sides))
+	}
+	nodes := 0
+	if got, want := solve(onHost(&nodes)), solve(nil); nodes != 1 || !floats.EqualApprox(got, want, 1e-12) {
+		t.Errorf("with %d nodes on the device the solution is %v; want 1, and %v", nodes, got, want)
 	}
 }
