@@ -65,7 +65,10 @@ def compile_for(device: Any, text: str) -> Any:
 def work_of(program: Any) -> str:
     """The CUDA plugin gives none of this for a program that it has not loaded."""
     cost = program.cost_analysis()
-    return f"{cost['flops'] / 1e9:.2f} | {cost['optimal_seconds'] * 1e6:.0f}"
+    # An operation whose time the compiler does not know counts as minus one second.
+    seconds = cost["optimal_seconds"]
+    time_taken = f"{seconds * 1e6:.0f}" if seconds >= 0 else "no estimate"
+    return f"{cost['flops'] / 1e9:.2f} | {time_taken}"
 
 
 def main() -> None:
