@@ -17,7 +17,7 @@ func usedPart(p *problems.Problem, field int) *problems.Region {
 		if !term.Joins && slices.ContainsFunc(expr.Reached(expr.OpField, expr.Nonlocal(term.Rows...)...), func(leaf expr.Expr) bool { return leaf.ID() == field }) {
 			return nil
 		}
-		if !IsLaw(term) || !term.Region.IsInterior() || !UsesField(term, field) {
+		if !IsEquation(term) || !UsesField(term, field) {
 			continue
 		}
 		for _, piece := range term.Region.Pieces {

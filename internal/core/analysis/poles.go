@@ -35,7 +35,7 @@ func (profile *Profile) findPoleFactors() map[*problems.Term]expr.Expr {
 	const capped, pole, fewCoordinates = 3, 1e4, 4 // times the median
 	p, factors := profile.Problem, map[*problems.Term]expr.Expr{}
 	for _, term := range p.Terms {
-		if !IsLaw(term) || !term.Region.IsInterior() || len(term.Rows) > 1 || len(p.Coordinates) > fewCoordinates {
+		if !IsEquation(term) || len(term.Rows) > 1 || len(p.Coordinates) > fewCoordinates {
 			continue
 		}
 		response := expr.Const(0)

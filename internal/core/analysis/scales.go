@@ -92,7 +92,7 @@ func GuessScales(p *problems.Problem, probe residuals.Sample) Scales {
 		if term.Data != nil && term.Data.IsPooled() {
 			s.Terms[term] /= p.Shares(term)
 		}
-		if row := term.Rows[0]; IsLaw(term) && len(term.Rows) == 1 && (row.Op() == expr.OpMin || row.Op() == expr.OpMax) {
+		if row := term.Rows[0]; IsPhysics(term) && len(term.Rows) == 1 && (row.Op() == expr.OpMin || row.Op() == expr.OpMax) {
 			s.Sides[term] = [2]float64{size(row.Args()[0]), size(row.Args()[1])}
 		}
 	}

@@ -18,9 +18,16 @@ func OrderAlong(coordinate int, leaves ...expr.Expr) (order int) {
 // OrderOf is the highest derivative in a term.
 func OrderOf(term *problems.Term) int { return expr.Order(term.Rows...) }
 
-// IsLaw tells a term that can be met exactly: an equation, a condition or an equality constraint, and no observation or
-// inequality. It has nothing to do with learnt laws.
-func IsLaw(term *problems.Term) bool { return !term.Inequality && term.Data == nil }
+// IsPhysics tells a term that can be met exactly: an equation, a condition or an equality constraint, as opposed to an
+// observation, a prior or an inequality. Together such terms are called the physics.
+func IsPhysics(term *problems.Term) bool { return !term.Inequality && term.Data == nil }
+
+// HasPhysics tells whether any of the terms can be met exactly. If none can, they only fit data.
+func HasPhysics(terms []*problems.Term) bool { return slices.ContainsFunc(terms, IsPhysics) }
+
+// IsEquation tells a term of the physics that holds throughout some part of the domain, whichever table of the problem file it
+// stands in.
+func IsEquation(term *problems.Term) bool { return IsPhysics(term) && term.Region.IsInterior() }
 
 // IsLinear tells whether every term but the inequalities is linear in the fields and the unknowns together. The least
 // residual is then the only one at which training can settle.

@@ -20,7 +20,7 @@ import (
 
 // Audit is what was found.
 type Audit struct {
-	// Misses holds the mean size of each law's residual, in the user's units.
+	// Misses holds the mean size of the residual of each term of the physics, in the user's units.
 	Misses map[*problems.Term]float64
 	// Jump is the largest that a derivative in an equation passes over, or nil.
 	Jump *Jump
@@ -105,10 +105,7 @@ func (a *auditor) floor(terms []sampledTerm) (floor float64) {
 	return floor
 }
 
-func hasEquation(p *problems.Problem) bool { return slices.ContainsFunc(p.Terms, isEquation) }
-
-// isEquation tells a law that holds throughout some part of the domain, whichever table it stands in.
-func isEquation(term *problems.Term) bool { return analysis.IsLaw(term) && term.Region.IsInterior() }
+func hasEquation(p *problems.Problem) bool { return slices.ContainsFunc(p.Terms, analysis.IsEquation) }
 
 // Joined is a solver's own estimate, with each error raised to what the audit shows.
 func (a Audit) Joined(own estimates.Estimate) *estimates.Estimate {

@@ -22,7 +22,7 @@ func (a *auditor) surveyBorders() (edges []edge) {
 	for _, term := range a.problem.Terms {
 		for _, piece := range term.Region.Pieces {
 			level := piece.Filter.Level
-			if !isEquation(term) || !level.Exists() || !expr.IsOfCoordinates(level) || slices.Contains(levels, level) || len(levels) == most {
+			if !analysis.IsEquation(term) || !level.Exists() || !expr.IsOfCoordinates(level) || slices.Contains(levels, level) || len(levels) == most {
 				continue
 			}
 			levels = append(levels, level)
@@ -74,10 +74,10 @@ func (a *auditor) surveyIntervals() edge {
 	line := points.Set{Coordinates: [][]float64{points.Spaced(p.Coordinates[0].Min, p.Coordinates[0].Max, count)}}
 	orders, given := make([]int, count), 0
 	for _, term := range p.Terms {
-		if !analysis.IsLaw(term) || term.Joins {
+		if !analysis.IsPhysics(term) || term.Joins {
 			continue
 		}
-		if !isEquation(term) {
+		if !analysis.IsEquation(term) {
 			given += len(term.Rows) * points.Sampler{Problem: p, Random: a.random}.Draw(term.Region, points.Even, points.Each(8)).Len()
 			continue
 		}

@@ -33,7 +33,7 @@ func (a *auditor) surveyEdges() (edges []edge) {
 	p := a.problem
 	if p.IsMeasured() || slices.ContainsFunc(p.Terms, func(term *problems.Term) bool {
 		isLocalEquation := term.Region.IsInterior() && len(expr.Leaves(expr.OpField, term.Rows...)) > 0
-		return len(term.Region.Moves) > 0 || term.IsNonlocal() && analysis.IsLaw(term) && !term.Joins && !isLocalEquation
+		return len(term.Region.Moves) > 0 || term.IsNonlocal() && analysis.IsPhysics(term) && !term.Joins && !isLocalEquation
 	}) {
 		return nil
 	}
@@ -91,7 +91,7 @@ func (a *auditor) equationsBehind(set points.Set) (equations []frozenEquation) {
 	inside := a.behind(set, depth)
 	inDomain := a.problem.Domain().Admits(inside.Coordinates, nil)
 	for _, term := range a.problem.Terms {
-		if !isEquation(term) {
+		if !analysis.IsEquation(term) {
 			continue
 		}
 		holds := a.holdsAt(term, inside)
@@ -106,7 +106,7 @@ func (a *auditor) equationsBehind(set points.Set) (equations []frozenEquation) {
 func (a *auditor) countConditions(set points.Set) []int {
 	given := make([]int, set.Len())
 	for _, term := range a.problem.Terms {
-		if !analysis.IsLaw(term) || isEquation(term) || term.Joins {
+		if !analysis.IsPhysics(term) || analysis.IsEquation(term) || term.Joins {
 			continue
 		}
 		for i, holds := range a.holdsAt(term, set) {

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -23,7 +24,7 @@ type Jump struct {
 func (a *auditor) largestJump() (largest *Jump) {
 	for _, term := range a.problem.Terms {
 		for _, each := range term.Branched {
-			if !isEquation(term) {
+			if !analysis.IsEquation(term) {
 				continue
 			}
 			if jump := a.jumpOf(term, each); jump != nil && (largest == nil || jump.Size > largest.Size) {

@@ -199,7 +199,7 @@ func (a *auditor) refine(open []cell, part sharpPart, budget int) (done []cell) 
 	return append(done, open...)
 }
 
-// sampledTerm is a law or a table, linearised about the model on a quadrature.
+// sampledTerm is a term of the physics or of data, linearised about the model on a quadrature.
 type sampledTerm struct {
 	*problems.Term
 	quadrature

@@ -163,14 +163,14 @@ func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 	}
 	s := space.newSystem(terms)
 	// What the data's misfit does to the model is a matter of its noise, which the solver's own estimate weighs.
-	ofLaws := slices.Clone(s.Residuals())
+	ofPhysics := slices.Clone(s.Residuals())
 	for _, each := range s.spans {
 		if each.term.Data != nil {
-			clear(each.in(ofLaws))
+			clear(each.in(ofPhysics))
 		}
-		s.quietenRipples(each, each.in(ofLaws))
+		s.quietenRipples(each, each.in(ofPhysics))
 	}
-	step, left := s.cancel(ofLaws)
+	step, left := s.cancel(ofPhysics)
 	second := &SecondSolve{Fields: s.finerErrors(left)}
 	for k, j := range s.fields {
 		second.Fields[k] = math.Hypot(second.Fields[k], floats.Norm(j.Times(step), 2)*s.unitOfJudged(s.judged[k])/s.judged[k].Size)

@@ -25,7 +25,7 @@ func (a *auditor) startOf(face problems.Piece) (isStart bool, elsewhere int) {
 	}
 	start := face.Pins[0]
 	for _, term := range p.Terms {
-		if !analysis.IsLaw(term) || term.Joins {
+		if !analysis.IsPhysics(term) || term.Joins {
 			continue
 		}
 		for _, piece := range term.Region.Pieces {
@@ -44,7 +44,7 @@ func (a *auditor) startOf(face problems.Piece) (isStart bool, elsewhere int) {
 // isRegular tells whether every equation holds all along a coordinate, and has no singular point there. Being finite at
 // such a point can take the place of a condition.
 func (a *auditor) isRegular(c int) bool {
-	return !slices.ContainsFunc(a.problem.Terms, func(term *problems.Term) bool { return isEquation(term) && !a.isRegularIn(term, c) })
+	return !slices.ContainsFunc(a.problem.Terms, func(term *problems.Term) bool { return analysis.IsEquation(term) && !a.isRegularIn(term, c) })
 }
 
 func (a *auditor) isRegularIn(term *problems.Term, c int) bool {
@@ -83,14 +83,14 @@ func (a *auditor) startsEveryField() bool {
 	orders, started, given := make([]int, len(p.Fields)), make([]bool, len(p.Fields)), 0
 	for _, term := range p.Terms {
 		leaves := expr.Leaves(expr.OpField, term.Rows...)
-		if !analysis.IsLaw(term) || term.Joins {
+		if !analysis.IsPhysics(term) || term.Joins {
 			continue
 		}
-		if !isEquation(term) {
+		if !analysis.IsEquation(term) {
 			given += len(term.Rows)
 		}
 		for _, leaf := range leaves {
-			if isEquation(term) {
+			if analysis.IsEquation(term) {
 				orders[leaf.ID()] = max(orders[leaf.ID()], leaf.Index().Order())
 			} else {
 				started[leaf.ID()] = true

@@ -87,7 +87,7 @@ func (s *System) findFeatures(terms []*problems.Term) (found features) {
 		note(level, nil, edge)
 	}
 	for _, term := range terms {
-		if !analysis.IsLaw(term) || term.Joins {
+		if !analysis.IsPhysics(term) || term.Joins {
 			continue
 		}
 		noteParts(term.Region, term.Rows...)

@@ -120,7 +120,7 @@ func isConstant(values []float64) bool {
 func (r row) isInequality() bool { return r.term != nil && r.term.Inequality }
 
 // isPointwise tells an inequality or an observation. Any other row is taken against its site's tests.
-func (r row) isPointwise() bool { return r.term != nil && !analysis.IsLaw(r.term) }
+func (r row) isPointwise() bool { return r.term != nil && !analysis.IsPhysics(r.term) }
 
 // appendTested adds a row's residuals, from its values at the points.
 func (r *linearRow) appendTested(residuals, atPoints []float64, st *site) []float64 {

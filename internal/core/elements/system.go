@@ -128,7 +128,7 @@ func derivativeOf(leaf expr.Expr) derivative {
 
 // governs tells the terms that say how the fields behave inside the domain.
 func governs(term *problems.Term) bool {
-	return term != nil && analysis.IsLaw(term) && term.Region.IsInterior()
+	return term != nil && analysis.IsEquation(term)
 }
 
 func (s *System) noteDerivatives(term *problems.Term) {
@@ -169,7 +169,7 @@ func (s *System) newGroup(terms []*problems.Term, probe *points.Set) *group {
 
 func (s *System) sidesOf(term *problems.Term, e expr.Expr) []expr.Expr {
 	switch {
-	case !analysis.IsLaw(term):
+	case !analysis.IsPhysics(term):
 		return []expr.Expr{e}
 	case e.Op() == expr.OpMin:
 		return []expr.Expr{s.homotopy(e.Args()[0]), s.homotopy(e.Args()[1])}

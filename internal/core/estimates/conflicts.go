@@ -29,12 +29,12 @@ func (p *Posterior) fights() ([]string, error) {
 	bound, _, _ := p.leftOver(p.Correction(), nil)
 	noise := p.noise
 	if len(p.model.Problem.Data) == 0 {
-		noise *= 1e-4 // what the fight has left of the laws is no noise, and must not hold the step back
+		noise *= 1e-4 // what the fight has left of the physics is no noise, and must not hold the step back
 	}
-	free, ofLaws, violations := p.leftOver(p.factor(rest, noise).descent(rest.TransposedTimes(rest.Residuals())), pressing)
+	free, ofPhysics, violations := p.leftOver(p.factor(rest, noise).descent(rest.TransposedTimes(rest.Residuals())), pressing)
 	tolerance := p.model.Problem.Tolerance()
-	if ofLaws > numbers.Square(3*tolerance) {
-		return nil, nil // the solver cannot meet the laws anyway
+	if ofPhysics > numbers.Square(3*tolerance) {
+		return nil, nil // the solver cannot meet the physics anyway
 	}
 	var fights []string
 	for k, term := range pressing {
@@ -45,10 +45,10 @@ func (p *Posterior) fights() ([]string, error) {
 	return fights, nil
 }
 
-// telling is the gain in the sum of squares that shows a conflict. Laws that can be met leave next to nothing. Data leaves
+// telling is the gain in the sum of squares that shows a conflict. Physics that can be met leaves next to nothing. Data leaves
 // its noise, and by chance each freed row could take up about one observation's share of that.
 func (p *Posterior) telling(freed int, farBroken bool) float64 {
-	const ofLaws, ofData, fewestRows, fewestFreed, least = 10, 2, 30, 5, 0.05
+	const ofPhysics, ofData, fewestRows, fewestFreed, least = 10, 2, 30, 5, 0.05
 	observed := 0
 	for row := range p.Residuals() {
 		if p.TermOf(row).Kind == problems.Observed {
@@ -57,7 +57,7 @@ func (p *Posterior) telling(freed int, farBroken bool) float64 {
 	}
 	switch {
 	case observed == 0:
-		return ofLaws
+		return ofPhysics
 	case observed < fewestRows:
 		return math.Inf(1) // a free model can pass through so few
 	case freed < fewestFreed || !farBroken:
@@ -69,9 +69,9 @@ func (p *Posterior) telling(freed int, farBroken bool) float64 {
 // conflictLevel is the least violation, relative to its term's size, that counts as a conflict.
 const conflictLevel = 1e-3
 
-// leftOver is the cost of the linearised problem after a step: of the terms but the freed ones, of the laws among those, and
+// leftOver is the cost of the linearised problem after a step: of the terms but the freed ones, of the physics among those, and
 // of each freed one.
-func (p *Posterior) leftOver(step []float64, freed []*problems.Term) (kept, ofLaws float64, violations []float64) {
+func (p *Posterior) leftOver(step []float64, freed []*problems.Term) (kept, ofPhysics float64, violations []float64) {
 	violations = make([]float64, len(freed))
 	for row, change := range p.Times(step) {
 		value, term := p.Residuals()[row]+change, p.TermOf(row)
@@ -84,8 +84,8 @@ func (p *Posterior) leftOver(step []float64, freed []*problems.Term) (kept, ofLa
 			kept += value * value
 		}
 		if term.Kind != problems.Constraint && term.Data == nil {
-			ofLaws += value * value
+			ofPhysics += value * value
 		}
 	}
-	return kept, ofLaws, violations
+	return kept, ofPhysics, violations
 }

@@ -60,7 +60,7 @@ func (p *Posterior) Estimate(reduced bool, random *rand.Rand) (_ *Estimate, err 
 	if err != nil {
 		return nil, err
 	}
-	if moves == nil && (len(scales) > 0 || slices.ContainsFunc(p.model.Problem.Terms, analysis.IsLaw)) {
+	if moves == nil && (len(scales) > 0 || analysis.HasPhysics(p.model.Problem.Terms)) {
 		moves = corrections
 	}
 	e.Directions = append(free.directions(gradients, random), moves...)
@@ -93,7 +93,7 @@ func (p *Posterior) pending(correction []float64, reduced bool, standardErrors [
 // forBands frees a fit that has only data of what would close its band too far. Where the model rests on an inequality, it may still
 // move away. And a weight that a ridge has pruned is of no use at the data, but may be in a gap.
 func (p *Posterior) forBands() (*Posterior, error) {
-	if slices.ContainsFunc(p.model.Problem.Terms, analysis.IsLaw) {
+	if analysis.HasPhysics(p.model.Problem.Terms) {
 		return p, nil
 	}
 	var pressing []int

@@ -26,7 +26,7 @@ func InteriorPoints(p *problems.Problem, columns int) int {
 // MostStreams is the number of derivatives past which a Jacobian takes too long to build.
 const MostStreams = 40
 
-// NoisyEmphasis is the weight, beside the laws, of observations whose misfit is mostly noise.
+// NoisyEmphasis is the weight, beside the physics, of observations whose misfit is mostly noise.
 const NoisyEmphasis = 0.05
 
 // Margin is how far inside its bound an inequality is kept when there is only data to fit, relative to its size.
@@ -105,16 +105,16 @@ func (t Training) Linearise(m *models.Model, random *rand.Rand) (*residuals.Syst
 
 // weigh gives each term one over its size, but observations that are mostly noise less, as training does.
 func (t Training) weigh(s *residuals.System, values residuals.Values) {
-	hasLaws := slices.ContainsFunc(s.Problem.Terms, analysis.IsLaw)
+	hasPhysics := analysis.HasPhysics(s.Problem.Terms)
 	for k, own := range s.ByTerm(values) {
 		term := s.Terms[k]
-		if term.Inequality && !hasLaws {
+		if term.Inequality && !hasPhysics {
 			s.Slacks[k] = -2 * Margin * t.Sizes.Terms[term.Term] // what rests on the margin is pressing, though not broken
 		}
 		s.Weights[k] = 1 / t.Sizes.Terms[term.Term]
 		if emphasis := t.Emphasis[term.Term]; emphasis > 0 {
 			s.Weights[k] *= emphasis
-		} else if term.Kind == problems.Observed && hasLaws && analysis.FindNeighbours(s.Problem, s.Batches[term.Batch].Points).LooksLikeNoise(own) {
+		} else if term.Kind == problems.Observed && hasPhysics && analysis.FindNeighbours(s.Problem, s.Batches[term.Batch].Points).LooksLikeNoise(own) {
 			s.Weights[k] *= NoisyEmphasis
 		}
 	}

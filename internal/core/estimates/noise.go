@@ -136,7 +136,7 @@ func Interpolated(p *problems.Problem, misfits []Misfit, fitted map[string]float
 func mayLeaveFunctionFree(p *problems.Problem) bool {
 	equations := 0
 	for _, term := range p.Terms {
-		if analysis.IsLaw(term) && term.Region.IsInterior() {
+		if analysis.IsEquation(term) {
 			equations += len(term.Rows)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 // Reduced is a Gauss-Newton step in the unknowns alone, for which only the data's misfit counts, while the weights follow
 // so as to keep the terms met.
 //
-// Least squares over all terms at once also moves an unknown toward where the network finds the laws easiest, as a large
+// Least squares over all terms at once also moves an unknown toward where the network finds the equations easiest, as a large
 // diffusivity smooths a corner away. This step has no such pull.
 type Reduced struct {
 	Step       []float64   // of each unknown's parameter

@@ -86,7 +86,7 @@ func Find(whole *problems.Problem, fit Fit) (far []Far) {
 		}
 		set := points.OfData(whole, term.Data)
 		rows := fit.farRows(term, set, fit.Sizes.Terms[fit.Model.Problem.Terms[k]])
-		if !slices.ContainsFunc(whole.Terms, analysis.IsLaw) { // a free curve can reach any row, and proves nothing by that
+		if !analysis.HasPhysics(whole.Terms) { // a free curve can reach any row, and proves nothing by that
 			rows = slices.Compact(slices.Sorted(slices.Values(append(rows, beyondAGap(term.Data.Observed[term.Quantity])...))))
 		}
 		for i, expected := range fit.Model.Evaluate(set.Pick(rows), term.Data.Fit[term.Quantity].Value)[0] {

@@ -17,16 +17,16 @@ type Weighed struct {
 }
 
 // Balance gives the terms whose noise is known, from error bars or a prior, the weights that the likelihood asks: the noise of
-// each of their weighted rows becomes that of the data's rows on average. So the data as a whole keeps its weight beside the laws.
+// each of their weighted rows becomes that of the data's rows on average. So the data as a whole keeps its weight beside the physics.
 func Balance(terms []Weighed) {
-	const besideLaws = 1e-4 // the noise of a prior's row if there is no data, so that it settles only what the laws leave free
+	const besidePhysics = 1e-4 // the noise of a prior's row if there is no data, so that it settles only what the physics leaves free
 	var squares, rows float64
 	for _, t := range terms {
 		if t.Term.Kind == problems.Observed {
 			squares, rows = squares+numbers.Square(t.Weight*cmp.Or(t.Term.Noise, t.RMSE)), rows+float64(t.Rows)
 		}
 	}
-	variance := numbers.PositiveOr(squares/rows, besideLaws*besideLaws)
+	variance := numbers.PositiveOr(squares/rows, besidePhysics*besidePhysics)
 	for k, t := range terms {
 		if t.Term.Noise > 0 {
 			terms[k].Weight = numbers.PositiveOr(math.Sqrt(variance*float64(t.Rows))/t.Term.Noise, t.Weight)

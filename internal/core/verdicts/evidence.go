@@ -44,7 +44,7 @@ type Evidence struct {
 	Fields     []string
 	Objectives []string
 	Unjudged   string // what in it keeps a minimum from being checked
-	// OneAnswer tells that what holds near the model holds everywhere: the laws are linear, or
+	// OneAnswer tells that what holds near the model holds everywhere: the physics is linear, or
 	// data picks the solution.
 	OneAnswer bool
 

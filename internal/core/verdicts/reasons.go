@@ -34,7 +34,7 @@ func (e Evidence) remedy() string {
 		advice = "allow more --steps"
 	}
 	if fights := e.fights(); len(fights) > 0 {
-		advice += fmt.Sprintf("; the constraint %s presses against the other terms near this model%s", strings.Join(fights, " with "), e.contactLaw())
+		advice += fmt.Sprintf("; the constraint %s presses against the other terms near this model%s", strings.Join(fights, " with "), e.complementarityAdvice())
 	}
 	return advice
 }
@@ -59,8 +59,8 @@ func (e Evidence) moreEvidence() string {
 	return e.remedy()
 }
 
-// contactLaw shows how to write an equation that is meant to give way to a bound.
-func (e Evidence) contactLaw() string {
+// complementarityAdvice shows how to write an equation that is meant to give way to a bound.
+func (e Evidence) complementarityAdvice() string {
 	if !e.has(problems.Equation) || e.has(problems.Observed) {
 		return ""
 	}

@@ -49,14 +49,14 @@ func (e Evidence) conflict() *Judgement {
 		return e.say(Conflict, second.Contradiction, "%s cannot hold together: a second solve leaves a smooth miss that no change to the solution "+
 			"lessens; check their signs and places", inWords(second.Contradiction))
 	}
-	// Without data, the second solve must confirm that the laws can be met once the inequalities are left out.
+	// Without data, the second solve must confirm that the physics can be met once the inequalities are left out.
 	confirmed := second == nil || e.has(problems.Observed) || second.Miss < e.Tolerance
 	if witnessed := second != nil && len(second.Broken) > 0; !witnessed && (len(e.fights()) == 0 || !e.OneAnswer || !confirmed) {
 		return nil
 	}
 	others, kinds := e.opponents()
 	return e.say(Conflict, slices.Concat(e.fights(), others), "the constraint %s fights %s (%s), which could be met better without it; "+
-		"loosen or remove it, or check them%s", strings.Join(e.fights(), " with "), strings.Join(kinds, " and "), strings.Join(others, ", "), e.contactLaw())
+		"loosen or remove it, or check them%s", strings.Join(e.fights(), " with "), strings.Join(kinds, " and "), strings.Join(others, ", "), e.complementarityAdvice())
 }
 
 // fights names the constraints without which the other terms could be met much better, by either solve.

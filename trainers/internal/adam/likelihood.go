@@ -9,7 +9,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// A method weighs the data beside the laws. But error bars and priors say how much their terms count beside the other data, so
+// A method weighs the data beside the physics. But error bars and priors say how much their terms count beside the other data, so
 // their λ follows from that, and their m stays at 1.
 
 // tieEvery is the number of steps after which that is worked out again, since it may depend on the data's misfit.

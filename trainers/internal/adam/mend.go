@@ -22,14 +22,14 @@ func (a *Adam) Mend(from solver.State, demands solver.Demands) (solver.Stepper, 
 	for k, w := range next.weights {
 		w.lambda = a.weights[k].lambda
 		if d := demands[w.term]; d != nil {
-			w.lambda = max(w.lambda, numbers.Square(d.Emphasis())*a.lawsLambda())
+			w.lambda = max(w.lambda, numbers.Square(d.Emphasis())*a.physicsLambda())
 		}
 	}
 	return next, next.compiled.SetWeights(next.coefficients(wholeLoss))
 }
 
-// lawsLambda is the least λ of a term that is no constraint, or 1.
-func (a *Adam) lawsLambda() float64 {
+// physicsLambda is the least λ of a term that is no constraint, or 1.
+func (a *Adam) physicsLambda() float64 {
 	least := math.Inf(1)
 	for _, w := range a.weights {
 		if w.term.Kind != problems.Constraint {

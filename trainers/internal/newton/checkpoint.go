@@ -33,26 +33,26 @@ type savedAttempt struct {
 
 // savedNetwork has its lists in the order of Trained.
 type savedNetwork struct {
-	Model    *stored.Model      `cbor:"model"`
-	Best     *stored.Model      `cbor:"best"`
-	Steps    int                `cbor:"steps"`
-	Damping  float64            `cbor:"damping"`
-	Ridge    float64            `cbor:"ridge"`
-	Trained  []string           `cbor:"trained"`
-	Weights  []float64          `cbor:"weights"`
-	Slacks   []float64          `cbor:"slacks"`
-	Emphasis []float64          `cbor:"emphasis"`
-	Misfits  []float64          `cbor:"misfits"`
-	Spreads  []float64          `cbor:"spreads"`
-	Sizes    map[string]float64 `cbor:"sizes"`
-	Scores   []float64          `cbor:"scores"`
-	LawsMiss float64            `cbor:"laws_miss"`
-	GrownAt  int                `cbor:"grown_at"`
-	Interior int                `cbor:"interior"`
-	Base     stored.Sample      `cbor:"base"`
-	Followed []stored.Sample    `cbor:"followed"`
-	Check    stored.Sample      `cbor:"check"`
-	Finish   *finish            `cbor:"finish,omitempty"`
+	Model       *stored.Model      `cbor:"model"`
+	Best        *stored.Model      `cbor:"best"`
+	Steps       int                `cbor:"steps"`
+	Damping     float64            `cbor:"damping"`
+	Ridge       float64            `cbor:"ridge"`
+	Trained     []string           `cbor:"trained"`
+	Weights     []float64          `cbor:"weights"`
+	Slacks      []float64          `cbor:"slacks"`
+	Emphasis    []float64          `cbor:"emphasis"`
+	Misfits     []float64          `cbor:"misfits"`
+	Spreads     []float64          `cbor:"spreads"`
+	Sizes       map[string]float64 `cbor:"sizes"`
+	Scores      []float64          `cbor:"scores"`
+	PhysicsMiss float64            `cbor:"laws_miss"`
+	GrownAt     int                `cbor:"grown_at"`
+	Interior    int                `cbor:"interior"`
+	Base        stored.Sample      `cbor:"base"`
+	Followed    []stored.Sample    `cbor:"followed"`
+	Check       stored.Sample      `cbor:"check"`
+	Finish      *finish            `cbor:"finish,omitempty"`
 }
 
 type savedMarch struct {
@@ -116,7 +116,7 @@ func (n *network) save(into *savedAttempt) {
 	p := n.task.Problem
 	into.Network = &savedNetwork{Model: stored.OfModel(n.model()), Best: stored.OfModel(n.best), Steps: n.steps, Damping: n.Damping, Ridge: n.Ridge,
 		Trained: stored.Names(n.trained), Weights: n.system.Weights, Slacks: n.system.Slacks, Emphasis: n.emphasis, Misfits: n.misfits,
-		Spreads: n.sizes.Spreads, Sizes: stored.ByName(n.sizes.Terms), Scores: n.scores, LawsMiss: n.lawsMiss, GrownAt: n.grownAt,
+		Spreads: n.sizes.Spreads, Sizes: stored.ByName(n.sizes.Terms), Scores: n.scores, PhysicsMiss: n.physicsMiss, GrownAt: n.grownAt,
 		Interior: n.points.interior, Base: stored.OfSample(p, n.points.base), Check: stored.OfSample(p, n.check)}
 	if n.finish.Rows > 0 {
 		into.Network.Finish = new(n.finish)
@@ -136,7 +136,7 @@ func resumeNetwork(task solver.Task, shared *shared, s *savedNetwork, d design) 
 	n := &network{task: task, shared: shared, random: shared.random, design: d, trained: r.Terms(s.Trained), best: r.Model(s.Best),
 		points: movingPoints{base: r.Sample(s.Base), interior: s.Interior}, check: r.Sample(s.Check),
 		sizes: analysis.Sizes{Spreads: s.Spreads, Terms: stored.ByTerm(r, s.Sizes)}, emphasis: s.Emphasis, misfits: s.Misfits,
-		steps: s.Steps, scores: s.Scores, lawsMiss: s.LawsMiss, grownAt: s.GrownAt}
+		steps: s.Steps, scores: s.Scores, physicsMiss: s.PhysicsMiss, grownAt: s.GrownAt}
 	n.Damping, n.Ridge = s.Damping, s.Ridge
 	for _, generation := range s.Followed {
 		n.points.followed = append(n.points.followed, r.PartialSample(generation))

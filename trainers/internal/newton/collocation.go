@@ -121,9 +121,9 @@ func (n *network) movePoints(overfits bool) error {
 }
 
 // generationsKept is more where data has most of the rows, so that more points cost little. A network that is paid
-// for following stray observations breaks the laws again as soon as the points there are dropped.
+// for following stray observations breaks the equations again as soon as the points there are dropped.
 func (n *network) generationsKept() int {
-	if !n.hasLaws() {
+	if !n.hasPhysics() {
 		return generations
 	}
 	observed := 0

@@ -35,13 +35,13 @@ type network struct {
 	misfits    []float64 // of each data term, at the last weighing
 	neighbours map[*problems.Data]analysis.Neighbours
 
-	steps    int
-	stepTime solver.MeanTime
-	best     *models.Model
-	scores   []float64 // the best so far, after each round
-	lawsMiss float64   // the equations' and conditions' part of the latest score
-	grownAt  int       // the round at which the network last grew
-	finish   finish
+	steps       int
+	stepTime    solver.MeanTime
+	best        *models.Model
+	scores      []float64 // the best so far, after each round
+	physicsMiss float64   // the equations' and conditions' part of the latest score
+	grownAt     int       // the round at which the network last grew
+	finish      finish
 }
 
 func startNetwork(task solver.Task, shared *shared, hard analysis.HardForms, d design) (*network, error) {
@@ -71,8 +71,8 @@ func newNetwork(task solver.Task, shared *shared, first *models.Model, trained [
 			n.emphasis[k] = estimates.NoisyEmphasis
 		}
 		weights[k] = n.emphasis[k] / task.Scales.Terms[term]
-		if term.Inequality && n.hasLaws() {
-			slacks[k] = math.Inf(1) // the first round is left to the laws
+		if term.Inequality && n.hasPhysics() {
+			slacks[k] = math.Inf(1) // the first round is left to the physics
 		}
 	}
 	if err := n.adopt(first, weights, slacks); err != nil {
@@ -82,7 +82,7 @@ func newNetwork(task solver.Task, shared *shared, first *models.Model, trained [
 	return n, nil
 }
 
-func (n *network) hasLaws() bool { return slices.ContainsFunc(n.trained, analysis.IsLaw) }
+func (n *network) hasPhysics() bool { return analysis.HasPhysics(n.trained) }
 
 // adopt goes on from a model, with points to suit its size.
 func (n *network) adopt(m *models.Model, weights, slacks []float64) error {
@@ -191,5 +191,5 @@ func (n *network) assess(s solver.State) (_ float64, e *estimates.Estimate, err 
 		}
 	}
 	// A large residual is beyond what linearising can tell.
-	return max(numbers.PositiveOr(worst, math.Inf(1)), n.lawsMiss), e, err
+	return max(numbers.PositiveOr(worst, math.Inf(1)), n.physicsMiss), e, err
 }

@@ -11,9 +11,9 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// In the reduced way the steps hold the unknowns still and weigh the data lightly, so the network solves the laws as they
+// In the reduced way the steps hold the unknowns still and weigh the data lightly, so the network solves the equations as they
 // stand. Between rounds the unknowns take a step for which only the data counts. That is slower than moving all at once,
-// but an unknown cannot run away to where the laws are merely easier.
+// but an unknown cannot run away to where the equations are merely easier.
 
 func reducedDesign(p *problems.Problem) design {
 	d := smoothDesign(p)

@@ -34,7 +34,7 @@ func (n *network) review() []float64 {
 	relative := n.relative(checking.MeanMisses(checking.Evaluate(n.Parameters)))
 	// Noise sets a floor under the data's part, so the parts are added unsquared, or the others would not show.
 	score := n.pooled(relative, func(t *problems.Term) bool { return t.Data == nil }) + n.pooled(relative, func(t *problems.Term) bool { return t.Data != nil })
-	n.lawsMiss = n.pooled(relative, analysis.IsLaw)
+	n.physicsMiss = n.pooled(relative, analysis.IsPhysics)
 	// A tie goes to the later model, whose weights have settled. A few held-out rows cannot tell close models apart.
 	tie := 1.02
 	for k, term := range n.trained {
@@ -95,7 +95,7 @@ func (n *network) endRound(deadline time.Time) (stops.Reason, *estimates.Estimat
 			return why, nil, nil
 		}
 	}
-	return "", nil, n.movePoints(n.pooled(unseen, analysis.IsLaw) > overfitting*n.pooled(seen, analysis.IsLaw))
+	return "", nil, n.movePoints(n.pooled(unseen, analysis.IsPhysics) > overfitting*n.pooled(seen, analysis.IsPhysics))
 }
 
 // isSettled tells whether training has slowed enough for what is left of the terms to mean something.

@@ -16,8 +16,8 @@ func (n *network) weigh(seen, unseen []float64) {
 	const slackPerResidual, mostSlack = 3, 0.03
 	// An inequality that the solution only just meets would switch on and off with every error. So it gets a slack
 	// that shrinks with the residual of the equations.
-	slack := min(slackPerResidual*n.pooled(seen, analysis.IsLaw), mostSlack)
-	if !n.hasLaws() {
+	slack := min(slackPerResidual*n.pooled(seen, analysis.IsPhysics), mostSlack)
+	if !n.hasPhysics() {
 		slack = -estimates.Margin
 	}
 	n.Ridge = 0
@@ -27,11 +27,11 @@ func (n *network) weigh(seen, unseen []float64) {
 		switch {
 		case term.Inequality && seen[k] > max(slack, 0):
 			n.emphasis[k] = min(n.emphasis[k]*1.5, solver.MostEmphasis)
-		case term.Inequality && n.hasLaws():
+		case term.Inequality && n.hasPhysics():
 			n.emphasis[k] = max(n.emphasis[k]/1.2, 1)
 		case term.Data != nil && n.design.reduced:
-		case term.Data != nil && n.hasLaws() && n.isNoise(k, values):
-			// The laws should not bend to follow noise.
+		case term.Data != nil && n.hasPhysics() && n.isNoise(k, values):
+			// The physics should not bend to follow noise.
 			n.emphasis[k] = max(n.emphasis[k]/2, estimates.NoisyEmphasis)
 		case term.Data != nil:
 			n.emphasis[k] = min(n.emphasis[k]*2, 1)
@@ -44,8 +44,8 @@ func (n *network) weigh(seen, unseen []float64) {
 			n.misfits[k] = numbers.RMS(values)
 			// The ridge of a Gaussian prior on the weights, beside noise as large as the misfit.
 			prior := 0.3
-			if n.hasLaws() {
-				prior = 0.01 // they already rule out most of what noise would add
+			if n.hasPhysics() {
+				prior = 0.01 // the physics already rules out most of what noise would add
 			}
 			n.Ridge = max(n.Ridge, prior*numbers.Square(n.emphasis[k]*max(seen[k], unseen[k]))/float64(len(values)))
 		}

@@ -50,7 +50,7 @@ func obstacle(p *problems.Problem) string {
 	return ""
 }
 
-// Suit tells the problems to try patches on first. The network is better where data must stand in for a law, it can use an
+// Suit tells the problems to try patches on first. The network is better where data must stand in for an equation or a condition, it can use an
 // accelerator, and it has no joins, whose tiny jumps a proof with no slack would not allow. It is also better at a
 // curved interface in three coordinates, or where there is to be a proof.
 func Suit(p *problems.Problem) bool {

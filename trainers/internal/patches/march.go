@@ -135,22 +135,22 @@ func marches(p *problems.Problem) bool {
 	}) {
 		return false
 	}
-	laws := *p
-	laws.Data, laws.Terms = nil, slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool { return term.Data != nil || isOfLaw(term) })
-	if t := p.Time(); t >= 0 && laws.ReachesAlong(t) {
+	physics := *p
+	physics.Data, physics.Terms = nil, slices.DeleteFunc(slices.Clone(p.Terms), func(term *problems.Term) bool { return term.Data != nil || isOfLaw(term) })
+	if t := p.Time(); t >= 0 && physics.ReachesAlong(t) {
 		return analysis.LooksOnlyBack(p)
 	}
 	if fitsUnknowns(p) {
-		laws.Unknowns = nil
+		physics.Unknowns = nil
 	}
-	if !analysis.CanMarch(&laws) {
+	if !analysis.CanMarch(&physics) {
 		return false
 	}
 	needed, given := 0, 0
 	for _, order := range analysis.OrdersInTime(p) {
 		needed += order
 	}
-	for _, term := range laws.Terms {
+	for _, term := range physics.Terms {
 		if isInitial, _ := analysis.IsInitial(p, term); isInitial && !term.Inequality {
 			given += len(term.Rows)
 		}

@@ -112,7 +112,7 @@ func newRun(task solver.Task) (*run, error) {
 	// A prior only moves the unknowns, and so does an observation that no one window of time holds.
 	terms = slices.DeleteFunc(terms, func(term *problems.Term) bool { return term.IsPrior() || term.Data != nil && term.ReachesAlong(r.time) })
 	r.system = elements.NewSystem(task.Profile, terms, r.time)
-	r.system.UseDevice(task.Leaves())
+	r.system.UseDevice(task.FrontDevice())
 	return r, nil
 }
 
@@ -176,7 +176,7 @@ func (r *run) estimate() *estimates.Estimate {
 	}
 	e := &estimates.Estimate{Fields: r.Errors, StandardErrors: r.StandardErrors}
 	e.Unsettled, e.Directions, e.Fitted = estimates.Unsettled(r.best, e.StandardErrors, r.task.Scales.Unknowns), r.Directions, r.Fitted
-	if len(p.Data) > 0 && !fitsUnknowns(p) && e.Directions == nil { // the laws leave the data nothing to settle
+	if len(p.Data) > 0 && !fitsUnknowns(p) && e.Directions == nil { // the physics leaves the data nothing to settle
 		e.Directions = numbers.Zeros(1, len(r.best.Parameters))
 	}
 	return e

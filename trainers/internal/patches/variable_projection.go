@@ -14,7 +14,7 @@ import (
 )
 
 // Unknowns are fitted to data by variable projection: they are held while the fields are solved for, and then moved by
-// Levenberg-Marquardt on the data's misfit alone. Moving all at once would draw them to where the patches meet the laws
+// Levenberg-Marquardt on the data's misfit alone. Moving all at once would draw them to where the patches meet the equations
 // more easily. Each counts in units of its scale here.
 
 // fit is the state of the search for the unknowns within one pass.

@@ -57,8 +57,8 @@ func (t Task) Machine() residuals.Machine {
 	return m
 }
 
-// Leaves is the accelerator's share of a step on patches, or nil on a CPU.
-func (t Task) Leaves() dissection.Device {
+// FrontDevice is the accelerator that factors the fronts of a step on patches, or nil on a CPU.
+func (t Task) FrontDevice() dissection.Device {
 	if t.Engine.Backend.Kind == "cpu" {
 		return nil
 	}
