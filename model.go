@@ -117,10 +117,10 @@ func (m *Model) ask(points Columns, values []string) (request predictions.Reques
 	}
 	if isLabelled {
 		numbers, err := m.experimentsOf(points, len(coordinates[0]))
-		coordinates = append(coordinates, numbers)
 		if err != nil {
 			return request, nil, err
 		}
+		coordinates = append(coordinates, numbers)
 	}
 	request, err = predictions.ReadEach(m.trained, view, values)
 	return request, coordinates, err

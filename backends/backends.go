@@ -94,8 +94,9 @@ func (b *Backend) Load() error {
 		return nil
 	}
 	d.once.Do(func() {
-		var opened *Backend
-		if opened, d.err = d.open(); d.err == nil {
+		opened, err := d.open()
+		d.err = err
+		if err == nil {
 			b.Plugin, b.Tuned, b.XLA = opened.Plugin, opened.Tuned, opened.XLA
 		}
 	})
@@ -111,8 +112,11 @@ func Open(ctx context.Context, o Options) (*Backend, error) {
 
 // Close frees the devices. Nothing compiled for them may be used afterwards.
 func (b *Backend) Close() {
-	if b.holders != nil && b.holders.Add(-1) >= 0 {
-		return
+	if b.holders != nil {
+		left := b.holders.Add(-1)
+		if left >= 0 {
+			return
+		}
 	}
 	if b.XLA != nil {
 		b.XLA.Finalize()
@@ -149,7 +153,8 @@ func (m machine) open(ctx context.Context, o Options) (*Backend, error) {
 		return nil, faults.New("cannot use %d devices; give --devices a count from 1 to %d", o.Devices, maxCPUDevices)
 	}
 	if o.Devices == 0 {
-		if o.Devices = 1; kind == cpu {
+		o.Devices = 1
+		if kind == cpu {
 			// Cores that each work through their own points beat cores that share every small product.
 			o.Devices = min(runtime.GOMAXPROCS(0), defaultCPUDevices)
 		}
@@ -180,7 +185,8 @@ func (m machine) choose(o Options) (kind, named string, err error) {
 	named = cmp.Or(o.Plugin, os.Getenv(pluginVariable))
 	switch shown := kindOfFile(named); {
 	case kind == auto && shown != "":
-		if kind = shown; !m.hasDevice(kind) {
+		kind = shown
+		if !m.hasDevice(kind) {
 			return "", "", faults.New("%s is a %s plugin, but %s", named, kind, noDevice[kind])
 		}
 	case kind == auto:

@@ -163,7 +163,8 @@ func inPython(ctx context.Context, kind string) []string {
 	var paths []string
 	for dir := range strings.Lines(string(out)) {
 		// The empty entry is the working folder, which is no place to load code from.
-		if dir = strings.TrimSpace(dir); filepath.IsAbs(dir) {
+		dir = strings.TrimSpace(dir)
+		if filepath.IsAbs(dir) {
 			paths = append(paths, glob(dir, inSitePackages[kind])...)
 		}
 	}

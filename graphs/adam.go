@@ -216,8 +216,10 @@ func (a *Adam) stretch(steps int) (s Stretch, err error) {
 		out := a.call(a.state[0], steps, a.weights, func(int) bool { return true })
 		s.Steps = downloadCount(out[stepState]) - a.steps
 		s.Parameters, s.Before, s.Residuals = download(out[parametersState]), download(out[beforeState]), a.residuals(out)
-		if s.Broken = s.Steps < steps || !allFinite(download(out[secondMomentState])); s.Broken {
-			if s.Parameters = download(out[olderState]); s.Steps == 1 && a.before != nil {
+		s.Broken = s.Steps < steps || !allFinite(download(out[secondMomentState]))
+		if s.Broken {
+			s.Parameters = download(out[olderState])
+			if s.Steps == 1 && a.before != nil {
 				s.Parameters = download(a.before)
 			}
 		}

@@ -32,7 +32,7 @@ type tiling struct {
 }
 
 func newTiling(batch Batch, ansatz *networks.Ansatz) *tiling {
-	return tilingBy(batch, ansatz, batch.Sensitivities, len(expr.Nonlocal(batch.Rows...)) > 0)
+	return tilingBy(batch, ansatz, batch.Sensitivities, batch.IsNonlocal())
 }
 
 // tilingBy takes the local sensitivities of a row, and whether points may lie a mere rounding away from where a branch changes.
@@ -82,7 +82,8 @@ func (t *tiling) isKnown(e expr.Expr) bool {
 func (t *tiling) columns() [][]float64 {
 	columns := make([][]float64, len(t.leaves))
 	for i, leaf := range t.leaves {
-		if columns[i] = t.owners[leaf]; columns[i] == nil {
+		columns[i] = t.owners[leaf]
+		if columns[i] == nil {
 			columns[i] = t.Points.Evaluate(leaf)[0]
 		}
 	}

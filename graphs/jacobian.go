@@ -35,7 +35,8 @@ func (e *Engine) NewJacobian(ansatz *networks.Ansatz, leaves []expr.Expr) (*Jaco
 	}
 	streams, inputs, key := streamsOf(ansatz, leaves)
 	j := &Jacobian{inputs: inputs}
-	if j.graph = e.jacobians[key]; j.graph != nil {
+	j.graph = e.jacobians[key]
+	if j.graph != nil {
 		return j, nil
 	}
 	err := guard("compiling the Jacobian", func() {

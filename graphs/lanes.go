@@ -31,7 +31,8 @@ func chooseLanes(wanted []expr.Index) lanes {
 	var largest lanes
 	for _, c := range slices.Sorted(maps.Keys(orders)) {
 		if !mixed[c] {
-			if byOrder[orders[c]] = append(byOrder[orders[c]], c); len(byOrder[orders[c]]) > len(largest) {
+			byOrder[orders[c]] = append(byOrder[orders[c]], c)
+			if len(byOrder[orders[c]]) > len(largest) {
 				largest = byOrder[orders[c]]
 			}
 		}

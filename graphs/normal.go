@@ -62,7 +62,8 @@ func (e *Engine) NewNormal(ansatz *networks.Ansatz, leaves []expr.Expr) (residua
 	streams, inputs, key := streamsOf(ansatz, leaves)
 	n := &normal{normalMatrices: e.matrices, inputs: inputs, leaves: len(leaves), weights: ansatz.Weights(), columns: ansatz.Size()}
 	key = fmt.Sprint(key, " ", n.columns)
-	if n.normalPrograms = e.normals[key]; n.normalPrograms != nil {
+	n.normalPrograms = e.normals[key]
+	if n.normalPrograms != nil {
 		return n, nil
 	}
 	return n, guard("compiling Gauss-Newton's step", func() {
@@ -142,7 +143,8 @@ func (n *normal) eachTile(parameters []float64, set points.Set, more [][]float64
 		count, packed := min(normalWidth, set.Len()-from), make([]float64, len(columns)*normalWidth)
 		for i, column := range columns {
 			own := packed[i*normalWidth:][:normalWidth]
-			if copy(own, column[from:][:count]); i < len(n.inputs) {
+			copy(own, column[from:][:count])
+			if i < len(n.inputs) {
 				floats.AddConst(column[0], own[count:])
 			}
 		}

@@ -102,7 +102,8 @@ func (l *loss) newRemote(gatherer *points.Gatherer, parent *tiling, leaves []exp
 		batch.Points = distinct
 	}
 	for _, leaf := range leaves {
-		if parent.owners[leaf] = asFloats(owners); r.sums == 0 {
+		parent.owners[leaf] = asFloats(owners)
+		if r.sums == 0 {
 			field, _ := leaf.At()
 			batch.Rows = append(batch.Rows, field)
 		}
@@ -184,7 +185,8 @@ func (r reach) valuesOf(own *remote) (values []node, pull func(ofValues []node) 
 	}
 	return values, func(ofValues []node) []node {
 		for k, vector := range ofValues {
-			if ofValues[k] = graph.InsertAxes(vector, 0); own.sums > 0 {
+			ofValues[k] = graph.InsertAxes(vector, 0)
+			if own.sums > 0 {
 				ofValues[k] = graph.Mul(weights(), take(vector, sums()))
 			}
 		}

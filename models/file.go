@@ -91,8 +91,10 @@ func (m *Model) Check() error {
 	for k := range a.Clamps {
 		held = append(held, &a.Clamps[k].Bound)
 	}
-	for k := 0; a.Patches != nil && k < len(a.Patches.Sides); k++ {
-		held = append(held, &a.Patches.Sides[k])
+	if a.Patches != nil {
+		for k := range a.Patches.Sides {
+			held = append(held, &a.Patches.Sides[k])
+		}
 	}
 	for _, network := range a.Networks {
 		for k := range network.Inputs {

@@ -23,10 +23,10 @@ type Jump struct {
 
 func (a *auditor) largestJump() (largest *Jump) {
 	for _, term := range a.problem.Terms {
+		if !analysis.IsEquation(term) {
+			continue
+		}
 		for _, each := range term.Branched {
-			if !analysis.IsEquation(term) {
-				continue
-			}
 			if jump := a.jumpOf(term, each); jump != nil && (largest == nil || jump.Size > largest.Size) {
 				largest = jump
 			}

@@ -96,7 +96,10 @@ func writtenFactors(coordinate problems.Coordinate, c, degree int) []expr.Expr {
 	for n := 2; n <= degree; n++ {
 		all = append(all, expr.Sub(expr.Mul(expr.Scale(2, x), all[n-1]), all[n-2]))
 	}
-	for n := 1; n <= degree && coordinate.Periodic; n++ {
+	if !coordinate.Periodic {
+		return all
+	}
+	for n := 1; n <= degree; n++ {
 		all[n] = expr.Apply(expr.OpCos, expr.Affine(float64(n%2)*math.Pi/2, math.Pi*float64((n+1)/2), x))
 	}
 	return all

@@ -192,7 +192,8 @@ func (a *auditor) refine(open []cell, part sharpPart, budget int) (done []cell) 
 			upper[c] += width[c]
 			halves, budget = append(halves, a.newCell(each.low, width), a.newCell(upper, width)), budget-1
 		}
-		if open = halves; len(open) == 0 {
+		open = halves
+		if len(open) == 0 {
 			break
 		}
 	}

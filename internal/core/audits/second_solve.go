@@ -102,7 +102,8 @@ func usual(values, weights []float64) float64 {
 	slices.SortFunc(kept, func(a, b int) int { return int(math.Copysign(1, values[a]-values[b])) })
 	below := 0.0
 	for _, i := range kept {
-		if below += weights[i]; below >= total/2 {
+		below += weights[i]
+		if below >= total/2 {
 			return values[i]
 		}
 	}

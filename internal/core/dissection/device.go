@@ -64,7 +64,8 @@ func (p *Plan) factorLeaves(ctx context.Context, cache *Cache, spare *linear.Spa
 		if err := cache.factorBatch(ctx, batch, spare); err != nil {
 			return err
 		}
-		if batch, numbers = nil, 0; len(cache.fronts) > before && time.Now().After(pause) {
+		batch, numbers = nil, 0
+		if len(cache.fronts) > before && time.Now().After(pause) {
 			return ErrPaused
 		}
 	}

@@ -74,7 +74,8 @@ func (p *Plan) Factor(ctx context.Context, cache *Cache, pause time.Time) (*Fact
 			if err := cmp.Or(failures...); err != nil {
 				return nil, err
 			}
-			if begun.Swap(true) && time.Now().After(pause) {
+			hadBegun := begun.Swap(true)
+			if hadBegun && time.Now().After(pause) {
 				return nil, ErrPaused
 			}
 			f, err := p.factor(ctx, s, cache, spare)

@@ -49,7 +49,11 @@ func (p *Plan) forward(s *step, sides, vectors [][]float64) {
 		f.normal.Forward(x, s.own)
 	default:
 		f.reflect(x, sides[s.leaf.Number])
-		for j := s.columns - 1; j >= s.own && !p.orthogonal; j-- {
+		if p.orthogonal {
+			return
+		}
+		// The parent works in the normal equations, so it takes Rᵀ times what the leaf passes on.
+		for j := s.columns - 1; j >= s.own; j-- {
 			x[j] = linear.Dot(f.qr.Column(j)[s.own:], x[s.own:])
 		}
 	}

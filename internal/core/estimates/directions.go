@@ -56,26 +56,28 @@ func (p *Posterior) ofUnknown(k int) []float64 {
 func (p *Posterior) directions(gradients [][]float64, random *rand.Rand) [][]float64 {
 	const forTheRest, nothingNew = 16, 1e-10
 	var basis [][]float64
-	remainder := func(cause []float64) []float64 {
+	orthogonalise := func(cause []float64) {
 		for range 2 { // once leaves rounding
 			for _, known := range basis {
 				floats.AddScaled(cause, -floats.Dot(cause, known), known)
 			}
 		}
-		return cause
 	}
 	for k := range p.model.Problem.Unknowns {
 		gradients = append(gradients, p.ofUnknown(k))
 	}
 	for _, cause := range slices.Backward(p.causesOf(gradients)) {
-		if whole, left := floats.Norm(cause, 2), floats.Norm(remainder(cause), 2); left > nothingNew*whole {
+		whole := floats.Norm(cause, 2)
+		orthogonalise(cause)
+		if left := floats.Norm(cause, 2); left > nothingNew*whole {
 			floats.Scale(1/left, cause)
 			basis = append(basis, cause)
 		}
 	}
 	causes := slices.Clone(basis)
 	for range forTheRest {
-		cause := remainder(signs(len(p.deviations)+len(p.freedoms), random))
+		cause := signs(len(p.deviations)+len(p.freedoms), random)
+		orthogonalise(cause)
 		floats.Scale(1/math.Sqrt(forTheRest), cause)
 		causes = append(causes, cause)
 	}

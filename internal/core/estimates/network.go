@@ -76,10 +76,13 @@ func (t Training) Estimate(m *models.Model) (*Estimate, error) {
 		posterior.takeRidges(t.Ridges)
 	}
 	e, err := posterior.Estimate(t.Reduced, random)
-	for d := 0; err == nil && d < len(e.Directions); d++ {
-		e.Directions[d] = l.InAllParameters(e.Directions[d])
+	if err != nil {
+		return nil, err
 	}
-	return e, err
+	for d, direction := range e.Directions {
+		e.Directions[d] = l.InAllParameters(direction)
+	}
+	return e, nil
 }
 
 // Linearise takes the terms about a model on fresh points.
@@ -125,7 +128,8 @@ func (t Training) weigh(s *residuals.System, values residuals.Values) {
 func someColumns(m *models.Model, n int, random *rand.Rand) []int {
 	chances := make([]float64, len(m.Parameters))
 	for i := range chances {
-		if chances[i] = random.Float64(); i >= m.Ansatz.Weights() {
+		chances[i] = random.Float64()
+		if i >= m.Ansatz.Weights() {
 			chances[i] = -1
 		}
 	}

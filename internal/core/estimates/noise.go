@@ -74,7 +74,8 @@ func (p *Posterior) measureNoise(random *rand.Rand) (fitted map[string]float64) 
 		misfit := Misfit{s.term, floats.Dot(own, own) / (weight * weight), len(own), fitted[s.term.Name]}
 		isUneven := s.term.Noise == 0 && analysis.LooksUneven(p.PointsOf(s.from), own)
 		for i, value := range own {
-			if s.of(p.deviations)[i] = weight * math.Sqrt(misfit.Variance()); isUneven {
+			s.of(p.deviations)[i] = weight * math.Sqrt(misfit.Variance())
+			if isUneven {
 				s.of(p.deviations)[i] = value * math.Sqrt(float64(len(own))*misfit.Variance()/misfit.Squares)
 			}
 		}

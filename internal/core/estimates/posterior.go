@@ -83,7 +83,8 @@ func (p *Posterior) factor(l leastsquares.Linearisation, noise float64) factored
 		dampings := make([]float64, len(diagonal))
 		for i, freedom := range p.freedoms {
 			// A wide one stays above rounding, which would else settle what the terms leave free.
-			if dampings[i] = noise / numbers.Square(freedom); freedom > 1 {
+			dampings[i] = noise / numbers.Square(freedom)
+			if freedom > 1 {
 				dampings[i] = max(dampings[i], 1e-13*diagonal[i])
 			}
 		}

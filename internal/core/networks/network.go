@@ -197,7 +197,8 @@ func (a *Ansatz) Written(parameters []float64) []expr.Expr {
 				for i, input := range h {
 					parts = append(parts, expr.Scale(parameters[l.Start+neuron*l.In+i], input))
 				}
-				if next[neuron] = expr.Fold(expr.OpAdd, parts...); depth < len(layers)-1 {
+				next[neuron] = expr.Fold(expr.OpAdd, parts...)
+				if depth < len(layers)-1 {
 					next[neuron] = a.Networks[k].Activate(next[neuron])
 				}
 			}

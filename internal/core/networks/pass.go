@@ -65,7 +65,8 @@ func (p *pass) sparseAffine(l Layer, parameters []float64, part points.Set) {
 	n, rows := part.Len(), p.inputs.Run(part.Len(), part.Leaf)
 	var weights, h []float64
 	for s, inputs := range p.varying {
-		if p.z[s] = zeroed(p.z[s], l.Out*n); len(inputs) == 0 {
+		p.z[s] = zeroed(p.z[s], l.Out*n)
+		if len(inputs) == 0 {
 			continue
 		}
 		weights, h = weights[:0], h[:0]

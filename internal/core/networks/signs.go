@@ -14,10 +14,15 @@ func (a *Ansatz) Signs() []int {
 	}
 	signs := make([]int, a.Size())
 	for k, layers := range a.Layers() {
+		ofInputs := a.Networks[k].Signs
+		if ofInputs == nil {
+			continue
+		}
 		for depth, l := range layers {
-			for i := 0; a.Networks[k].Signs != nil && i < l.In*l.Out; i++ {
-				if signs[l.Start+i] = 1; depth == 0 {
-					signs[l.Start+i] = a.Networks[k].Signs[i%l.In]
+			for i := range l.In * l.Out {
+				signs[l.Start+i] = 1
+				if depth == 0 {
+					signs[l.Start+i] = ofInputs[i%l.In]
 				}
 			}
 		}

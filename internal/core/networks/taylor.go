@@ -57,7 +57,8 @@ type jetKey struct {
 func (n Network) NewJet(streams []expr.Index, vanishes func(stream int) bool) *Jet {
 	j := &Jet{n, map[expr.Index]expr.Expr{}, map[jetKey]expr.Expr{}}
 	for s, index := range streams {
-		if j.z[index] = expr.Column(s); vanishes(s) {
+		j.z[index] = expr.Column(s)
+		if vanishes(s) {
 			j.z[index] = expr.Const(0)
 		}
 	}

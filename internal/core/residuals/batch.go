@@ -13,6 +13,9 @@ type Batch struct {
 	Moves  []problems.Pin // lowered too: the coordinates that depend on unknowns
 }
 
+// IsNonlocal tells whether any row takes values from other points.
+func (batch Batch) IsNonlocal() bool { return len(expr.Nonlocal(batch.Rows...)) > 0 }
+
 // Values holds a number for each batch, row and point.
 type Values [][][]float64
 

@@ -37,8 +37,8 @@ type placement struct {
 // placed gives the system's device, or nil if its work stays on the host: a row that reaches other points has no one
 // point to be differentiated at, and a device would have to hold the whole Jacobian of a long table.
 func (s *System) placed() *placement {
-	if s.placement == nil && s.machine.Device != nil && !slices.ContainsFunc(s.Terms, func(t PlacedTerm) bool { return t.Data != nil && s.Batches[t.Batch].Points.Len() > MostRows }) &&
-		!slices.ContainsFunc(s.Batches, func(batch Batch) bool { return len(expr.Nonlocal(batch.Rows...)) > 0 }) {
+	isLongTable := func(t PlacedTerm) bool { return t.Data != nil && s.Batches[t.Batch].Points.Len() > MostRows }
+	if s.placement == nil && s.machine.Device != nil && !slices.ContainsFunc(s.Terms, isLongTable) && !slices.ContainsFunc(s.Batches, Batch.IsNonlocal) {
 		all := s.outputLeaves()
 		for _, batch := range s.Batches {
 			all = append(all, batch.Rows...)

@@ -42,7 +42,8 @@ func ReadEach(model *models.Model, view *problems.View, texts []string) (r Reque
 	if view != nil {
 		r.Asked, usual, split, parse = view.Asked, view.Values, view.RealNames, view.Expressions
 	}
-	if r.Names = split(texts); r.Names == nil {
+	r.Names = split(texts)
+	if r.Names == nil {
 		r.Names = usual
 	}
 	if r.Values, err = parse(r.Names); err != nil {
@@ -119,7 +120,8 @@ type Untrained struct {
 // Count adds those of a query.
 func (u *Untrained) Count(r Request, q points.Query) error {
 	outside, err := q.CountOutside(r.Asked)
-	if u.Outside += outside; err != nil || u.Outside > 0 || r.View != nil || len(expr.Nonlocal(r.Values...)) == 0 {
+	u.Outside += outside
+	if err != nil || u.Outside > 0 || r.View != nil || len(expr.Nonlocal(r.Values...)) == 0 {
 		return err
 	}
 	return q.Each(func(set points.Set) error {

@@ -134,10 +134,8 @@ func (b *balancer) update(step int, residuals [][]float64, measureAlphas func() 
 	}
 	if mDue {
 		for k, w := range b.weights {
-			if w.term.Noise == 0 {
-				if !w.isObjective() {
-					w.ascendM(b.settings.MRate, residuals[k])
-				}
+			if w.term.Noise == 0 && !w.isObjective() {
+				w.ascendM(b.settings.MRate, residuals[k])
 			}
 		}
 	}

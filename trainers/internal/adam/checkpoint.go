@@ -113,8 +113,10 @@ func (l *lbfgs) Save() (kind string, state any, err error) {
 	for _, at := range l.trail {
 		s.Parameters, s.Gradients = append(s.Parameters, at.X), append(s.Gradients, at.Gradient)
 	}
-	for k := 0; l.hasTies() && k < len(l.trained); k++ {
-		s.Lambdas = append(s.Lambdas, l.weights[k].lambda)
+	if l.hasTies() {
+		for _, w := range l.weights[:len(l.trained)] {
+			s.Lambdas = append(s.Lambdas, w.lambda)
+		}
 	}
 	return lbfgsName, s, nil
 }

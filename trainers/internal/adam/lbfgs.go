@@ -161,10 +161,10 @@ func (l *lbfgs) Advance(time.Time) (solver.State, error) {
 		}
 		moved = moved || changed
 	}
-	if moved {
-		return l.stateAt(l.at.X, l.objective.ByTerm(l.residuals)), nil
-	}
 	s := l.stateAt(l.at.X, l.objective.ByTerm(l.residuals))
+	if moved {
+		return s, nil
+	}
 	s.Record = false
 	switch {
 	case !numbers.IsFinite(l.at.F + floats.Sum(l.at.Gradient)):

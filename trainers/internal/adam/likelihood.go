@@ -40,7 +40,10 @@ func (a *Adam) tie(scaled [][]float64) (changed bool) {
 
 // retie changes the loss if the ties ask for that, and then starts the method afresh.
 func (l *lbfgs) retie() (changed bool, err error) {
-	if !l.hasTies() || !l.tie(l.objective.ByTerm(l.residuals)) {
+	if l.hasTies() {
+		changed = l.tie(l.objective.ByTerm(l.residuals))
+	}
+	if !changed {
 		return false, nil
 	}
 	l.fixed = l.coefficients(wholeLoss)

@@ -45,8 +45,11 @@ func (b *balancer) hasObjectives() bool {
 // longer counted. Lagrange multipliers take up the pressure instead: μ ← μ + λ·m²·r.
 func (b *balancer) moveMultipliers(residuals [][]float64) {
 	for k, w := range b.weights {
-		for j := 0; j < len(w.m) && !w.isObjective() && w.term.Data == nil; j++ {
-			w.multipliers()[j] += w.lambda * w.m[j] * w.m[j] * residuals[k][j]
+		if w.isObjective() || w.term.Data != nil {
+			continue
+		}
+		for j, m := range w.m {
+			w.multipliers()[j] += w.lambda * m * m * residuals[k][j]
 		}
 	}
 }

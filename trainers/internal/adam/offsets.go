@@ -18,7 +18,7 @@ import (
 // hasLargeOffset tells whether some coordinate or field would lose two digits or more to its offset.
 func hasLargeOffset(profile *analysis.Profile, batches []residuals.Batch) bool {
 	const large = 100
-	if slices.ContainsFunc(batches, func(b residuals.Batch) bool { return len(expr.Nonlocal(b.Rows...)) > 0 }) {
+	if slices.ContainsFunc(batches, residuals.Batch.IsNonlocal) {
 		return false // which the rewriting would not follow to the other points
 	}
 	return slices.ContainsFunc(profile.Problem.Coordinates, func(c problems.Coordinate) bool { return math.Abs(c.Min) > large*c.Width() }) ||

@@ -86,7 +86,8 @@ func (d design) draw(p *problems.Problem, shift float64, random *rand.Rand) []fl
 				few = min(l.In-d.own[k].Inputs(), 2*manyCoordinates)
 			}
 			for i := range l.In * l.Out {
-				if parameters[l.Start+i] = random.NormFloat64() / math.Sqrt(float64(few)); i%l.In < l.In-few {
+				parameters[l.Start+i] = random.NormFloat64() / math.Sqrt(float64(few))
+				if i%l.In < l.In-few {
 					parameters[l.Start+i] *= ofManyInputs
 				}
 			}

@@ -115,7 +115,8 @@ func (r *rows) weights(values [][]float64, scale float64) []float64 {
 		}
 	}
 	for i, size := range weights {
-		if weights[i] = 1 / numbers.PositiveOr(size, scale); values[0][i] == 0 {
+		weights[i] = 1 / numbers.PositiveOr(size, scale)
+		if values[0][i] == 0 {
 			weights[i] = 0
 		}
 	}

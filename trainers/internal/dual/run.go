@@ -94,13 +94,16 @@ func (r *run) Advance(deadline time.Time) (state solver.State, err error) {
 
 // advanceOnce takes a step, and then any review that is due.
 func (r *run) advanceOnce() (state solver.State, err error) {
-	if state.Broken, err = r.step(); state.Broken != "" {
+	state.Broken, err = r.step()
+	if state.Broken != "" {
 		state.Stop = stops.BrokeDown
 	}
-	if state.Record = r.Model.Steps >= r.Due; err != nil || state.Stop != "" || !state.Record {
+	state.Record = r.Model.Steps >= r.Due
+	if err != nil || state.Stop != "" || !state.Record {
 		return state, err
 	}
-	if state.Stop, err = r.review(); err != nil || state.Stop != "" || r.Problem.Settings.Accuracy == 0 {
+	state.Stop, err = r.review()
+	if err != nil || state.Stop != "" || r.Problem.Settings.Accuracy == 0 {
 		return state, err
 	}
 	// Of many estimates the first to pass would be a lucky one, so it must pass with room to spare.

@@ -32,7 +32,8 @@ func (n *network) withTables(drawn residuals.Sample) residuals.Sample {
 
 // beginFinish takes back a state's stop, if there are more rows and there is time for them.
 func (n *network) beginFinish(s *solver.State, deadline time.Time) {
-	if s.Rows = n.rows(); s.Stop == "" || s.Stop == stops.TookAllSteps {
+	s.Rows = n.rows()
+	if s.Stop == "" || s.Stop == stops.TookAllSteps {
 		return
 	}
 	if rows := n.task.RowsInTime(s.Rows, n.stepTime.Duration, deadline); rows > s.Rows {
