@@ -128,7 +128,7 @@ func (a *Adam) update(b builder, state []node) {
 	mean, square := average(beta1, firstMomentState, gradient), average(beta2, secondMomentState, graph.Mul(gradient, gradient))
 	decays := append(slices.Repeat([]float64{s.WeightDecay}, a.loss.ansatz.Weights()), make([]float64, len(s.Low))...)
 	direction := graph.Add(graph.Div(mean, graph.Add(graph.Sqrt(square), b.number(epsilon))),
-		graph.Mul(graph.ConstAsDType(b.g, b.dtype, decays), state[parametersState]))
+		graph.Mul(b.vector(decays), state[parametersState]))
 	rate := b.scale(s.Rate, graph.Exp(b.scale(math.Log(s.DecayRate)/float64(s.DecaySteps), done)))
 	// The step is projected: an unknown stays within its bounds, and a weight that has a sign stops at 0.
 	limits := func(side int, ofUnknowns []float64) node {
@@ -138,7 +138,7 @@ func (a *Adam) update(b builder, state []node) {
 				each[i] = 0
 			}
 		}
-		return graph.ConstAsDType(b.g, b.dtype, append(each, ofUnknowns...))
+		return b.vector(append(each, ofUnknowns...))
 	}
 	state[parametersState] = graph.Clamp(limits(-1, s.Low), graph.Sub(state[parametersState], graph.Mul(rate, direction)), limits(1, s.High))
 	state[stepState] = graph.Add(state[stepState], b.integer(1))
@@ -167,7 +167,7 @@ func (a *Adam) call(parameters array, steps int, weights []array, visits func(ba
 		return counts[len(counts)-1]
 	}
 	defer func() { free(counts...) }()
-	inputs := []array{parameters, a.state[1], a.state[2], count(a.steps), count(a.steps + steps)}
+	inputs := []array{parameters, a.state[firstMomentState], a.state[secondMomentState], count(a.steps), count(a.steps + steps)}
 	for k, t := range a.loss.tilings {
 		tiles := 0
 		if visits(k) {
@@ -213,7 +213,7 @@ func (a *Adam) Run(steps int) (Stretch, error) {
 
 func (a *Adam) stretch(steps int) (s Stretch, err error) {
 	err = guard("training", func() {
-		out := a.call(a.state[0], steps, a.weights, func(int) bool { return true })
+		out := a.call(a.state[parametersState], steps, a.weights, func(int) bool { return true })
 		s.Steps = downloadCount(out[stepState]) - a.steps
 		s.Parameters, s.Before, s.Residuals = download(out[parametersState]), download(out[beforeState]), a.residuals(out)
 		s.Broken = s.Steps < steps || !allFinite(download(out[secondMomentState]))
@@ -253,7 +253,7 @@ type AdamState struct {
 // State copies the state from the device.
 func (a *Adam) State() (s AdamState, err error) {
 	err = guard("reading the state", func() {
-		s = AdamState{Parameters: download(a.state[0]), FirstMoment: download(a.state[1]), SecondMoment: download(a.state[2]), Steps: a.steps}
+		s = AdamState{Parameters: download(a.state[parametersState]), FirstMoment: download(a.state[firstMomentState]), SecondMoment: download(a.state[secondMomentState]), Steps: a.steps}
 		if a.before != nil {
 			s.Before = download(a.before)
 		}

@@ -135,7 +135,7 @@ func (p *taylorPass) unit(output int) node {
 	}
 	column := make([]float64, p.outputs())
 	column[output] = 1
-	return graph.BroadcastToDims(graph.Reshape(graph.ConstAsDType(p.g, p.dtype, column), -1, 1), p.outputs(), p.width)
+	return graph.BroadcastToDims(graph.Reshape(p.vector(column), -1, 1), p.outputs(), p.width)
 }
 
 // seedRows gives an output's seed for each derivative that a stream carries, or nil if it has none.

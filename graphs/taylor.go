@@ -131,7 +131,7 @@ func (p *taylorPass) inputStream(at *emitter, inputs []expr.Expr, index expr.Ind
 		for i, slope := range slopes {
 			values[i], _ = slope.Number()
 		}
-		stream = graph.Reshape(graph.ConstAsDType(p.g, p.dtype, values), -1, 1)
+		stream = graph.Reshape(p.vector(values), -1, 1)
 		if p.aim == quickCompile && !index.Has(lane) { // the first layer can then share more kernels with the others
 			stream = graph.BroadcastToDims(stream, len(values), p.width)
 		}

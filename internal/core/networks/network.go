@@ -79,6 +79,14 @@ func (a *Ansatz) Weights() int {
 // Size counts all the parameters.
 func (a *Ansatz) Size() int { return a.Weights() + len(a.UnknownScales) }
 
+// networkOutputs counts the outputs of all the networks.
+func (a *Ansatz) networkOutputs() (count int) {
+	for _, n := range a.Networks {
+		count += n.Outputs
+	}
+	return count
+}
+
 // Locate finds the network that gives an output, and the output's row in its last layer.
 func (a *Ansatz) Locate(output int) (network, row int) {
 	for network < len(a.Networks) && output >= a.Networks[network].Outputs {
@@ -162,9 +170,7 @@ func (a *Ansatz) Check(coordinates int) error {
 			return err
 		}
 	}
-	for _, n := range a.Networks {
-		limits[expr.OpOutput] += n.Outputs
-	}
+	limits[expr.OpOutput] += a.networkOutputs()
 	limits[expr.OpUnknown] = len(a.UnknownScales)
 	roots := slices.Clone(a.Fields)
 	for _, c := range a.Clamps {
@@ -222,14 +228,16 @@ func (a *Ansatz) withOutputs(replace func(expr.Expr) expr.Expr) []expr.Expr {
 	return fields
 }
 
+// fieldsAfter gives the fields, with their outputs numbered on from those of an earlier ansatz.
+func (a *Ansatz) fieldsAfter(earlier *Ansatz) []expr.Expr {
+	first := earlier.networkOutputs()
+	return a.withOutputs(func(leaf expr.Expr) expr.Expr { return expr.Output(first+leaf.ID(), leaf.Of()) })
+}
+
 // Then is the ansatz that follows a until past turns positive, and later from there on. Neither may have unknowns;
 // its parameters are those of a, then those of later.
 func (a *Ansatz) Then(past expr.Expr, later *Ansatz) *Ansatz {
-	outputs := 0
-	for _, n := range a.Networks {
-		outputs += n.Outputs
-	}
-	fields := later.withOutputs(func(leaf expr.Expr) expr.Expr { return expr.Output(outputs+leaf.ID(), leaf.Of()) })
+	fields := later.fieldsAfter(a)
 	for k := range fields {
 		fields[k] = expr.Select(past, fields[k], a.Fields[k])
 	}
@@ -238,15 +246,12 @@ func (a *Ansatz) Then(past expr.Expr, later *Ansatz) *Ansatz {
 
 // Sum is the ansatz whose fields are weighted sums of those of others. None may have unknowns; its parameters are theirs in turn.
 func Sum(members []*Ansatz, weights []float64) *Ansatz {
-	sum, outputs := &Ansatz{Fields: slices.Repeat([]expr.Expr{expr.Const(0)}, len(members[0].Fields)), UnknownScales: members[0].UnknownScales}, 0
+	sum := &Ansatz{Fields: slices.Repeat([]expr.Expr{expr.Const(0)}, len(members[0].Fields)), UnknownScales: members[0].UnknownScales}
 	for m, member := range members {
-		for k, field := range member.withOutputs(func(leaf expr.Expr) expr.Expr { return expr.Output(outputs+leaf.ID(), leaf.Of()) }) {
+		for k, field := range member.fieldsAfter(sum) {
 			sum.Fields[k] = expr.Add(sum.Fields[k], expr.Scale(weights[m], field))
 		}
 		sum.Networks = append(sum.Networks, member.Networks...)
-		for _, n := range member.Networks {
-			outputs += n.Outputs
-		}
 	}
 	return sum
 }

@@ -69,9 +69,12 @@ func (o *Objective) ByTerm(values Values) [][]float64 {
 }
 
 // Bounds are those of the unknowns' parameters, which come last.
-func (o *Objective) Bounds() (bounds leastsquares.Bounds) {
-	for k, u := range o.Problem.Unknowns {
-		bounds = append(bounds, leastsquares.Interval{Low: u.Min / o.Ansatz.UnknownScales[k], High: u.Max / o.Ansatz.UnknownScales[k]})
+func (o *Objective) Bounds() leastsquares.Bounds { return UnknownBounds(o.Problem, o.Ansatz) }
+
+// UnknownBounds turns the bounds of a problem's unknowns into those of their parameters in an ansatz.
+func UnknownBounds(p *problems.Problem, ansatz *networks.Ansatz) (bounds leastsquares.Bounds) {
+	for k, u := range p.Unknowns {
+		bounds = append(bounds, leastsquares.Interval{Low: u.Min / ansatz.UnknownScales[k], High: u.Max / ansatz.UnknownScales[k]})
 	}
 	return bounds
 }

@@ -31,17 +31,6 @@ func heldOutRows(p *problems.Problem, rows int) int {
 	return 0
 }
 
-func splitData(p *problems.Problem, d *problems.Data) (training, heldOut points.Set) {
-	all := points.OfData(p, d)
-	count := heldOutRows(p, all.Len())
-	if count == 0 {
-		return all, points.Set{}
-	}
-	order := NewRandom(p, holdoutStream).Perm(all.Len())
-	slices.Sort(order[count:])
-	return all.Pick(order[count:]), all.Pick(order[:count])
-}
-
 // MostRows is what a Jacobian keeps of a table, and is enough to design and steer by.
 const MostRows = 20_000
 
@@ -161,7 +150,7 @@ func DrawTraining(p *problems.Problem, interior int, rule points.Rule, random *r
 		if shared[d] == nil {
 			var set points.Set
 			if d.data != nil {
-				set, _ = splitData(p, d.data)
+				set, _ = TableRows(p, d.data)
 			} else {
 				set = points.Sampler{Problem: p, Random: random}.Draw(d.region, points.Rule(d.rule), d.onEachPiece(p))
 			}
@@ -215,7 +204,7 @@ func DrawFresh(p *problems.Problem, interior int, rule points.Rule, random *rand
 			if term.Data == nil {
 				set = points.Sampler{Problem: p, Random: random}.Draw(term.Region, rule,
 					pieceCount(p, term.Region, ShareOf(p, term, interior), 0, max(interior/10/min(len(term.Region.Pieces), 16), 2)))
-			} else if training, heldOut := splitData(p, term.Data); heldOut.Len() > 0 {
+			} else if training, heldOut := TableRows(p, term.Data); heldOut.Len() > 0 {
 				set = heldOut
 			} else {
 				set = training

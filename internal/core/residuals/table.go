@@ -2,6 +2,7 @@ package residuals
 
 import (
 	"math/rand/v2"
+	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -9,7 +10,14 @@ import (
 
 // TableRows gives the rows of a table to train on, and those that are set aside, of which there may be none.
 func TableRows(p *problems.Problem, d *problems.Data) (training, heldOut points.Set) {
-	return splitData(p, d)
+	all := points.OfData(p, d)
+	count := heldOutRows(p, all.Len())
+	if count == 0 {
+		return all, points.Set{}
+	}
+	order := NewRandom(p, holdoutStream).Perm(all.Len())
+	slices.Sort(order[count:])
+	return all.Pick(order[count:]), all.Pick(order[:count])
 }
 
 // TrainingRows counts those of a table that are not set aside.
@@ -55,7 +63,7 @@ func Tables(p *problems.Problem, rows int) Sample {
 			continue
 		}
 		if byTable[term.Data] == nil {
-			training, _ := splitData(p, term.Data)
+			training, _ := TableRows(p, term.Data)
 			byTable[term.Data] = new(ThinnedTo(training, rows))
 		}
 		drawn[term] = byTable[term.Data]

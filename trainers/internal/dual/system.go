@@ -8,6 +8,7 @@ import (
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/core/collapsed"
 	"github.com/dcpinn/dcpinn/internal/core/leastsquares"
+	"github.com/dcpinn/dcpinn/internal/core/residuals"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
@@ -47,9 +48,7 @@ func newSystem(task solver.Task, d design, total int) (s *system, err error) {
 	for _, order := range slices.Backward(slices.Sorted(maps.Keys(byOrder))) {
 		s.addBatch(byOrder[order], float64(total)/shares)
 	}
-	for k, u := range task.Problem.Unknowns {
-		s.bounds = append(s.bounds, leastsquares.Interval{Low: u.Min / d.ansatz.UnknownScales[k], High: u.Max / d.ansatz.UnknownScales[k]})
-	}
+	s.bounds = residuals.UnknownBounds(task.Problem, d.ansatz)
 	s.device, err = s.Engine.NewDual(collapsed.Layout{Ansatz: s.ansatz, Own: s.own, Batches: s.batches})
 	return s, err
 }

@@ -50,24 +50,23 @@ type way struct {
 func ways() []way {
 	always := func(*problems.Problem) bool { return true }
 	return []way{
-		{name: "smooth", suits: always, resume: func(task solver.Task, shared *shared, s savedAttempt) (approach, error) {
-			return resumeNetwork(task, shared, s.Network, smoothDesign(task.Problem))
-		}},
+		{name: "smooth", suits: always, resume: resumeWith(smoothDesign)},
 		{name: "march", suits: analysis.CanMarch, past: 0.03, whole: true, start: startMarch, resume: resumeMarch},
-		{name: "reduced", suits: canReduce, past: 0.02,
+		{name: "reduced", suits: canReduce, past: 0.02, resume: resumeWith(reducedDesign),
 			start: func(task solver.Task, shared *shared) (approach, error) {
 				return startNetwork(task, shared, harmlessHardForms(task.Profile), reducedDesign(task.Problem))
-			},
-			resume: func(task solver.Task, shared *shared, s savedAttempt) (approach, error) {
-				return resumeNetwork(task, shared, s.Network, reducedDesign(task.Problem))
 			}},
-		{name: "wavy", suits: always, past: 0.15,
+		{name: "wavy", suits: always, past: 0.15, resume: resumeWith(func(*problems.Problem) design { return wavyDesign }),
 			start: func(task solver.Task, shared *shared) (approach, error) {
 				return startNetwork(task, shared, analysis.HardForms{}, wavyDesign)
-			},
-			resume: func(task solver.Task, shared *shared, s savedAttempt) (approach, error) {
-				return resumeNetwork(task, shared, s.Network, wavyDesign)
 			}},
+	}
+}
+
+// resumeWith gives the function that resumes a single network of some design.
+func resumeWith(designOf func(*problems.Problem) design) func(solver.Task, *shared, savedAttempt) (approach, error) {
+	return func(task solver.Task, shared *shared, s savedAttempt) (approach, error) {
+		return resumeNetwork(task, shared, s.Network, designOf(task.Problem))
 	}
 }
 
