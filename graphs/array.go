@@ -76,3 +76,10 @@ func free(arrays ...array) {
 		_ = tensor.FinalizeAll()
 	}
 }
+
+// fetch runs a graph that has one result, and reads that.
+func fetch(g *graph.Graph, inputs ...array) []float64 {
+	result := run(g, inputs...)[0]
+	defer free(result)
+	return download(result)
+}

@@ -162,3 +162,27 @@ func (b builder) stack(rows []node, width int) node {
 	}
 	return graph.Concatenate(spread, 0)
 }
+
+func (b builder) vector(values []float64) node { return graph.ConstAsDType(b.g, b.dtype, values) }
+
+// take gives the elements of a vector whose numbers, as floats, stand in an array of any shape.
+func take(vector, numbers node) node {
+	if numbers.Rank() == 0 {
+		return graph.Reshape(take(vector, graph.Reshape(numbers, 1)))
+	}
+	return graph.Reshape(graph.Gather(vector, asIndices(numbers)), numbers.Shape().Dimensions...)
+}
+
+func asIndices(numbers node) node {
+	return graph.Reshape(graph.ConvertDType(numbers, dtypes.Int32), numbers.Shape().Size(), 1)
+}
+
+// onDiagonal marks the diagonal of a square matrix.
+func (b builder) onDiagonal(size int) node {
+	square := shapes.Make(dtypes.Int32, size, size)
+	return graph.Equal(graph.Iota(b.g, square, 0), graph.Iota(b.g, square, 1))
+}
+
+func (b builder) diagonal(matrix node) node {
+	return graph.ReduceSum(graph.Where(b.onDiagonal(matrix.Shape().Dim(0)), matrix, b.number(0)), 0)
+}

@@ -3,10 +3,6 @@ package graphs
 import (
 	"slices"
 
-	"github.com/gomlx/gomlx/pkg/core/dtypes"
-	"github.com/gomlx/gomlx/pkg/core/graph"
-	"github.com/gomlx/gomlx/pkg/core/shapes"
-
 	"github.com/dcpinn/dcpinn/internal/base/linear"
 )
 
@@ -43,13 +39,3 @@ func (s *hostSystem) solve(right []float64) []float64 {
 }
 
 func (*hostSystem) close() {}
-
-// onDiagonal marks the diagonal of a square matrix.
-func (b builder) onDiagonal(size int) node {
-	square := shapes.Make(dtypes.Int32, size, size)
-	return graph.Equal(graph.Iota(b.g, square, 0), graph.Iota(b.g, square, 1))
-}
-
-func (b builder) diagonal(matrix node) node {
-	return graph.ReduceSum(graph.Where(b.onDiagonal(matrix.Shape().Dim(0)), matrix, b.number(0)), 0)
-}

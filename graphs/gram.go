@@ -95,16 +95,6 @@ func (j jacobianBlock) combined(y node) (sum node) {
 	return sum
 }
 
-// gather stacks the devices' shares of a matrix, and gives each the whole. GoMLX has no collective but the sum.
-func (b builder) gather(share, device node) node {
-	devices := b.g.NumDevices()
-	if devices == 1 {
-		return share
-	}
-	rows, columns := share.Shape().Dim(0), share.Shape().Dim(1)
-	return graph.Reshape(b.sumDevices(b.withTile(b.filled(0, devices, rows, columns), device, share)), -1, columns)
-}
-
 // gram is the upper triangle of J·Jᵀ, from each batch's settled blocks at this device's share of its points.
 func (b builder) gram(batches [][]jacobianBlock, points []int, device node) node {
 	whole := make([][]jacobianBlock, len(batches))

@@ -173,13 +173,6 @@ func (n *normal) Outputs(parameters []float64, set points.Set) [][]float64 {
 	return columns
 }
 
-// fetch runs a graph that has one result, and reads that.
-func fetch(g *graph.Graph, inputs ...array) []float64 {
-	result := run(g, inputs...)[0]
-	defer free(result)
-	return download(result)
-}
-
 func (n *normal) Clear() {
 	n.free()
 	n.diagonal = make([]float64, n.columns)

@@ -1,6 +1,9 @@
 package graphs
 
-import "github.com/gomlx/gomlx/pkg/core/tensors"
+import (
+	"github.com/gomlx/gomlx/pkg/core/graph"
+	"github.com/gomlx/gomlx/pkg/core/tensors"
+)
 
 // deviceNumbers tells each device which it is.
 func (e *Engine) deviceNumbers() array {
@@ -31,4 +34,14 @@ func collect(a array) [][]float64 {
 	}
 	(&tiling{tiles: 1, width: width}).read(a, columns)
 	return columns
+}
+
+// gather stacks the devices' shares of a matrix, and gives each the whole. GoMLX has no collective but the sum.
+func (b builder) gather(share, device node) node {
+	devices := b.g.NumDevices()
+	if devices == 1 {
+		return share
+	}
+	rows, columns := share.Shape().Dim(0), share.Shape().Dim(1)
+	return graph.Reshape(b.sumDevices(b.withTile(b.filled(0, devices, rows, columns), device, share)), -1, columns)
 }

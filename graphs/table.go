@@ -6,26 +6,11 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/gomlx/gomlx/pkg/core/dtypes"
 	"github.com/gomlx/gomlx/pkg/core/graph"
 
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/grids"
 )
-
-// take gives the elements of a vector whose numbers, as floats, stand in an array of any shape.
-func take(vector, numbers node) node {
-	if numbers.Rank() == 0 {
-		return graph.Reshape(take(vector, graph.Reshape(numbers, 1)))
-	}
-	return graph.Reshape(graph.Gather(vector, asIndices(numbers)), numbers.Shape().Dimensions...)
-}
-
-func asIndices(numbers node) node {
-	return graph.Reshape(graph.ConvertDType(numbers, dtypes.Int32), numbers.Shape().Size(), 1)
-}
-
-func (b builder) vector(values []float64) node { return graph.ConstAsDType(b.g, b.dtype, values) }
 
 // lookUp interpolates a table at arguments that change as training goes. The host has worked out any others.
 func (em *emitter) lookUp(f expr.Function, orders expr.Orders, args []expr.Expr) node {

@@ -1,25 +1,5 @@
 package linear
 
-import "sync"
-
-var buffers = sync.Pool{New: func() any { return new([]float64) }}
-
-func borrow(n int) *[]float64 {
-	buffer := buffers.Get().(*[]float64)
-	if cap(*buffer) < n {
-		*buffer = make([]float64, n)
-	}
-	*buffer = (*buffer)[:n]
-	return buffer
-}
-
-// Borrow lends a matrix of zeros.
-func Borrow(rows, columns int) (_ Matrix, free func()) {
-	loan := borrow(rows * columns)
-	clear(*loan)
-	return Dense(rows, columns, *loan), func() { buffers.Put(loan) }
-}
-
 // pack copies factor·m as strips of so many rows, each stored column after column, and pads the last with zeros.
 func pack(m Matrix, strip int, factor float64) *[]float64 {
 	buffer := borrow((m.Rows + strip - 1) / strip * strip * m.Columns)

@@ -48,28 +48,3 @@ func (b *block) reflectOne(column []float64) {
 		c[i/(chunkRows*reflectors)*chunkRows+i%chunkRows] -= v * mixed[i/chunkRows%reflectors]
 	}
 }
-
-// Dot is the sum of a·b over the elements of a.
-func Dot(a, b []float64) (sum float64) {
-	b, done := b[:len(a)], 0
-	if vectorised && len(a) >= lanes {
-		done = len(a) / lanes * lanes
-		sum = dotLanes(done, &a[0], &b[0])
-	}
-	for i := done; i < len(a); i++ {
-		sum += a[i] * b[i]
-	}
-	return sum
-}
-
-// AddScaled adds factor·a to out.
-func AddScaled(out []float64, factor float64, a []float64) {
-	a, done := a[:len(out)], 0
-	if vectorised && len(out) >= lanes {
-		done = len(out) / lanes * lanes
-		addScaledLanes(done, &out[0], &a[0], factor)
-	}
-	for i := done; i < len(out); i++ {
-		out[i] += factor * a[i]
-	}
-}

@@ -38,3 +38,21 @@ func (s *Spare) take(n int) []float64 {
 	s.bySize[size] = free[1:]
 	return free[0]
 }
+
+var buffers = sync.Pool{New: func() any { return new([]float64) }}
+
+func borrow(n int) *[]float64 {
+	buffer := buffers.Get().(*[]float64)
+	if cap(*buffer) < n {
+		*buffer = make([]float64, n)
+	}
+	*buffer = (*buffer)[:n]
+	return buffer
+}
+
+// Borrow lends a matrix of zeros.
+func Borrow(rows, columns int) (_ Matrix, free func()) {
+	loan := borrow(rows * columns)
+	clear(*loan)
+	return Dense(rows, columns, *loan), func() { buffers.Put(loan) }
+}

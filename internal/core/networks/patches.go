@@ -1,12 +1,10 @@
 package networks
 
 import (
-	"errors"
 	"math"
 	"slices"
 
 	"github.com/dcpinn/dcpinn/internal/base/legendre"
-	"github.com/dcpinn/dcpinn/internal/base/numbers"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 )
 
@@ -132,32 +130,6 @@ func gaps(whole Box, boxes []Box, cuts []Cut) (found []Box) {
 		rest[c] = ends
 	}
 	return found
-}
-
-func (p *Patches) check(coordinates int) error {
-	const mostOutputs = 1 << 16
-	isEmpty := func(ends [2]float64) bool { return !(ends[0] < ends[1]) || !numbers.IsFinite(ends[1]-ends[0]) }
-	switch {
-	case coordinates > legendre.MostAxes || len(p.Periods) != coordinates || p.Degree < 0 || p.Degree > legendre.MostDegree || p.Outputs < 1 || p.Outputs > mostOutputs,
-		p.Degrees != nil && (len(p.Degrees) != coordinates || slices.Min(p.Degrees) < 0 || slices.Max(p.Degrees) != p.Degree):
-		return errors.New("its patches have an impossible shape")
-	case slices.ContainsFunc(p.Boxes, func(b Box) bool { return len(b) != coordinates || slices.ContainsFunc(b, isEmpty) }),
-		slices.ContainsFunc(p.Periods, func(ends *[2]float64) bool { return ends != nil && isEmpty(*ends) }):
-		return errors.New("one of its patches is empty")
-	case len(p.Cuts) != len(p.Boxes)-1 || !isTree(p.Cuts, coordinates+len(p.Sides), 0):
-		return errors.New("its cuts do not match its patches")
-	}
-	return nil
-}
-
-func isTree(cuts []Cut, coordinates, depth int) bool {
-	const deepest = 1000
-	if len(cuts) == 0 {
-		return true
-	}
-	cut := cuts[0]
-	return depth < deepest && cut.Coordinate >= 0 && cut.Coordinate < coordinates && cut.Below >= 1 && cut.Below <= len(cuts) &&
-		isTree(cuts[1:cut.Below], coordinates, depth+1) && isTree(cuts[cut.Below:], coordinates, depth+1)
 }
 
 // Ends lists, for each coordinate, the values at which a patch ends, in rising order.

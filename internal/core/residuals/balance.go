@@ -5,7 +5,6 @@ import (
 	"math"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
-	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
@@ -44,24 +43,4 @@ func (s *System) Balance(values Values) {
 	for k, t := range terms {
 		s.Weights[k] = t.Weight
 	}
-}
-
-// WeightOf is the factor from a term's residual to a row.
-func (l *activeRows) WeightOf(row int) float64 { return l.Entries[row].Weight }
-
-// PointsOf are those of a row's term.
-func (l *activeRows) PointsOf(row int) points.Set {
-	return l.system.Batches[l.Entries[row].Batch].Points
-}
-
-// InAllParameters is a step with 0 for each parameter that has no column.
-func (l *Linearisation) InAllParameters(step []float64) []float64 {
-	if l.only == nil {
-		return step
-	}
-	all := make([]float64, len(l.parameters))
-	for column, parameter := range l.only {
-		all[parameter] = step[column]
-	}
-	return all
 }

@@ -152,3 +152,23 @@ func (s *System) sensitivity(only []int, parameters []float64, quantities []expr
 	j, err := wider.differentiate(parameters, entries, only, leastsquares.Jacobian{})
 	return &j, err
 }
+
+// WeightOf is the factor from a term's residual to a row.
+func (l *activeRows) WeightOf(row int) float64 { return l.Entries[row].Weight }
+
+// PointsOf are those of a row's term.
+func (l *activeRows) PointsOf(row int) points.Set {
+	return l.system.Batches[l.Entries[row].Batch].Points
+}
+
+// InAllParameters is a step with 0 for each parameter that has no column.
+func (l *Linearisation) InAllParameters(step []float64) []float64 {
+	if l.only == nil {
+		return step
+	}
+	all := make([]float64, len(l.parameters))
+	for column, parameter := range l.only {
+		all[parameter] = step[column]
+	}
+	return all
+}

@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
@@ -20,34 +19,6 @@ const ProbePoints = 500
 // InsidePoints are ProbePoints points of the domain, the same at every call.
 func InsidePoints(p *problems.Problem) points.Set {
 	return points.Sampler{Problem: p, Random: NewRandom(p, ScaleStream)}.Draw(points.Whole(), points.Even, points.Each(ProbePoints))
-}
-
-// heldOutRows counts those of a table that are set aside for the verdict. A small table is too precious for that.
-func heldOutRows(p *problems.Problem, rows int) int {
-	const fewest = 5
-	if count := int(p.Holdout() * float64(rows)); count >= fewest {
-		return count
-	}
-	return 0
-}
-
-// MostRows is what a Jacobian keeps of a table, and is enough to design and steer by.
-const MostRows = 20_000
-
-// Thinned cuts a table down to MostRows.
-func Thinned(set points.Set) points.Set { return ThinnedTo(set, MostRows) }
-
-// Thinned thins the sample's tables in place.
-func (drawn Sample) Thinned() Sample { return drawn.ThinnedTo(MostRows) }
-
-// ThinnedTo does that to so many rows.
-func (drawn Sample) ThinnedTo(rows int) Sample {
-	for term, set := range drawn {
-		if term.Data != nil {
-			*set = ThinnedTo(*set, rows)
-		}
-	}
-	return drawn
 }
 
 // pieceCount is the number of points for each piece of a region, in proportion to those of the interior.
@@ -162,20 +133,6 @@ func DrawTraining(p *problems.Problem, interior int, rule points.Rule, random *r
 		drawn[term] = shared[d]
 	}
 	return drawn, nil
-}
-
-// SpanningData is the first table that has a column for every coordinate, or nil.
-func SpanningData(p *problems.Problem) *problems.Data {
-	for _, d := range p.Data {
-		spans := true
-		for c := range p.Coordinates {
-			spans = spans && slices.ContainsFunc(d.Fit, func(fit problems.Named) bool { return expr.DependsOn(fit.Value, c) })
-		}
-		if spans {
-			return d
-		}
-	}
-	return nil
 }
 
 func noPoints(p *problems.Problem, term *problems.Term) error {

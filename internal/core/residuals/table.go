@@ -4,6 +4,7 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
@@ -70,3 +71,48 @@ func Tables(p *problems.Problem, rows int) Sample {
 	}
 	return drawn
 }
+
+// heldOutRows counts those of a table that are set aside for the verdict. A small table is too precious for that.
+func heldOutRows(p *problems.Problem, rows int) int {
+	const fewest = 5
+	if count := int(p.Holdout() * float64(rows)); count >= fewest {
+		return count
+	}
+	return 0
+}
+
+// MostRows is what a Jacobian keeps of a table, and is enough to design and steer by.
+const MostRows = 20_000
+
+// Thinned cuts a table down to MostRows.
+func Thinned(set points.Set) points.Set { return ThinnedTo(set, MostRows) }
+
+// Thinned thins the sample's tables in place.
+func (drawn Sample) Thinned() Sample { return drawn.ThinnedTo(MostRows) }
+
+// ThinnedTo does that to so many rows.
+func (drawn Sample) ThinnedTo(rows int) Sample {
+	for term, set := range drawn {
+		if term.Data != nil {
+			*set = ThinnedTo(*set, rows)
+		}
+	}
+	return drawn
+}
+
+// SpanningData is the first table that has a column for every coordinate, or nil.
+func SpanningData(p *problems.Problem) *problems.Data {
+	for _, d := range p.Data {
+		spans := true
+		for c := range p.Coordinates {
+			spans = spans && slices.ContainsFunc(d.Fit, func(fit problems.Named) bool { return expr.DependsOn(fit.Value, c) })
+		}
+		if spans {
+			return d
+		}
+	}
+	return nil
+}
+
+// EveryRow is more rows than any table has.
+const EveryRow = 1 << 30

@@ -8,9 +8,6 @@ import (
 // Counts are of the numbers in a sample, and in the terms' rows on it.
 type Counts struct{ Coordinates, Residuals float64 }
 
-// EveryRow is more rows than any table has.
-const EveryRow = 1 << 30
-
 // Tally counts what DrawTraining would draw, with at most so many rows of each table.
 func Tally(p *problems.Problem, interior, rows int) (total Counts) {
 	sizes := map[drawing]float64{}

@@ -3,7 +3,6 @@ package tables
 import (
 	"bufio"
 	"encoding/csv"
-	"fmt"
 	"io"
 	"math"
 	"strconv"
@@ -118,20 +117,4 @@ func SafeText(cell string) string {
 func startsFormula(cell string) bool {
 	cell = strings.TrimLeft(cell, " ")
 	return cell != "" && strings.IndexByte("=+-@\t\r\n", cell[0]) >= 0
-}
-
-// countRows returns the length that the columns share.
-func countRows(names []string, columns [][]float64) (int, error) {
-	if len(names) != len(columns) {
-		return 0, fmt.Errorf("tables: %d names for %d columns", len(names), len(columns))
-	}
-	if len(columns) == 0 {
-		return 0, nil
-	}
-	for i, column := range columns {
-		if len(column) != len(columns[0]) {
-			return 0, fmt.Errorf("tables: column %q has %d rows, but %q has %d", names[i], len(column), names[0], len(columns[0]))
-		}
-	}
-	return len(columns[0]), nil
 }

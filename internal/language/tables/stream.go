@@ -1,5 +1,7 @@
 package tables
 
+import "fmt"
+
 // Stream is a table that is made a batch of rows at a time, as often as it is read, and so is never held whole.
 type Stream struct {
 	Names []string
@@ -41,4 +43,20 @@ func pick[T any](all []T, chosen []int) []T {
 		picked[k] = all[index]
 	}
 	return picked
+}
+
+// countRows returns the length that the columns share.
+func countRows(names []string, columns [][]float64) (int, error) {
+	if len(names) != len(columns) {
+		return 0, fmt.Errorf("tables: %d names for %d columns", len(names), len(columns))
+	}
+	if len(columns) == 0 {
+		return 0, nil
+	}
+	for i, column := range columns {
+		if len(column) != len(columns[0]) {
+			return 0, fmt.Errorf("tables: column %q has %d rows, but %q has %d", names[i], len(column), names[0], len(columns[0]))
+		}
+	}
+	return len(columns[0]), nil
 }
