@@ -2,7 +2,7 @@
 //
 // It takes a tree whose leaves are dense blocks of rows. Each has columns of its own, groups of columns that it shares with
 // other leaves, and some columns that all have. It gives [Factors], which solve for any right-hand side. A group is
-// eliminated at the lowest node that holds all its users, in the normal equations (normal.go) or by QR (orthogonal.go).
+// eliminated at the lowest node that holds all its users, in the normal equations (normal_equations.go) or by QR (qr.go).
 // Subtrees that are alike are factored once, also from one call to the next.
 package dissection
 
