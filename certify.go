@@ -38,7 +38,7 @@ type CertifyOptions struct {
 // Certify proves or refutes the model's constraints at every point of their regions, on every core. A constraint that is
 // tight somewhere can be proved only with a slack. If ctx ends, Certify returns ctx.Err() with what it has reached.
 func (m *Model) Certify(ctx context.Context, o CertifyOptions) (_ map[string]Proof, err error) {
-	defer settle(&err)
+	defer convertError(&err)
 	switch {
 	case ctx == nil:
 		return nil, errNoContext

@@ -18,9 +18,9 @@ type InputError struct {
 // Error gives the place and the message, as in "rod.toml:7: ...".
 func (e *InputError) Error() string { return (*faults.Input)(e).Error() }
 
-// settle is deferred by every exported function that can fail. It turns a panic into an error, and a fault into an
+// convertError is deferred by every exported function that can fail. It turns a panic into an error, and a fault into an
 // InputError.
-func settle(err *error) {
+func convertError(err *error) {
 	switch cause := recover().(type) {
 	case nil:
 	case error:

@@ -24,7 +24,7 @@ func (m *Model) isEmpty() bool { return m == nil || m.trained == nil }
 
 // LoadModel reads a model's file, or the one in the folder of a run. It needs no problem file and no data.
 func LoadModel(path string) (_ *Model, err error) {
-	defer settle(&err)
+	defer convertError(&err)
 	trained, err := models.Load(path)
 	if err != nil {
 		return nil, err
@@ -35,7 +35,7 @@ func LoadModel(path string) (_ *Model, err error) {
 // Save writes the model as one file. A failure leaves whole any file that stood there. It refuses to replace the
 // problem's file or the data that the model was just trained from.
 func (m *Model) Save(path string) (err error) {
-	defer settle(&err)
+	defer convertError(&err)
 	if m.isEmpty() {
 		return errNoModel
 	}
@@ -71,7 +71,7 @@ func (m *Model) Domain() []Coordinate {
 // A learnt law may be asked for at points that have just its arguments. If the problem has experiments, choose one with
 // [Model.Experiment], or give the points their column if the labels are numbers.
 func (m *Model) Predict(points Columns, values ...string) (_ Columns, err error) {
-	defer settle(&err)
+	defer convertError(&err)
 	if m.isEmpty() {
 		return nil, errNoModel
 	}

@@ -21,7 +21,7 @@ const unnamed = "problem"
 
 // Load reads the problem file at path or, if there is none, the built-in problem of that name, such as "heat".
 func Load(path string) (_ *Problem, err error) {
-	defer settle(&err)
+	defer convertError(&err)
 	p, err := problems.Load(path, problems.Options{})
 	if err != nil {
 		return nil, err
@@ -31,7 +31,7 @@ func Load(path string) (_ *Problem, err error) {
 
 // Parse reads the text of a problem file. Its data files are found from the working folder.
 func Parse(text string) (_ *Problem, err error) {
-	defer settle(&err)
+	defer convertError(&err)
 	if _, err := problems.Parse(unnamed, text, problems.Options{}); err != nil {
 		return nil, err
 	}

@@ -76,7 +76,7 @@ type ErrorFigures struct {
 // the folder, and replaces any run there all at once, as --overwrite does. It refuses a folder that is in use, and one
 // in which it would replace the problem's file or its data.
 func (r *Result) Save(dir string) (err error) {
-	defer settle(&err)
+	defer convertError(&err)
 	if r == nil || r.outcome == nil {
 		return faults.New("there is no result to save; get one from Train")
 	}

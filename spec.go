@@ -114,7 +114,7 @@ type Data struct {
 
 // New checks a Spec, and makes a problem that shares no memory with it.
 func New(s Spec) (_ *Problem, err error) {
-	defer settle(&err)
+	defer convertError(&err)
 	p := &Problem{file: unnamed, built: true, columns: map[string]Columns{}, labels: map[string][]string{}}
 	for name, d := range s.Data {
 		if d.Columns == nil {

@@ -57,7 +57,7 @@ type Progress struct {
 // If ctx ends, Train returns ctx.Err(), with the result so far if training had begun. To set a budget, use
 // [Options.Seconds]. With the same options and no cap on the seconds, one machine gives the same model each time.
 func Train(ctx context.Context, p *Problem, o Options) (_ *Result, err error) {
-	defer settle(&err)
+	defer convertError(&err)
 	started := time.Now()
 	switch {
 	case ctx == nil:
@@ -65,7 +65,7 @@ func Train(ctx context.Context, p *Problem, o Options) (_ *Result, err error) {
 	case p == nil || p.text == "":
 		return nil, faults.New("there is no problem to train; make one with Load, Parse or New")
 	}
-	posed, err := p.pose(ctx, started, o)
+	loaded, err := p.loadWith(ctx, started, o)
 	if err != nil {
 		return nil, p.blame(err)
 	}
@@ -79,7 +79,7 @@ func Train(ctx context.Context, p *Problem, o Options) (_ *Result, err error) {
 	if o.Progress != nil {
 		options.Progress = func(at trainers.Progress) { o.Progress(Progress{at.Step, at.Done, at.Residual, at.Proving}) }
 	}
-	outcome, err := runs.Host{Plugin: o.Plugin, Notify: o.Notify}.Train(ctx, posed, options)
+	outcome, err := runs.Host{Plugin: o.Plugin, Notify: o.Notify}.Train(ctx, loaded, options)
 	if err != nil {
 		return nil, p.blame(err)
 	}
@@ -89,15 +89,15 @@ func Train(ctx context.Context, p *Problem, o Options) (_ *Result, err error) {
 	return newResult(outcome), err
 }
 
-// pose lays the options over the problem, and loads its data.
-func (p *Problem) pose(ctx context.Context, started time.Time, o Options) (*problems.Problem, error) {
+// loadWith lays the options over the problem, and loads its data.
+func (p *Problem) loadWith(ctx context.Context, started time.Time, o Options) (*problems.Problem, error) {
 	for name, value := range o.Constants {
 		if math.IsNaN(value) || math.IsInf(value, 0) {
 			return nil, faults.New("the constant %s is %g; give a finite number", name, value)
 		}
 	}
 	options := problems.Options{Preset: o.Preset, Set: o.replacements(), Attachments: p.attachments}
-	posed, err := waits.For(ctx, func() (*problems.Problem, error) { return problems.Parse(p.file, p.text, options) })
+	loaded, err := waits.For(ctx, func() (*problems.Problem, error) { return problems.Parse(p.file, p.text, options) })
 	if err != nil {
 		return nil, err
 	}
@@ -114,7 +114,7 @@ func (p *Problem) pose(ctx context.Context, started time.Time, o Options) (*prob
 	for name := range o.Data {
 		sources.Labels[name] = o.Labels[name]
 	}
-	return posed, runs.LoadToTrain(ctx, started, posed, sources)
+	return loaded, runs.LoadToTrain(ctx, started, loaded, sources)
 }
 
 // replacements are the constants and settings as --set would give them.

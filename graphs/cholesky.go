@@ -38,14 +38,14 @@ const (
 // deviceSystem is the dampedSystem whose factor stays on the device.
 type deviceSystem struct {
 	dtype              dtypes.DType
-	factoring, solving *plainProgram
+	factoring, solving *stableHLOProgram
 	upper              array
 }
 
 func (e *Engine) newDeviceSystem(dtype dtypes.DType, size int) *deviceSystem {
 	filled := strings.NewReplacer("Nx", fmt.Sprint(size, "x"), "T>", fmt.Sprint("f", dtype.Bits(), ">"), "LAST", fmt.Sprint(size-1, ":", size),
 		"UPPER", "left_side = true, lower = false, unit_diagonal = false").Replace
-	return &deviceSystem{dtype: dtype, factoring: &plainProgram{engine: e, text: filled(factorText)}, solving: &plainProgram{engine: e, text: filled(solveText)}}
+	return &deviceSystem{dtype: dtype, factoring: &stableHLOProgram{engine: e, text: filled(factorText)}, solving: &stableHLOProgram{engine: e, text: filled(solveText)}}
 }
 
 func (s *deviceSystem) factor(matrix array, damping []float64) bool {

@@ -69,7 +69,7 @@ func (s frontShape) place(m linear.Front, column int) int {
 // frontPrograms form the normal matrices of a batch of leaves, and eliminate the own columns of any batch.
 type frontPrograms struct {
 	square    *graph.Graph
-	eliminate *plainProgram
+	eliminate *stableHLOProgram
 }
 
 func (e *Engine) frontProgramsFor(s frontShape) frontPrograms {
@@ -77,7 +77,7 @@ func (e *Engine) frontProgramsFor(s frontShape) frontPrograms {
 		return programs
 	}
 	text := strings.NewReplacer("BATCH", fmt.Sprint(s.batch()), "ALL", fmt.Sprint(s.columns()), "OWN", fmt.Sprint(s.own), "REST", fmt.Sprint(s.rest)).Replace(eliminateText)
-	programs := frontPrograms{eliminate: &plainProgram{engine: e, text: text}}
+	programs := frontPrograms{eliminate: &stableHLOProgram{engine: e, text: text}}
 	if s.rows > 0 {
 		inputs := []shapes.Shape{shapes.Make(dtypes.Float64, s.batch(), s.columns(), s.rows), shapes.Make(dtypes.Float64, s.batch(), s.columns(), 1)}
 		programs.square = e.compileOn(1, dtypes.Float64, "leaves", inputs, func(b builder, in []node) []node {

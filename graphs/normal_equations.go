@@ -154,13 +154,13 @@ func (n *normal) eachTile(parameters []float64, set points.Set, more [][]float64
 	}
 }
 
-// unknown is what a failed device gives.
-func unknown(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
+// nans is what a failed device gives.
+func nans(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }
 
 func (n *normal) Outputs(parameters []float64, set points.Set) [][]float64 {
 	columns := make([][]float64, n.leaves)
 	for k := range columns {
-		columns[k] = unknown(set.Len())
+		columns[k] = nans(set.Len())
 	}
 	n.do("taking the networks' outputs", func() {
 		n.eachTile(parameters, set, nil, func(from, count int, weights, tile array) {
@@ -195,7 +195,7 @@ func (n *normal) Times(v []float64) (product []float64) {
 	vector := array{vectorOf(dtypes.Float64, v)}
 	defer free(vector)
 	for k, tile := range n.tiles {
-		own := unknown(normalWidth)
+		own := nans(normalWidth)
 		n.do("multiplying by the Jacobian", func() { own = fetch(n.times, tile, vector) })
 		product = append(product, own[:n.heights[k]]...)
 	}
@@ -219,7 +219,7 @@ func (n *normal) TransposedTimes(r []float64) []float64 {
 func (n *normal) Damped(damping []float64) (_ leastsquares.Descent, factored bool) {
 	n.do("factoring the normal matrix", func() { factored = n.system.factor(n.square, damping) })
 	return func(gradient []float64) []float64 {
-		step := unknown(n.columns)
+		step := nans(n.columns)
 		n.do("solving for a step", func() { step = n.system.solve(gradient) })
 		floats.Scale(-1, step)
 		return step

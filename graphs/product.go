@@ -122,10 +122,10 @@ func (b builder) sumPoints(x node) node {
 	return graph.Reshape(slice(b.outer(x, b.filled(1, copies, width)), 1, 0, 1), dimensions...)
 }
 
-// settle stacks rows, and makes XLA compute them once and store them. Otherwise it folds a row's formula into the loop
+// materialise stacks rows, and makes XLA compute them once and store them. Otherwise it folds a row's formula into the loop
 // over every neuron that uses it, and no longer vectorises that loop. XLA drops barriers before it fuses, but does not
 // look through a matrix product.
-func (b builder) settle(rows []node, width int) node {
+func (b builder) materialise(rows []node, width int) node {
 	both := graph.Reshape(b.stack(slices.Concat(rows, make([]node, len(rows))), width), 2, -1)
 	return graph.Reshape(b.apply(graph.ConstAsDType(b.g, b.dtype, [][]float64{{1, 0}}), 1, both), len(rows), width)
 }

@@ -117,7 +117,7 @@ func (p *taylorPass) bundles(seeds []seed) (bundles []bundle, rest []seed) {
 		}
 		for s, index := range p.streams {
 			if rows := p.seedRows(own, index, r); rows != nil {
-				b.streams, b.seeds = append(b.streams, s), append(b.seeds, p.inLanes(p.settle(rows, p.width), index))
+				b.streams, b.seeds = append(b.streams, s), append(b.seeds, p.inLanes(p.materialise(rows, p.width), index))
 			}
 		}
 		b.cotangent = p.unit(r)
@@ -170,7 +170,7 @@ func (p *taylorPass) seedStreams(seeds []seed) []node {
 		switch {
 		case !slices.ContainsFunc(rows, func(r node) bool { return r != nil }):
 		case p.outputs() == 1: // the next product is then a plain multiplication, which XLA would fuse the seeds into
-			streams[s] = p.inLanes(p.settle(rows, p.width), index)
+			streams[s] = p.inLanes(p.materialise(rows, p.width), index)
 		default:
 			streams[s] = p.inLanes(p.stack(rows, p.width), index)
 		}

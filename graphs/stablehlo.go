@@ -10,15 +10,15 @@ import (
 	"k8s.io/klog/v2"
 )
 
-// plainProgram is StableHLO that was written by hand, for the operations that GoMLX lacks. It runs on the first device,
+// stableHLOProgram is StableHLO that was written by hand, for the operations that GoMLX lacks. It runs on the first device,
 // and shares its tensors with the graphs. Its methods panic, so they need a guard.
-type plainProgram struct {
+type stableHLOProgram struct {
 	engine *Engine
 	text   string
 	loaded *pjrt.LoadedExecutable
 }
 
-func (p *plainProgram) run(inputs ...*tensors.Tensor) (outputs []*tensors.Tensor) {
+func (p *stableHLOProgram) run(inputs ...*tensors.Tensor) (outputs []*tensors.Tensor) {
 	buffers := make([]*pjrt.Buffer, len(inputs))
 	for i, input := range inputs {
 		buffer, err := input.Buffer(p.engine.xla, 0)
@@ -43,7 +43,7 @@ func (p *plainProgram) run(inputs ...*tensors.Tensor) (outputs []*tensors.Tensor
 	return outputs
 }
 
-func (p *plainProgram) close() {
+func (p *stableHLOProgram) close() {
 	if p.loaded != nil {
 		_ = p.loaded.Destroy()
 	}

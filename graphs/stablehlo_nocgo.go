@@ -4,12 +4,12 @@ package graphs
 
 import "github.com/gomlx/gomlx/pkg/core/tensors"
 
-// plainProgram is never run in a build without cgo, in which no accelerator opens.
-type plainProgram struct {
+// stableHLOProgram is never run in a build without cgo, in which no accelerator opens.
+type stableHLOProgram struct {
 	engine *Engine
 	text   string
 }
 
-func (*plainProgram) run(...*tensors.Tensor) []*tensors.Tensor { panic("this build has no XLA") }
+func (*stableHLOProgram) run(...*tensors.Tensor) []*tensors.Tensor { panic("this build has no XLA") }
 
-func (*plainProgram) close() {}
+func (*stableHLOProgram) close() {}

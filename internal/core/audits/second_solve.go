@@ -58,7 +58,7 @@ func (s *space) weighedRows(terms []sampledTerm) (_ leastsquares.Jacobian, value
 		t := &terms[k]
 		for _, row := range t.rows {
 			response, first := s.response(row, once), len(values)
-			own := span{term: t, row: row, first: first, weights: make([]float64, t.Len()), size: usual(response, t.weights)}
+			own := span{term: t, row: row, first: first, weights: make([]float64, t.Len()), size: weightedMedian(response, t.weights)}
 			values = append(values, own.weights...)
 			for i, value := range row.values {
 				if weight := math.Sqrt(t.weights[i]) / max(response[i], own.size); numbers.IsFinite(weight*value + response[i]) {
@@ -90,8 +90,8 @@ func (p *packer) add(j leastsquares.Jacobian) {
 	}
 }
 
-// usual is the weighted median of the positive values, which a pole does not move.
-func usual(values, weights []float64) float64 {
+// weightedMedian is the weighted median of the positive values, which a pole does not move.
+func weightedMedian(values, weights []float64) float64 {
 	var kept []int
 	total := 0.0
 	for i, value := range values {

@@ -27,7 +27,7 @@ func Witness(profile *analysis.Profile, m *models.Model) []string {
 		return nil
 	}
 	coefficients := make([]float64, space.columns)
-	terms, miss := space.standAt(coefficients)
+	terms, miss := space.setModel(coefficients)
 	for range mostSteps {
 		s := space.newSystem(terms)
 		if miss < m.Problem.Tolerance()/1e3 {
@@ -43,14 +43,14 @@ func Witness(profile *analysis.Profile, m *models.Model) []string {
 				return nil
 			}
 			coefficients = floats.AddScaledTo(slices.Clone(from), from, math.Pow(0.5, float64(halvings)), step)
-			terms, miss = space.standAt(coefficients)
+			terms, miss = space.setModel(coefficients)
 		}
 	}
 	return nil
 }
 
-// standAt replaces the model by polynomials about the fields' offsets, and gives the terms there and their summed misses.
-func (s *space) standAt(coefficients []float64) (terms []sampledTerm, miss float64) {
+// setModel replaces the model by polynomials about the fields' offsets, and gives the terms there and their summed misses.
+func (s *space) setModel(coefficients []float64) (terms []sampledTerm, miss float64) {
 	p := s.problem
 	ansatz, along := analysis.PlainAnsatz(p, []int{1}), make([][]expr.Expr, len(p.Coordinates))
 	for c, coordinate := range p.Coordinates {

@@ -38,16 +38,16 @@ func (p *Posterior) fights() ([]string, error) {
 	}
 	var fights []string
 	for k, term := range pressing {
-		if bound > p.telling(len(freed), violations[k] > tolerance*tolerance)*free && violations[k] > max(free, slices.Max(violations)/10, numbers.Square(conflictLevel)) {
+		if bound > p.conflictGain(len(freed), violations[k] > tolerance*tolerance)*free && violations[k] > max(free, slices.Max(violations)/10, numbers.Square(conflictLevel)) {
 			fights = append(fights, term.Name)
 		}
 	}
 	return fights, nil
 }
 
-// telling is the gain in the sum of squares that shows a conflict. Physics that can be met leaves next to nothing. Data leaves
+// conflictGain is the gain in the sum of squares that shows a conflict. Physics that can be met leaves next to nothing. Data leaves
 // its noise, and by chance each freed row could take up about one observation's share of that.
-func (p *Posterior) telling(freed int, farBroken bool) float64 {
+func (p *Posterior) conflictGain(freed int, farBroken bool) float64 {
 	const ofPhysics, ofData, fewestRows, fewestFreed, least = 10, 2, 30, 5, 0.05
 	observed := 0
 	for row := range p.Residuals() {

@@ -76,7 +76,7 @@ func (p *Posterior) directions(gradients [][]float64, random *rand.Rand) [][]flo
 	}
 	causes := slices.Clone(basis)
 	for range forTheRest {
-		cause := signs(len(p.deviations)+len(p.freedoms), random)
+		cause := randomSigns(len(p.deviations)+len(p.freedoms), random)
 		orthogonalise(cause)
 		floats.Scale(1/math.Sqrt(forTheRest), cause)
 		causes = append(causes, cause)

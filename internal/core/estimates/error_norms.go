@@ -26,14 +26,14 @@ type Yardstick struct {
 // that is rightly zero must not inflate one.
 func Judged(m *models.Model, scales analysis.Scales, field int) Yardstick {
 	const least = 1e-3
-	y := Yardstick{Quantities: settled(m.Problem, field), Points: judgedPoints(m.Problem, field)}
+	y := Yardstick{Quantities: settledQuantities(m.Problem, field), Points: judgedPoints(m.Problem, field)}
 	values, leaf := slices.Concat(m.Evaluate(y.Points, y.Quantities...)...), y.Quantities[0]
 	y.Size = numbers.RMS(values)
 	if leaf.Index() == "" {
 		y.Size = SizeOf(y.Size, stat.PopStdDev(values, nil))
 	}
 	if floor := least * scales.Fields[field].Spread * analysis.UnitSize(m.Problem, leaf.Index()); y.Size < floor {
-		y.Size = max(y.Size, floor*borneOut(m, scales, y.Points), math.SmallestNonzeroFloat32)
+		y.Size = max(y.Size, floor*spreadReached(m, scales, y.Points), math.SmallestNonzeroFloat32)
 	}
 	return y
 }
@@ -43,9 +43,9 @@ func SizeOf(rms, deviation float64) float64 {
 	return max(min(rms, 4*deviation), analysis.LeastSpread*rms)
 }
 
-// borneOut is the most of its guessed spread that any field reaches, up to 1. If all fall far short, it is the guesses
+// spreadReached is the most of its guessed spread that any field reaches, up to 1. If all fall far short, it is the guesses
 // that are wrong, and they must not hide an error.
-func borneOut(m *models.Model, scales analysis.Scales, set points.Set) (share float64) {
+func spreadReached(m *models.Model, scales analysis.Scales, set points.Set) (share float64) {
 	fields := make([]expr.Expr, len(scales.Fields))
 	for k := range fields {
 		fields[k] = m.Problem.FieldValue(k)
@@ -67,9 +67,9 @@ func judgedPoints(p *problems.Problem, field int) points.Set {
 	return all.Pick(residuals.NewRandom(p, residuals.ScaleStream).Perm(all.Len())[:min(all.Len(), residuals.ProbePoints)])
 }
 
-// settled is what the terms can settle of a field: itself, or its first derivatives if only derivatives of it are used
+// settledQuantities are what the terms can settle of a field: itself, or its first derivatives if only derivatives of it are used
 // and it is not alone, as with a pressure or a stream function.
-func settled(p *problems.Problem, field int) []expr.Expr {
+func settledQuantities(p *problems.Problem, field int) []expr.Expr {
 	var used []expr.Expr
 	for _, term := range p.Terms {
 		for _, leaf := range expr.Leaves(expr.OpField, term.Rows...) {

@@ -93,7 +93,7 @@ func (p *Posterior) countFitted(random *rand.Rand) map[string]float64 {
 	pushes := numbers.Zeros(probes, len(p.Residuals()))
 	for _, push := range pushes {
 		for _, s := range spans {
-			copy(s.of(push), signs(s.to-s.from, random))
+			copy(s.of(push), randomSigns(s.to-s.from, random))
 		}
 	}
 	for probe, followed := range leastsquares.TimesEach(p.Linearisation, p.descent.Each(leastsquares.TransposedTimesEach(p.Linearisation, pushes))) {
@@ -104,7 +104,8 @@ func (p *Posterior) countFitted(random *rand.Rand) map[string]float64 {
 	return fitted
 }
 
-func signs(n int, random *rand.Rand) []float64 {
+// randomSigns draws n numbers that are each 1 or -1.
+func randomSigns(n int, random *rand.Rand) []float64 {
 	each := make([]float64, n)
 	for i := range each {
 		each[i] = float64(2*random.IntN(2) - 1)

@@ -122,7 +122,7 @@ const DoubtDraws = 24
 func (p *Posterior) Doubts(pushes [][]float64, random *rand.Rand) [][]float64 {
 	noises, ofPrior := make([][]float64, DoubtDraws), numbers.Zeros(DoubtDraws, len(p.dampings))
 	for d := range noises {
-		noises[d] = signs(len(p.deviations), random)
+		noises[d] = randomSigns(len(p.deviations), random)
 		floats.Mul(noises[d], p.deviations)
 		if pushes != nil {
 			floats.Add(noises[d], pushes[d])

@@ -50,7 +50,7 @@ func shortText(text string) string {
 
 func textCell(line []byte, text string) []byte { return append(line, quoteCell(shortText(text))...) }
 
-var errCut = errors.New("it is cut short or damaged; copy or save it again")
+var errDamaged = errors.New("it is cut short or damaged; copy or save it again")
 
 // numberType is a kind, 'f', 'i' or 'u', with its size in bytes.
 type numberType struct {
@@ -100,7 +100,7 @@ func newArray(name string, shape []int, firstFastest bool, stored int, cell cell
 	}
 	for _, length := range axes {
 		if length < 0 || length > 0 && count > stored/length {
-			return a, errCut
+			return a, errDamaged
 		}
 		if length != 1 {
 			a.shape, a.steps = append(a.shape, length), append(a.steps, count)
@@ -112,7 +112,7 @@ func newArray(name string, shape []int, firstFastest bool, stored int, cell cell
 		slices.Reverse(a.steps)
 	}
 	if count > stored {
-		return a, errCut
+		return a, errDamaged
 	}
 	return a, nil
 }

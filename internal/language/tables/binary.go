@@ -16,7 +16,7 @@ func asText(ctx context.Context, content, sheet string) (source, error) {
 	case strings.HasPrefix(content, "PK\x03\x04"):
 		archive, failure := zip.NewReader(strings.NewReader(content), int64(len(content)))
 		if failure != nil {
-			return source{}, errCut
+			return source{}, errDamaged
 		}
 		if err := checkUnpacked(archive); err != nil {
 			return source{}, err

@@ -102,7 +102,7 @@ func gunzip(ctx context.Context, packed string, limit int) (string, error) {
 	}
 	size, err := unpack(io.Discard)
 	if err != nil {
-		return "", errCut
+		return "", errDamaged
 	}
 	if size > int64(limit) {
 		return "", unpacksTooLarge(limit)

@@ -29,7 +29,7 @@ type matElements struct {
 
 func (m *matElements) next() (code uint32, data []byte, err error) {
 	if len(m.rest) < 8 {
-		return 0, nil, errCut
+		return 0, nil, errDamaged
 	}
 	code = m.order.Uint32(m.rest)
 	if small := code >> 16; small != 0 { // up to four bytes share the tag
@@ -38,7 +38,7 @@ func (m *matElements) next() (code uint32, data []byte, err error) {
 	}
 	size := uint64(m.order.Uint32(m.rest[4:]))
 	if size > uint64(len(m.rest)-8) {
-		return 0, nil, errCut
+		return 0, nil, errDamaged
 	}
 	data = m.rest[8 : 8+size]
 	if code != matZipped {
@@ -56,7 +56,7 @@ func isMAT(content string) bool {
 
 func readMAT(ctx context.Context, content []byte) (arrays []array, err error) {
 	if len(content) < matHeaderSize {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	file := matElements{content[matHeaderSize:], binary.LittleEndian}
 	if string(content[matHeaderSize-2:matHeaderSize]) == "MI" {
@@ -127,11 +127,11 @@ func (m *matElements) variables(ctx context.Context) (variables []func() ([]byte
 func unzip(ctx context.Context, data []byte, size int64) ([]byte, error) {
 	stream, err := zlib.NewReader(bytes.NewReader(data))
 	if err != nil {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	content, err := io.ReadAll(io.LimitReader(stoppable{ctx, stream}, size+1))
 	if err != nil || int64(len(content)) < size {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	return content[:size], nil
 }

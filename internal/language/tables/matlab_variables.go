@@ -28,7 +28,7 @@ func newMATVariable(m matElements) (v matVariable, err error) {
 	}
 	_, flags, err := m.next()
 	if err != nil || len(flags) < 4 {
-		return v, errCut
+		return v, errDamaged
 	}
 	word := m.order.Uint32(flags)
 	if word&0xff > matLastNumeric {
@@ -40,7 +40,7 @@ func newMATVariable(m matElements) (v matVariable, err error) {
 	}
 	const mostAxes = 64
 	if len(lengths) < 8 || len(lengths) > 4*mostAxes {
-		return v, errCut
+		return v, errDamaged
 	}
 	for ; len(lengths) >= 4; lengths = lengths[4:] {
 		v.shape = append(v.shape, int(int32(m.order.Uint32(lengths))))
@@ -96,7 +96,7 @@ func (v *matVariable) nextNumbers() (a array, t numberType, data []byte, err err
 	code, data, err := v.body.next()
 	t, known := matTypes[code]
 	if err != nil || !known {
-		return a, t, nil, errCut
+		return a, t, nil, errDamaged
 	}
 	t.order = v.body.order
 	a, err = newArray(v.name, v.shape, true, len(data)/t.size, t.cells(data, t.size, 0))
@@ -106,7 +106,7 @@ func (v *matVariable) nextNumbers() (a array, t numberType, data []byte, err err
 func (v matVariable) fields(prefix string) (arrays []array, err error) {
 	_, length, err := v.body.next()
 	if err != nil || len(length) != 4 {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	_, packed, err := v.body.next()
 	if err != nil {

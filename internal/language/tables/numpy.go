@@ -32,25 +32,25 @@ var (
 func readNumPy(name string, content []byte) ([]array, error) {
 	const longestHeader = 1 << 20
 	if len(content) < 12 || string(content[:6]) != numpyMagic {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	start, length := 10, int(binary.LittleEndian.Uint16(content[8:]))
 	if content[6] > 1 {
 		start, length = 12, int(binary.LittleEndian.Uint32(content[8:]))
 	}
 	if length < 0 || length > min(len(content)-start, longestHeader) {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	header, data := string(content[start:start+length]), content[start+length:]
 	lengths := numpyShape.FindStringSubmatch(header)
 	if lengths == nil {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	var shape []int
 	for _, word := range strings.FieldsFunc(lengths[1], func(c rune) bool { return c < '0' || c > '9' }) {
 		n, err := strconv.Atoi(word)
 		if err != nil {
-			return nil, errCut
+			return nil, errDamaged
 		}
 		shape = append(shape, n)
 	}
@@ -60,7 +60,7 @@ func readNumPy(name string, content []byte) ([]array, error) {
 	}
 	plain := numpyPlain.FindStringSubmatch(header)
 	if plain == nil {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	t := newNumPyElement(plain[1:])
 	parts, err := t.arrays(cmp.Or(name, unnamed), shape, fortran, data, t.size, 0)
@@ -195,11 +195,11 @@ func readNPZ(ctx context.Context, archive *zip.Reader) (arrays []array, err erro
 		}
 		file, err := member.Open()
 		if err != nil {
-			return nil, errCut
+			return nil, errDamaged
 		}
 		content, err := io.ReadAll(stoppable{ctx, file})
 		if errors.Join(err, file.Close()) != nil {
-			return nil, errCut
+			return nil, errDamaged
 		}
 		own, err := readNumPy(name, content)
 		if err != nil {

@@ -24,7 +24,7 @@ const parquetMagic = "PAR1"
 func parquetAsText(ctx context.Context, content string) (s source, err error) {
 	defer func() {
 		if recover() != nil { // parquet-go panics on some damaged files
-			s, err = source{}, errCut
+			s, err = source{}, errDamaged
 		}
 	}()
 	file, err := openParquet(ctx, content)
@@ -78,7 +78,7 @@ func (c *converter) addParquetRows(ctx context.Context, group parquet.RowGroup, 
 				continue
 			}
 			if n, err := readers[k].ReadValues(value[:]); n == 0 || err != nil && !errors.Is(err, io.EOF) {
-				return errCut
+				return errDamaged
 			}
 			if value[0].IsNull() {
 				c.addNumber(math.NaN())

@@ -14,17 +14,17 @@ import (
 func openParquet(ctx context.Context, content string) (*parquet.File, error) {
 	const tail = 8 // the footer's length, and the magic again
 	if len(content) < len(parquetMagic)+tail || !strings.HasSuffix(content, parquetMagic) {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	end := len(content) - tail
 	length := int(binary.LittleEndian.Uint32([]byte(content[end:])))
 	// To decode into nothing shows that the footer's lists are as long as they say.
 	if length > end || thrift.Unmarshal(new(thrift.CompactProtocol), []byte(content[end-length:end]), &struct{}{}) != nil {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	file, err := parquet.OpenFile(strings.NewReader(content), int64(len(content)), parquet.SkipPageIndex(true), parquet.SkipBloomFilters(true))
 	if err != nil {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	columns, rows := len(file.Schema().Columns()), 0.0
 	for _, group := range file.Metadata().RowGroups {
@@ -32,7 +32,7 @@ func openParquet(ctx context.Context, content string) (*parquet.File, error) {
 	}
 	switch {
 	case rows != float64(file.NumRows()):
-		return nil, errCut
+		return nil, errDamaged
 	case columns > maxColumns:
 		return nil, errManyArrays
 	case rows > maxRows || rows*float64(columns) > maxCells:

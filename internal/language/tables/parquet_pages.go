@@ -34,7 +34,7 @@ func (p *pageChecker) checkChunk(content string, chunk format.ColumnMetaData, le
 		var header format.PageHeader
 		reader := new(thrift.CompactProtocol).NewReaderFromBytes(rest)
 		if thrift.NewDecoder(reader).Decode(&header) != nil || header.UncompressedPageSize < 0 || p.ctx.Err() != nil {
-			return errCut
+			return errDamaged
 		}
 		rest = rest[reader.BytesRead():]
 		page := rest[:header.CompressedPageSize:len(rest)]
@@ -61,7 +61,7 @@ func (p *pageChecker) checkPage(header format.PageHeader, page []byte, codec for
 	case p.cells > maxCells:
 		return errManyCells
 	case entries > 8*size:
-		return errCut
+		return errDamaged
 	}
 	// Levels say which cells are null. The second kind of page keeps them in front, and never packs them.
 	var levels []byte
@@ -87,11 +87,11 @@ func (p *pageChecker) checkPage(header format.PageHeader, page []byte, codec for
 	const padding = 1024 // writers fill up their last run
 	most := uint64(cells) + padding
 	if !runsFit(levels, bits.Len(uint(leaf.MaxDefinitionLevel)), most) {
-		return errCut
+		return errDamaged
 	}
 	shared, ok := valuesFit(page, encoding, most)
 	if !ok {
-		return errCut
+		return errDamaged
 	}
 	p.bytes += shared
 	if p.bytes > maxUnpacked {
@@ -108,7 +108,7 @@ func unpackPage(codec format.CompressionCodec, page []byte, size int) (unpacked 
 		return page, nil
 	case codec == format.Snappy:
 		if length, _ := snappy.DecodedLen(page); length > size {
-			return nil, errCut
+			return nil, errDamaged
 		}
 		unpacked, err = snappy.Decode(nil, page)
 	case codec == format.Lz4Raw:
@@ -130,7 +130,7 @@ func unpackPage(codec format.CompressionCodec, page []byte, size int) (unpacked 
 		unpacked, err = io.ReadAll(io.LimitReader(stream, int64(size)+1))
 	}
 	if err != nil || len(unpacked) > size {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	return unpacked, nil
 }

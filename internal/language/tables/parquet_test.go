@@ -78,7 +78,7 @@ func TestParquetPagesAreHeldToTheirSizes(t *testing.T) {
 	for _, codec := range parquetCodecs[1:] {
 		const size = 1 << 16
 		page := must.M1(codec.Encode(nil, bytes.Repeat([]byte{7}, size)))
-		for declared, want := range map[int32]error{size: nil, size - 1: errCut, maxUnpacked + 1: errUnpacksTooLarge} {
+		for declared, want := range map[int32]error{size: nil, size - 1: errDamaged, maxUnpacked + 1: errUnpacksTooLarge} {
 			header, pages := format.PageHeader{UncompressedPageSize: declared}, pageChecker{ctx: t.Context()}
 			if err := pages.checkPage(header, page, codec.CompressionCodec(), parquet.LeafColumn{Node: parquet.String()}); !errors.Is(err, want) {
 				t.Errorf("%v, declared as %d bytes: got %v, want %v", codec, declared, err, want)
@@ -104,13 +104,13 @@ func TestParquetEncodingsAreHeldToTheirCounts(t *testing.T) {
 		want     error
 	}{
 		"a run":          {format.RLEDictionary, varints(1, 2*cells, 0), nil},
-		"a long run":     {format.RLEDictionary, varints(1, 2*billion, 0), errCut},
-		"many runs":      {format.RLEDictionary, varints(1, 2*cells, 0, 2*cells, 1), errCut},
+		"a long run":     {format.RLEDictionary, varints(1, 2*billion, 0), errDamaged},
+		"many runs":      {format.RLEDictionary, varints(1, 2*cells, 0, 2*cells, 1), errDamaged},
 		"deltas":         {format.DeltaBinaryPacked, deltas(1, 2), nil},
-		"many deltas":    {format.DeltaBinaryPacked, varints(128, 4, billion, 0), errCut},
+		"many deltas":    {format.DeltaBinaryPacked, varints(128, 4, billion, 0), errDamaged},
 		"shared text":    {format.DeltaByteArray, append(deltas(0, 9), deltas(9, 0)...), nil},
 		"much shared":    {format.DeltaByteArray, append(deltas(0, 1<<20), deltas(1<<20, 0)...), errUnpacksTooLarge},
-		"many own texts": {format.DeltaByteArray, append(deltas(0, 9), varints(128, 4, billion, 0)...), errCut},
+		"many own texts": {format.DeltaByteArray, append(deltas(0, 9), varints(128, 4, billion, 0)...), errDamaged},
 	} {
 		header, pages := format.PageHeader{UncompressedPageSize: int32(len(c.page))}, pageChecker{ctx: t.Context()}
 		header.DataPageHeader.V = format.DataPageHeader{NumValues: cells, Encoding: c.encoding}

@@ -18,7 +18,7 @@ import (
 func workbookAsText(ctx context.Context, content string, archive *zip.Reader, sheet string) (s source, err error) {
 	defer func() {
 		if recover() != nil { // excelize panics on some damaged files
-			s, err = source{}, errCut
+			s, err = source{}, errDamaged
 		}
 	}()
 	// With both limits alike nothing is unpacked into temporary files, which a stopped run would leave behind.
@@ -66,7 +66,7 @@ func sheetAsText(ctx context.Context, archive *zip.Reader, book *excelize.File, 
 	defer func() { _ = rows.Close() }()
 	member, err := openSheet(archive, book, sheet)
 	if err != nil {
-		return s, 0, errCut
+		return s, 0, errDamaged
 	}
 	defer func() { _ = member.Close() }()
 	reader := newKindReader(book, member)
@@ -76,7 +76,7 @@ func sheetAsText(ctx context.Context, archive *zip.Reader, book *excelize.File, 
 	for row := 1; rows.Next(); row++ {
 		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
 		if err != nil {
-			return s, 0, errCut
+			return s, 0, errDamaged
 		}
 		kinds, err := reader.kindsOf(row, len(cells))
 		if err != nil {
@@ -93,7 +93,7 @@ func sheetAsText(ctx context.Context, archive *zip.Reader, book *excelize.File, 
 		}
 	}
 	if rows.Error() != nil {
-		return s, 0, errCut
+		return s, 0, errDamaged
 	}
 	return out.source(), numericRows, nil
 }

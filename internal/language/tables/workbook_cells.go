@@ -84,7 +84,7 @@ func (r *kindReader) kindsOf(row, cells int) ([]cellKind, error) {
 	for column := 0; r.row <= row; {
 		token, err := r.decoder.RawToken()
 		if err != nil {
-			return nil, errCut
+			return nil, errDamaged
 		}
 		if end, ok := token.(xml.EndElement); ok && end.Name.Local == "row" && r.row == row {
 			break
@@ -137,11 +137,11 @@ func openSheet(archive *zip.Reader, book *excelize.File, sheet string) (io.ReadC
 				return member.Open()
 			}
 		}
-		return nil, errCut
+		return nil, errDamaged
 	}
 	file, err := open("workbook.xml.rels")
 	if err != nil {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	defer func() { _ = file.Close() }()
 	var links struct {
@@ -153,7 +153,7 @@ func openSheet(archive *zip.Reader, book *excelize.File, sheet string) (io.ReadC
 	decoder := xml.NewDecoder(file)
 	decoder.CharsetReader = book.CharsetReader
 	if decoder.Decode(&links) != nil {
-		return nil, errCut
+		return nil, errDamaged
 	}
 	for _, listed := range book.WorkBook.Sheets.Sheet {
 		for _, link := range links.Relationship {
@@ -162,5 +162,5 @@ func openSheet(archive *zip.Reader, book *excelize.File, sheet string) (io.ReadC
 			}
 		}
 	}
-	return nil, errCut
+	return nil, errDamaged
 }

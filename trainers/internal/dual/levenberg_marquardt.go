@@ -69,7 +69,7 @@ func (d *descent) step(s *system, drawn sample) (broken int, err error) {
 			d.Damping *= 4
 		}
 	}
-	d.adapt(residuals, y, norms)
+	d.adaptDamping(residuals, y, norms)
 	length := min(1, longestStep/floats.Norm(step, 2))
 	d.Parameters = s.bounds.Clamp(floats.AddScaledTo(make([]float64, len(step)), d.Parameters, -length, step))
 	d.Steps++
@@ -97,9 +97,9 @@ func (d *descent) weigh(s *system, diagonal []float64) []float64 {
 	return norms
 }
 
-// adapt steers the damping toward the boldness, as in Hanke's regularising Levenberg-Marquardt method (1997). A step that
+// adaptDamping steers the damping toward the boldness, as in Hanke's regularising Levenberg-Marquardt method (1997). A step that
 // cancelled all its residuals would fit its own points at the cost of all others.
-func (d *descent) adapt(residuals, y, norms []float64) {
+func (d *descent) adaptDamping(residuals, y, norms []float64) {
 	const mostDamping = 1e3
 	var before, after float64
 	for i, norm := range norms {
@@ -110,9 +110,9 @@ func (d *descent) adapt(residuals, y, norms []float64) {
 	}
 }
 
-// temper takes the loss of each mean. Where the parameters themselves do much worse than a mean, they are shaken more
+// adaptBoldness takes the loss of each mean. Where the parameters themselves do much worse than a mean, they are shaken more
 // than they gain, and the steps grow gentler.
-func (d *descent) temper(losses []float64) {
+func (d *descent) adaptBoldness(losses []float64) {
 	const shaken, factor, gentlest = 1.5, 0.85, 0.05
 	if losses[0] > shaken*slices.Min(losses) {
 		d.Boldness = max(d.Boldness*factor, gentlest)

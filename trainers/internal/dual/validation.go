@@ -83,7 +83,7 @@ func (r *run) review() (stops.Reason, error) {
 	if r.Best.Squares == nil || r.loss(best.Squares) < numbers.PositiveOr(r.loss(r.Best.Squares), math.Inf(1)) {
 		r.Best = best
 	}
-	r.Model.temper(losses)
+	r.Model.adaptBoldness(losses)
 	steps := r.Model.Steps
 	r.Due = max(int(growth*float64(steps)), steps+min(steps, 16))
 	r.Reviews = append(r.Reviews, r.Best.Squares)

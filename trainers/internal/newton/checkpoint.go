@@ -152,7 +152,7 @@ func resumeNetwork(task solver.Task, shared *shared, s *savedNetwork, d design) 
 	if s.Finish != nil {
 		n.finish = *s.Finish
 	}
-	n.standAt(m, n.withTables(n.points.all()), s.Weights, s.Slacks)
+	n.setModel(m, n.withTables(n.points.all()), s.Weights, s.Slacks)
 	n.findNeighbours()
 	return n, nil
 }

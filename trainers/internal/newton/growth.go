@@ -42,5 +42,5 @@ func (n *network) cannotGrow(deadline time.Time) stops.Reason {
 
 func (n *network) grow() error {
 	n.grownAt = len(n.scores) - 1
-	return n.adopt(widened(n.model(), widening, n.design, n.random), n.system.Weights, n.system.Slacks)
+	return n.redrawFor(widened(n.model(), widening, n.design, n.random), n.system.Weights, n.system.Slacks)
 }

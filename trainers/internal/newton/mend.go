@@ -48,7 +48,7 @@ func newMender(n *network, was unmended, from solver.State, demands solver.Deman
 			slacks[k] = min(slacks[k], d.Ceiling())
 		}
 	}
-	n.standAt(from.Model, demands.Joined(n.task.Problem, n.withTables(n.points.all())), weights, slacks)
+	n.setModel(from.Model, demands.Joined(n.task.Problem, n.withTables(n.points.all())), weights, slacks)
 	return &mender{n, was, demands, mostSteps}
 }
 

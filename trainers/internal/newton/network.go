@@ -75,7 +75,7 @@ func newNetwork(task solver.Task, shared *shared, first *models.Model, trained [
 			slacks[k] = math.Inf(1) // the first round is left to the physics
 		}
 	}
-	if err := n.adopt(first, weights, slacks); err != nil {
+	if err := n.redrawFor(first, weights, slacks); err != nil {
 		return nil, err
 	}
 	n.findNeighbours()
@@ -84,17 +84,17 @@ func newNetwork(task solver.Task, shared *shared, first *models.Model, trained [
 
 func (n *network) hasPhysics() bool { return analysis.HasPhysics(n.trained) }
 
-// adopt goes on from a model, with points to suit its size.
-func (n *network) adopt(m *models.Model, weights, slacks []float64) error {
+// redrawFor goes on from a model, with points to suit its size.
+func (n *network) redrawFor(m *models.Model, weights, slacks []float64) error {
 	if err := n.drawBase(max(interiorPoints(n.task.Problem, n.trained, len(m.Parameters)), n.points.interior)); err != nil {
 		return err
 	}
-	n.standAt(m, n.points.all(), weights, slacks)
+	n.setModel(m, n.points.all(), weights, slacks)
 	return nil
 }
 
-// standAt sets up the least-squares problem for a model.
-func (n *network) standAt(m *models.Model, drawn residuals.Sample, weights, slacks []float64) {
+// setModel sets up the least-squares problem for a model.
+func (n *network) setModel(m *models.Model, drawn residuals.Sample, weights, slacks []float64) {
 	n.system = residuals.NewSystem(residuals.NewObjective(n.task.Problem, m.Ansatz, n.trained, drawn, n.task.Shaped), n.task.Machine())
 	n.system.Weights, n.system.Slacks = weights, slacks
 	n.Parameters, n.Current = m.Parameters, n.system.Evaluate(m.Parameters)
@@ -142,7 +142,7 @@ func (n *network) advance(deadline time.Time) (_ solver.State, stalled bool, _ e
 	}
 	s.Record = n.steps%stepsInRound == 0 || outcome == leastsquares.Stuck
 	if s.Stop != "" {
-		n.review()
+		n.validate()
 	} else if s.Record {
 		grownAt := n.grownAt
 		if s.Stop, s.Estimate, err = n.endRound(deadline); err != nil {

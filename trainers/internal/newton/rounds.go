@@ -26,9 +26,9 @@ func (n *network) score() float64 {
 	return n.scores[len(n.scores)-1]
 }
 
-// review scores the model on the check points, keeps it if it is the best, and returns each term's mean miss there
+// validate scores the model on the check points, keeps it if it is the best, and returns each term's mean miss there
 // relative to its size.
-func (n *network) review() []float64 {
+func (n *network) validate() []float64 {
 	n.sizes = n.task.MeasureSizes(n.model())
 	checking := n.system.At(n.check)
 	relative := n.relative(checking.MeanMisses(checking.Evaluate(n.Parameters)))
@@ -72,7 +72,7 @@ func (n *network) pooled(values []float64, chosen func(*problems.Term) bool) (to
 // endRound stops, grows the network or moves the points. It also gives the estimate of the error, if that is why it stops.
 func (n *network) endRound(deadline time.Time) (stops.Reason, *estimates.Estimate, error) {
 	const overfitting = 2.5 // the residual at unseen points over that at the training points
-	unseen := n.review()
+	unseen := n.validate()
 	seen := n.relative(n.system.MeanMisses(n.Current))
 	if n.score() < finestScore {
 		return stops.Converged, nil, nil

@@ -37,18 +37,18 @@ func (n *network) beginFinish(s *solver.State, deadline time.Time) {
 		return
 	}
 	if rows := n.task.RowsInTime(s.Rows, n.stepTime.Duration, deadline); rows > s.Rows {
-		n.moveTo(finish{Rows: rows, Why: s.Stop})
+		n.changeRows(finish{Rows: rows, Why: s.Stop})
 		s.Stop, s.Estimate, s.Record = "", nil, false
 	}
 }
 
-// moveTo goes on from the best model with another number of rows.
-func (n *network) moveTo(f finish) {
+// changeRows goes on from the best model with another number of rows.
+func (n *network) changeRows(f finish) {
 	before := n.rows()
 	n.finish = f
 	growth := float64(n.rows()) / float64(before)
 	n.Ridge, n.stepTime.Duration = n.Ridge/growth, time.Duration(growth*float64(n.stepTime.Duration))
-	n.standAt(n.best, n.withTables(n.points.all()), n.system.Weights, n.system.Slacks)
+	n.setModel(n.best, n.withTables(n.points.all()), n.system.Weights, n.system.Slacks)
 	n.system.Balance(n.Current)
 }
 
@@ -56,7 +56,7 @@ func (n *network) moveTo(f finish) {
 func (n *network) advanceFinish(deadline time.Time) (solver.State, error) {
 	const mostSteps, fewRows = 12, 1 // a step that gains one row's share of the cost moves it by one standard error in all
 	if n.finish.Over {               // so the run has been resumed with more time
-		n.moveTo(finish{})
+		n.changeRows(finish{})
 		s, _, err := n.advance(deadline)
 		return s, err
 	}
