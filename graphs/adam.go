@@ -160,6 +160,7 @@ func (a *Adam) uploadWeights(w Weights) []array {
 	return arrays
 }
 
+// call runs the compiled loop for some steps. It passes over the batches for which visits is false.
 func (a *Adam) call(parameters array, steps int, weights []array, visits func(batch int) bool) []array {
 	var counts []array
 	count := func(n int) array {
@@ -197,7 +198,7 @@ type Stretch struct {
 	Broken bool
 }
 
-// Run takes steps.
+// Run takes so many steps, or fewer if a gradient is not finite. The first of a run have a graph of their own: see [FirstSteps].
 func (a *Adam) Run(steps int) (Stretch, error) {
 	first := FirstSteps - a.steps
 	if first <= 0 || first >= steps {

@@ -55,6 +55,7 @@ func convert[To, From float](values []From) []To {
 	return converted
 }
 
+// run calls a graph on every device, and gives an array for each of its results.
 func run(g *graph.Graph, inputs ...array) []array {
 	var arguments []any
 	for device := range g.NumDevices() {

@@ -43,6 +43,7 @@ func (b builder) parameters(inputs []shapes.Shape) []node {
 	return nodes
 }
 
+// closure defines the condition or the body of a loop.
 func (b builder) closure(define func() []node) *graph.Function {
 	defer b.xla.leave()
 	return graph.NewClosure(b.g, func(*graph.Graph) []node { return define() })

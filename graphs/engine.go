@@ -94,6 +94,7 @@ func guard(doing string, work func()) (err error) {
 	return nil
 }
 
+// check panics at an error, for guard to catch.
 func check(err error) {
 	if err != nil {
 		panic(err)

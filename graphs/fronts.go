@@ -136,7 +136,7 @@ func (p frontPrograms) run(s frontShape, batch []linear.Front) []float64 {
 	return download(whole)
 }
 
-// padded has ones on the diagonal of its padding, as have paddedLeaves.
+// padded writes out the normal matrix of a node above the leaves, with ones on the diagonal of its padding.
 func (s frontShape) padded(m linear.Front) array {
 	n := s.columns()
 	data := make([]float64, n*n)
@@ -152,6 +152,7 @@ func (s frontShape) padded(m linear.Front) array {
 	return array{tensors.FromFlatDataAndDimensions(data, 1, n, n)}
 }
 
+// paddedLeaves writes out the rows of a batch of leaves, and what is added to their diagonals, which is 1 in the padding.
 func (s frontShape) paddedLeaves(batch []linear.Front) (transposes, diagonals array) {
 	n := s.columns()
 	packed, added := make([]float64, s.batch()*n*s.rows), slices.Repeat([]float64{1}, s.batch()*n)

@@ -22,7 +22,7 @@ type remote struct {
 	packed []float64   // its columns; for an integral, then each node's weight and the number of its sum
 }
 
-// mostRemotePoints bounds those of all remotes, each of which holds its streams at every layer.
+// mostRemotePoints bounds the points of all remotes together, as each holds its streams at every layer.
 const mostRemotePoints = 1 << 20
 
 // layRemotes fixes the nodes of each integral, as they lie for these values of the unknowns' parameters.
@@ -73,7 +73,8 @@ func groupByPoint(leaves []expr.Expr) (groups [][]expr.Expr) {
 	return groups
 }
 
-// newRemote also gives its columns beyond those of its tiling, and notes the parent's owners.
+// newRemote lays out the points from which some nonlocal leaves take their values, and notes the parent's owners. For an integral
+// it also gives two more columns: each node's weight, and the number of its sum.
 func (l *loss) newRemote(gatherer *points.Gatherer, parent *tiling, leaves []expr.Expr) (r *remote, more [][]float64) {
 	moves := expr.Point{}
 	for _, move := range parent.Moves {

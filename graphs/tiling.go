@@ -35,7 +35,8 @@ func newTiling(batch Batch, ansatz *networks.Ansatz) *tiling {
 	return tilingBy(batch, ansatz, batch.Sensitivities, batch.IsNonlocal())
 }
 
-// tilingBy takes the local sensitivities of a row, and whether points may lie a mere rounding away from where a branch changes.
+// tilingBy finds the leaves that a batch needs, given the local sensitivities of a row. A batch is delicate if its points may lie a
+// mere rounding away from where a branch changes; the host then works out the branches' tests, in float64.
 func tilingBy(batch Batch, ansatz *networks.Ansatz, local func(row expr.Expr) []expr.Sensitivity, isDelicate bool) *tiling {
 	t := &tiling{Batch: batch}
 	used := slices.Clone(batch.Rows)
@@ -78,7 +79,7 @@ func (t *tiling) isKnown(e expr.Expr) bool {
 	return !expr.Uses(e, expr.OpOutput, expr.OpUnknown) && !slices.ContainsFunc(t.Moves, moves)
 }
 
-// columns has one for each leaf.
+// columns gives the values of each leaf at the points.
 func (t *tiling) columns() [][]float64 {
 	columns := make([][]float64, len(t.leaves))
 	for i, leaf := range t.leaves {

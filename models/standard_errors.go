@@ -50,7 +50,7 @@ func (m *Model) Slopes(direction []float64, share float64, values ...expr.Expr) 
 	}
 }
 
-// StandardErrors prepares those of some values, by the delta method.
+// StandardErrors prepares the standard errors of some values, by the delta method.
 func (m *Model) StandardErrors(values ...expr.Expr) solutions.Evaluator {
 	const share = 1e-4
 	var along []solutions.Evaluator

@@ -24,10 +24,11 @@ type request struct {
 
 	Dates string `json:"dates"` // a table with the prediction's dated array, whose days follow the reply
 
+	Labels []string `json:"labels"` // of experiments, to be turned into numbers
+
 	// Rows counts points, which follow the line: a column of float64 for each of the prediction's inputs. Likewise a
 	// column for each value follows the reply.
-	Labels []string `json:"labels"` // of experiments, to be turned into numbers
-	Rows   int      `json:"rows"`
+	Rows int `json:"rows"`
 }
 
 type server struct {

@@ -13,7 +13,7 @@ type Staircase struct {
 	data    *[]float64
 }
 
-// NewStaircase is all zeros.
+// NewStaircase borrows a matrix of zeros with these heights.
 func NewStaircase(heights []int) Staircase {
 	const page = 512 // columns that lie whole pages apart would share their places in the cache
 	stride := roundUp(roundUp(len(heights), reflectors), chunkRows)

@@ -14,7 +14,7 @@ type Symmetric struct {
 	loan *[]float64
 }
 
-// NewSymmetric is all zeros.
+// NewSymmetric borrows a matrix of zeros.
 func NewSymmetric(n int) Symmetric {
 	stride := roundUp(n, wideRows) | wideRows // an odd number of cache lines, so that a column spreads over the whole cache
 	loan := borrow(n * stride)

@@ -87,7 +87,8 @@ func meanMisses(terms []sampledTerm) map[*problems.Term]float64 {
 	return misses
 }
 
-// floor tries each integral at a few of its term's points.
+// floor is the relative error in the terms themselves, from their interfaces and their integrals. It tries each integral at a few
+// of its term's points.
 func (a *auditor) floor(terms []sampledTerm) (floor float64) {
 	const few = 4
 	if len(a.problem.Interfaces) > 0 {

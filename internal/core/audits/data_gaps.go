@@ -20,6 +20,7 @@ type Gap struct {
 	Fields []float64
 }
 
+// gapInData finds how far the domain reaches beyond the observations, and the error that may hide there.
 func (a *auditor) gapInData(terms []sampledTerm) (gap Gap) {
 	// A fit is taken to stray with the square of the distance, by its whole spread at this share of the domain.
 	// It is safer between observations than past them.

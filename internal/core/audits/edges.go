@@ -28,7 +28,8 @@ type edge struct {
 	isWholeStart bool
 }
 
-// surveyEdges finds nothing where data, a place that moves or a tie to other points may stand in for a condition.
+// surveyEdges compares, on each edge, the conditions that are given with those that the equations need. It finds nothing where data,
+// a place that moves or a tie to other points may stand in for a condition.
 func (a *auditor) surveyEdges() (edges []edge) {
 	p := a.problem
 	if p.IsMeasured() || slices.ContainsFunc(p.Terms, func(term *problems.Term) bool {

@@ -26,7 +26,8 @@ type frozenEquation struct {
 	rows  []sampledRow
 }
 
-// conditionsNeeded gives 0 for a point at which it cannot tell, or at which enough are given for any equations of this order.
+// conditionsNeeded counts the conditions that the equations need at each point of an edge. It gives 0 for a point at which it cannot
+// tell, or at which enough are given for any equations of this order.
 func (a *auditor) conditionsNeeded(equations []frozenEquation, piece problems.Piece, set points.Set, given []int) []int {
 	const mostFields = 6
 	needed, most, mostAtStart := make([]int, set.Len()), 0, 0
@@ -63,7 +64,7 @@ func (a *auditor) conditionsNeeded(equations []frozenEquation, piece problems.Pi
 // orders are those of a term's derivatives.
 type orders struct{ highest, inTime int }
 
-// ordersOf remembers them, as there may be thousands of edges.
+// ordersOf gives the orders of a term's derivatives. It remembers them, as there may be thousands of edges.
 func (a *auditor) ordersOf(term *problems.Term) orders {
 	if _, known := a.orders[term]; !known {
 		a.orders[term] = orders{analysis.OrderOf(term), analysis.OrderAlong(max(a.problem.Time(), 0), expr.Leaves(expr.OpField, term.Rows...)...)}

@@ -96,6 +96,7 @@ func (a *auditor) response(row sampledRow, faster func(coordinate, point int) fl
 	return response
 }
 
+// once is the argument of response for a change that turns just once across the domain.
 func once(int, int) float64 { return 1 }
 
 // jacobian is that of Σ slope·leaf at some points, each times its weight. A point whose weight is 0 gives a row of zeros.

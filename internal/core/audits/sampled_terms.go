@@ -17,6 +17,7 @@ type sampledTerm struct {
 	rows []sampledRow
 }
 
+// sampledRow is one row of a term, with its value and its slopes at each point.
 type sampledRow struct {
 	values []float64
 	leaves []expr.Expr // the fields' derivatives and the unknowns that it depends on
@@ -26,7 +27,7 @@ type sampledRow struct {
 	remote    *sampledRow
 }
 
-// sampleTerms leaves out the inequalities.
+// sampleTerms linearises each term but the inequalities about the model, on new points.
 func (a *auditor) sampleTerms() (terms []sampledTerm) {
 	const interior = 1600
 	p := a.problem
@@ -77,6 +78,7 @@ func (a *auditor) linearise(term *problems.Term, written []expr.Expr, set points
 	return rows
 }
 
+// couple adds to a row how it depends on the fields at other points, if it does.
 func (a *auditor) couple(row *sampledRow, written expr.Expr, set points.Set) {
 	var leaves, slopes []expr.Expr
 	for _, s := range expr.RemoteInfluences(written) {

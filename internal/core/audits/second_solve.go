@@ -90,7 +90,7 @@ func (p *packer) add(j leastsquares.Jacobian) {
 	}
 }
 
-// weightedMedian is the weighted median of the positive values, which a pole does not move.
+// weightedMedian takes only the positive values. Unlike a mean, it is not moved by a pole.
 func weightedMedian(values, weights []float64) float64 {
 	var kept []int
 	total := 0.0
@@ -157,6 +157,7 @@ func (s *system) solve() (step, left []float64) {
 	return step, left
 }
 
+// solveAgain solves the linearised problem in polynomials. It gives nil if there would be too many of them.
 func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 	space := a.newSpace()
 	if space == nil {

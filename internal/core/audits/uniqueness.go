@@ -54,7 +54,7 @@ func (s *system) freedom(edges []edge) (_ *Freedom, gain float64) {
 	return nil, gain
 }
 
-// onFreshPoints gives the ratio for one change.
+// onFreshPoints gives the size of a change over that of the residual that it causes, on new points.
 func (s *system) onFreshPoints(change []float64) float64 {
 	rows, _, _ := s.weighedRows(s.sampleTerms())
 	squares := 0.0
@@ -64,7 +64,8 @@ func (s *system) onFreshPoints(change []float64) float64 {
 	return math.Sqrt(squares) / floats.Norm(rows.Times(change), 2)
 }
 
-// leastFelt finds that change by inverse iteration, and gives the ratio.
+// leastFelt finds, by inverse iteration, the change up to a degree that is largest beside the residual that it causes. The gain is
+// the ratio of the two.
 func (s *system) leastFelt(degree int) (change []float64, gain float64) {
 	const iterations = 4
 	descent := s.factor(degree, 0)

@@ -158,6 +158,7 @@ func (p *Plan) runsOf(groups []int, starts map[int]int) (runs []run) {
 	return runs
 }
 
+// identify hashes all that a node's front depends on, so that nodes that are alike share one factorisation.
 func (s *step) identify(orthogonal bool) Key {
 	identity, _ := binary.Append(binary.AppendUvarint(nil, uint64(s.own)), binary.LittleEndian, orthogonal)
 	for k, runs := range s.runs {

@@ -21,6 +21,7 @@ type front struct {
 	isShed bool // normal has only the rows that were eliminated
 }
 
+// shed frees a front's Schur complement, and keeps only the rows that were eliminated.
 func (f *front) shed(own int, spare *linear.Spare) {
 	whole := f.normal
 	f.normal, f.isShed = whole.Leading(own, spare), true
@@ -167,5 +168,5 @@ func (p *Plan) factor(ctx context.Context, s *step, cache *Cache, spare *linear.
 	return f, err
 }
 
-// ties counts those of a leaf.
+// ties counts the rows that tie a leaf to the columns of its groups.
 func (s *step) ties() int { return s.columns - len(s.leaf.Dampings) }

@@ -52,7 +52,7 @@ func (s *step) squareRest(qr *linear.QR) linear.Symmetric {
 	return normal
 }
 
-// addChildren sums their Schur complements.
+// addChildren sums the Schur complements of a node's children into its normal matrix.
 func (s *step) addChildren() linear.Symmetric {
 	normal := linear.NewSymmetric(s.columns)
 	for k, child := range s.children {

@@ -80,6 +80,7 @@ func (s *step) sortLeaf(dense linear.Matrix) (linear.Staircase, []int) {
 	return matrix, rows
 }
 
+// stackChildren stacks the triangles that a node's children pass on, as a staircase. It also gives where each of their rows went.
 func (s *step) stackChildren() (linear.Staircase, []int) {
 	rows, heights := stairs(placesOf(slices.Concat(s.runs...)...), s.columns)
 	matrix, ofChild := linear.NewStaircase(heights), rows

@@ -8,8 +8,8 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// fights frees the constraints that are broken somewhere, and sees how much better the linearised problem can then meet
-// the rest.
+// fights names the constraints that conflict with the other terms. It frees those that are broken somewhere, and sees how much
+// better the linearised problem can then meet the rest.
 func (p *Posterior) fights() ([]string, error) {
 	var pressing []*problems.Term
 	var freed []int

@@ -90,8 +90,9 @@ func (p *Posterior) pending(correction []float64, reduced bool, standardErrors [
 	return append(moves, floats.AddTo(instead, instead, correction))
 }
 
-// forBands frees a fit that has only data of what would close its band too far. Where the model rests on an inequality, it may still
-// move away. And a weight that a ridge has pruned is of no use at the data, but may be in a gap.
+// forBands gives the posterior from which confidence bands are drawn. A fit that has only data is freed of what would narrow them too
+// far. Where the model rests on an inequality, it may still move away. And a weight that a ridge has pruned is of no use at the
+// data, but may be in a gap.
 func (p *Posterior) forBands() (*Posterior, error) {
 	if analysis.HasPhysics(p.model.Problem.Terms) {
 		return p, nil

@@ -14,7 +14,7 @@ func (p *Posterior) FieldErrors(doubts [][]float64, corrections ...[]float64) ([
 	return errors, err
 }
 
-// surveyFields also gives, for each doubt, the gradient of a quantity that it bears on.
+// surveyFields is FieldErrors that also gives, for each doubt, the gradient of a quantity that the doubt bears on.
 func (p *Posterior) surveyFields(doubts, corrections [][]float64) (errors []float64, gradients [][]float64, err error) {
 	gradients = numbers.Zeros(len(doubts), len(p.freedoms))
 	for k := range p.model.Problem.Fields {

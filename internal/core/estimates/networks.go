@@ -14,10 +14,11 @@ import (
 	"github.com/dcpinn/dcpinn/models"
 )
 
-// MostColumns is what a Jacobian has unless every parameter is asked for.
+// MostColumns is the most parameters that an estimate linearises in, unless every parameter is asked for.
 const MostColumns = 1000
 
-// InteriorPoints is the number that suits so many columns. A system of many equations needs no more rows than one of a few.
+// InteriorPoints is the number of collocation points that suits a Jacobian of so many columns. A system of many equations needs no
+// more rows than one of a few.
 func InteriorPoints(p *problems.Problem, columns int) int {
 	const rowsPerColumn, usual, fewEquations, fewest = 2, 2000, 4, 100
 	return max(int(float64(max(rowsPerColumn*columns, usual))*min(fewEquations/residuals.RowsPerPoint(p, p.Terms), 1)), fewest)
@@ -58,7 +59,7 @@ type Training struct {
 	Machine residuals.Machine
 }
 
-// Estimate returns nil where the Jacobian is out of reach or not finite.
+// Estimate linearises the terms about a model, and estimates its error. It returns nil where the Jacobian is out of reach or not finite.
 func (t Training) Estimate(m *models.Model) (*Estimate, error) {
 	if !CanEstimate(m) {
 		return nil, nil

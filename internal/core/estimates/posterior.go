@@ -76,7 +76,7 @@ func NewPosterior(l Linearisation, m *models.Model, scales analysis.Scales) *Pos
 	return p
 }
 
-// factor raises the noise until rounding allows a factor.
+// factor factors the normal matrix with the prior on its diagonal. It raises the noise until rounding allows that.
 func (p *Posterior) factor(l leastsquares.Linearisation, noise float64) factored {
 	diagonal := l.Diagonal()
 	for ; ; noise *= 4 {
@@ -117,8 +117,8 @@ func (p *Posterior) Correction() []float64 {
 // DoubtDraws is the number of doubts.
 const DoubtDraws = 24
 
-// Doubts gives the rows' noise random signs, so that each keeps its own size. If there are pushes, each draw also has its
-// rows pushed by one of them.
+// Doubts draws random errors of the parameters from the posterior. It gives the rows' noise random signs, so that each keeps its
+// own size. If there are pushes, each draw also has its rows shifted by one of them.
 func (p *Posterior) Doubts(pushes [][]float64, random *rand.Rand) [][]float64 {
 	noises, ofPrior := make([][]float64, DoubtDraws), numbers.Zeros(DoubtDraws, len(p.dampings))
 	for d := range noises {

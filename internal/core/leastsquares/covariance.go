@@ -13,7 +13,8 @@ type Covariance struct {
 	LogDeterminant float64   // of A
 }
 
-// Covariance reports whether rounding allowed it. It costs about two steps, and spoils the last factor.
+// Covariance inverts the damped normal matrix, and reports whether rounding allowed that. It costs about two steps, and spoils
+// the last factor.
 func (d *Dense) Covariance(damping []float64) (Covariance, bool) {
 	size := d.Columns
 	if _, factored := d.Damped(damping); !factored {

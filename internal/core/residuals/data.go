@@ -21,7 +21,7 @@ func TableRows(p *problems.Problem, d *problems.Data) (training, heldOut points.
 	return all.Pick(order[count:]), all.Pick(order[:count])
 }
 
-// TrainingRows counts those of a table that are not set aside.
+// TrainingRows counts the rows of a table that are not set aside.
 func TrainingRows(p *problems.Problem, d *problems.Data) int {
 	return d.Rows() - heldOutRows(p, d.Rows())
 }
@@ -72,7 +72,7 @@ func Tables(p *problems.Problem, rows int) Sample {
 	return drawn
 }
 
-// heldOutRows counts those of a table that are set aside for the verdict. A small table is too precious for that.
+// heldOutRows counts the rows of a table that are set aside for the verdict. A small table has none to spare.
 func heldOutRows(p *problems.Problem, rows int) int {
 	const fewest = 5
 	if count := int(p.Holdout() * float64(rows)); count >= fewest {
@@ -81,7 +81,7 @@ func heldOutRows(p *problems.Problem, rows int) int {
 	return 0
 }
 
-// MostRows is what a Jacobian keeps of a table, and is enough to design and steer by.
+// MostRows is the most rows of a table whose part of a Jacobian is kept in memory. So many are enough to design and steer a fit by.
 const MostRows = 20_000
 
 // Thinned cuts a table down to MostRows.
@@ -90,7 +90,7 @@ func Thinned(set points.Set) points.Set { return ThinnedTo(set, MostRows) }
 // Thinned thins the sample's tables in place.
 func (drawn Sample) Thinned() Sample { return drawn.ThinnedTo(MostRows) }
 
-// ThinnedTo does that to so many rows.
+// ThinnedTo thins the sample's tables in place, to so many rows.
 func (drawn Sample) ThinnedTo(rows int) Sample {
 	for term, set := range drawn {
 		if term.Data != nil {

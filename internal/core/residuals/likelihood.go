@@ -33,7 +33,7 @@ func Balance(terms []Weighed) {
 	}
 }
 
-// Balance does that to the system's weights.
+// Balance gives the system's terms whose noise is known the weights that the likelihood asks.
 func (s *System) Balance(values Values) {
 	var terms []Weighed
 	for k, own := range s.ByTerm(values) {

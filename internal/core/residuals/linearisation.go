@@ -25,7 +25,8 @@ type activeRows struct {
 	values     Values
 }
 
-// Linearise takes the memory of the system's last linearisation, which is not to be used afterwards.
+// Linearise builds the Jacobian about some parameters, on the device if there is one. It takes the memory of the system's last
+// linearisation, which is not to be used afterwards.
 func (s *System) Linearise(parameters []float64, values Values) (leastsquares.Local[Values], error) {
 	if p := s.placed(); p != nil {
 		return p.linearise(activeRows{system: s, parameters: parameters, values: values})
@@ -156,7 +157,7 @@ func (s *System) sensitivity(only []int, parameters []float64, quantities []expr
 // WeightOf is the factor from a term's residual to a row.
 func (l *activeRows) WeightOf(row int) float64 { return l.Entries[row].Weight }
 
-// PointsOf are those of a row's term.
+// PointsOf gives the points of a row's term.
 func (l *activeRows) PointsOf(row int) points.Set {
 	return l.system.Batches[l.Entries[row].Batch].Points
 }

@@ -113,7 +113,8 @@ func (e Evidence) missed() []Term {
 	return missed
 }
 
-// notUnique comes after misses, as it speaks of the problem linearised about a solution.
+// notUnique objects if the solution can change with no effect on any term. It comes after misses, as it speaks of the problem
+// linearised about a solution.
 func (e Evidence) notUnique() *Judgement {
 	if e.Audit.Second == nil || e.Audit.Second.Freedom == nil {
 		return nil
@@ -156,7 +157,8 @@ func (e Evidence) unknownNoise() *Judgement {
 		"the estimate cannot allow for their noise; state that as the data's \"error\", or add rows or conditions", inWords(e.Interpolated))
 }
 
-// uncertainLaw allows for the data seeing a law only through the equations, which smooth its errors away.
+// uncertainLaw objects to a learnt law whose error is too large. It allows for the data seeing a law only through the equations,
+// which smooth its errors away.
 func (e Evidence) uncertainLaw() *Judgement {
 	const gain = 20
 	for _, l := range e.Laws {

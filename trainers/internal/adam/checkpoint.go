@@ -14,8 +14,8 @@ import (
 	"github.com/dcpinn/dcpinn/trainers/internal/stored"
 )
 
-// savedLoss is stored, though the seed settles it, so that it outlasts a change to the default network, the rules for
-// points or the hard forms.
+// savedLoss is the loss in a checkpoint. The seed would settle it, but it is stored so that it outlasts a change to the default
+// network, the rules for points or the hard forms.
 type savedLoss struct {
 	Model   *stored.Model `cbor:"model"`
 	Trained []string      `cbor:"trained"`

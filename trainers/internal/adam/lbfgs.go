@@ -78,10 +78,12 @@ func (l loss) newLBFGS(first *models.Model) (*lbfgs, error) {
 	return o, nil
 }
 
+// restart forgets the curvature, and turns to the steepest descent.
 func (l *lbfgs) restart() {
 	l.length, l.trail = l.memory.InitDirection(&l.at, l.direction), []optimize.Location{l.at}
 }
 
+// learn adds the latest step to the memory of the curvature, and finds the next direction.
 func (l *lbfgs) learn() {
 	l.length, l.trail = l.memory.NextDirection(&l.at, l.direction), append(l.trail[max(len(l.trail)-l.memory.Store, 0):], l.at)
 }

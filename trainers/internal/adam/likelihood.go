@@ -10,9 +10,9 @@ import (
 )
 
 // A method weighs the data beside the physics. But error bars and priors say how much their terms count beside the other data, so
-// their λ follows from that, and their m stays at 1.
+// their λ follows from that, and their m stays at 1. Such a λ is called tied.
 
-// tieEvery is the number of steps after which that is worked out again, since it may depend on the data's misfit.
+// tieEvery is the number of steps after which the tied λ are worked out again, since they may depend on the data's misfit.
 const tieEvery = 100
 
 // hasTies tells whether any term's noise is known. With no data, a prior is a term like any other.
@@ -21,7 +21,8 @@ func (b *balancer) hasTies() bool {
 		slices.ContainsFunc(b.weights, func(w *termWeights) bool { return w.term.Kind == problems.Observed })
 }
 
-// tie takes each term's residuals, in units of its scale. It tells whether some λ has changed by enough to matter.
+// tie sets the λ of each term whose noise is known to what the likelihood asks. It takes each term's residuals, in units of its
+// scale, and tells whether some λ has changed by enough to matter.
 func (a *Adam) tie(scaled [][]float64) (changed bool) {
 	const matters = 0.05
 	terms := make([]residuals.Weighed, len(a.weights))

@@ -34,7 +34,7 @@ func hiddenLayers(p *problems.Problem) []int {
 	return []int{40, 40, 40}
 }
 
-// newLoss also gives the first model, by Glorot's rule or from a first guess.
+// newLoss chooses the terms and draws their points. It also gives the first model, by Glorot's rule or from a first guess.
 func newLoss(task solver.Task) (loss, *models.Model, error) {
 	p := task.Problem
 	var hard analysis.HardForms
@@ -65,7 +65,8 @@ func lossOf(task solver.Task, trained []*problems.Term) (loss, error) {
 	return loss{task: task, trained: trained, points: drawn}, err
 }
 
-// dropIdleNormals frees those that no term reads. On the walls of many coordinates they take as much as the points do.
+// dropIdleNormals frees the boundary normals that no term reads. On the walls of many coordinates they take as much memory as
+// the points do.
 func dropIdleNormals(p *problems.Problem, drawn residuals.Sample) {
 	read := map[*points.Set]bool{}
 	for term, set := range drawn {
@@ -78,7 +79,8 @@ func dropIdleNormals(p *problems.Problem, drawn residuals.Sample) {
 	}
 }
 
-// newObjective scales each row, and gives an inequality its hinge. Demands add points, and lower bounds.
+// newObjective scales each row, and gives an inequality its hinge. The demands of a failed proof add points, and tighten the
+// constraints that were broken there.
 func (l loss) newObjective(ansatz *networks.Ansatz, demands solver.Demands) *residuals.Objective {
 	p := l.task.Problem
 	terms, drawn := l.withObjectives(l.trained, demands.Joined(p, l.points))

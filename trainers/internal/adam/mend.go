@@ -8,7 +8,8 @@ import (
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
-// Mend gives a short run of Adam at the present λ, whose rate falls far enough to still the jitter of its steps.
+// Mend trains on the points at which a proof found a constraint broken. It gives a short run of Adam at the present λ, whose rate
+// falls far enough to still the jitter of its steps.
 func (a *Adam) Mend(from solver.State, demands solver.Demands) (solver.Stepper, error) {
 	const steps, fall = 1000, 0.01
 	s := a.task.Problem.Settings

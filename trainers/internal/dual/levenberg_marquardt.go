@@ -97,8 +97,8 @@ func (d *descent) weigh(s *system, diagonal []float64) []float64 {
 	return norms
 }
 
-// adaptDamping steers the damping toward the boldness, as in Hanke's regularising Levenberg-Marquardt method (1997). A step that
-// cancelled all its residuals would fit its own points at the cost of all others.
+// adaptDamping steers the damping so that a step cancels the share Boldness of its residuals, as in Hanke's regularising
+// Levenberg-Marquardt method (1997). A step that cancelled them all would fit its own points at the cost of all others.
 func (d *descent) adaptDamping(residuals, y, norms []float64) {
 	const mostDamping = 1e3
 	var before, after float64
@@ -110,8 +110,8 @@ func (d *descent) adaptDamping(residuals, y, norms []float64) {
 	}
 }
 
-// adaptBoldness takes the loss of each mean. Where the parameters themselves do much worse than a mean, they are shaken more
-// than they gain, and the steps grow gentler.
+// adaptBoldness takes the loss of each running mean of the parameters. Where the parameters themselves do much worse than a mean,
+// the noise of fresh points outweighs what a step gains, and the steps grow gentler.
 func (d *descent) adaptBoldness(losses []float64) {
 	const shaken, factor, gentlest = 1.5, 0.85, 0.05
 	if losses[0] > shaken*slices.Min(losses) {

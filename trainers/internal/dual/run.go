@@ -17,7 +17,7 @@ import (
 // stepsOfModel is how many the model takes for each of its twin's.
 const stepsOfModel = 10
 
-// run is a solver.Solver.
+// run is the solver: a model and its twin, which is trained from another start to estimate the error. It is a solver.Solver.
 type run struct {
 	*system
 	progress
@@ -57,7 +57,8 @@ func (r *run) model(parameters []float64) *models.Model {
 	return &models.Model{Problem: r.Problem, Ansatz: r.ansatz, Parameters: parameters}
 }
 
-// stepLimit is 0 for none. The loss may go on falling for hours, so a run with no limit of its own gets one.
+// stepLimit is the most steps to take, or 0 if only the time is limited. The loss may go on falling for hours, so a run with no
+// limit of its own gets one.
 func (r *run) stepLimit() int {
 	const usual = 10_000
 	if s := r.Problem.Settings; s.Steps > 0 || s.Seconds > 0 {

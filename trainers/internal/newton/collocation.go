@@ -120,8 +120,8 @@ func (n *network) movePoints(overfits bool) error {
 	return nil
 }
 
-// generationsKept is more where data has most of the rows, so that more points cost little. A network that is paid
-// for following stray observations breaks the equations again as soon as the points there are dropped.
+// generationsKept counts the generations of points to keep. It is more where data has most of the rows, so that more points cost
+// little: a network that gains by following stray observations breaks the equations again as soon as the points there are dropped.
 func (n *network) generationsKept() int {
 	if !n.hasPhysics() {
 		return generations

@@ -34,7 +34,8 @@ func startingLayers(p *problems.Problem) []int {
 	return [][]int{{10, 10, 10}, {14, 14, 14}, {14, 14, 14, 14, 14}, {20, 20, 20}}[min(len(p.Coordinates), 4)-1]
 }
 
-// harmlessHardForms are those that can only help, if the user has left every choice to the solver.
+// harmlessHardForms gives the conditions to build into the network. It takes only those that cannot do harm, and none unless the
+// user has left every choice to the solver.
 func harmlessHardForms(profile *analysis.Profile) analysis.HardForms {
 	p := profile.Problem
 	s := p.Settings

@@ -114,7 +114,7 @@ func (m *march) endWindow(own, joined *models.Model) (stops.Reason, *estimates.E
 	return stops.MarchedToTheEnd, e, nil
 }
 
-// isOver is also true if the last window could not be linearised, as there is then nothing to hand on.
+// isOver tells whether the march has reached the end, or cannot go on because the last window could not be linearised.
 func (m *march) isOver() bool { return m.from >= m.span().Max || m.finished != nil && m.last == nil }
 
 func (m *march) joined(own *models.Model) *models.Model {
@@ -126,8 +126,8 @@ func (m *march) joined(own *models.Model) *models.Model {
 	return &models.Model{Problem: p, Ansatz: m.finished.Ansatz.Then(past, own.Ansatz), Parameters: slices.Concat(m.finished.Parameters, own.Parameters)}
 }
 
-// carryDoubts estimates a window's error. Each doubt about the last window shifts this one's starting conditions,
-// so errors grow from window to window as they do in the problem itself.
+// carryDoubts estimates a window's error from doubts, which are random draws of the error in its parameters. Each doubt about the
+// last window shifts this one's starting conditions, so errors grow from window to window as they do in the problem itself.
 func (m *march) carryDoubts(own *models.Model) error {
 	system, l, err := m.network.training(m.network.sizes).Linearise(own, m.shared.random)
 	if err != nil {
@@ -178,7 +178,7 @@ func (m *march) pushes(system *residuals.System, l *residuals.Linearisation) ([]
 	return pushes, nil
 }
 
-// assess has an estimate only once the march has reached the end.
+// assess gives the largest estimated error of a field, which is infinite until the march has reached the end.
 func (m *march) assess(s solver.State) (float64, *estimates.Estimate, error) {
 	if s.Estimate == nil {
 		return math.Inf(1), nil, nil
@@ -191,5 +191,5 @@ func (m *march) estimate(joined *models.Model, sizes analysis.Sizes) (*estimates
 	return estimates.Training{Profile: m.task.Profile, Trained: m.task.Problem.Terms, Sizes: sizes, Machine: m.task.Machine()}.Estimate(joined)
 }
 
-// mend cannot, as the windows are not trained together.
+// mend gives nil: the windows are not trained together, so a march cannot be trained further.
 func (*march) mend(solver.State, solver.Demands) solver.Stepper { return nil }

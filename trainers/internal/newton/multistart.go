@@ -46,7 +46,7 @@ type way struct {
 	resume func(solver.Task, *shared, savedAttempt) (approach, error)
 }
 
-// ways stands in the order in which they are tried.
+// ways lists the ways to solve a problem, in the order in which they are tried.
 func ways() []way {
 	always := func(*problems.Problem) bool { return true }
 	return []way{

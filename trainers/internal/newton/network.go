@@ -84,7 +84,7 @@ func newNetwork(task solver.Task, shared *shared, first *models.Model, trained [
 
 func (n *network) hasPhysics() bool { return analysis.HasPhysics(n.trained) }
 
-// redrawFor goes on from a model, with points to suit its size.
+// redrawFor goes on from a model, with new collocation points to suit its size.
 func (n *network) redrawFor(m *models.Model, weights, slacks []float64) error {
 	if err := n.drawBase(max(interiorPoints(n.task.Problem, n.trained, len(m.Parameters)), n.points.interior)); err != nil {
 		return err
@@ -105,7 +105,7 @@ func (n *network) model() *models.Model {
 	return &models.Model{Problem: n.task.Problem, Ansatz: n.system.Ansatz, Parameters: n.Parameters}
 }
 
-// takeStep leaves the choice of the model, and of when to stop, to its caller, unless the step breaks down.
+// takeStep takes one Levenberg-Marquardt step. Unless that breaks down, the caller chooses the state's model, and when to stop.
 func (n *network) takeStep() (_ solver.State, outcome leastsquares.Outcome, err error) {
 	n.stepTime.Add(n.task.Timed(func() { outcome, err = n.Step(n.system) }))
 	if err != nil {

@@ -22,7 +22,7 @@ type finish struct {
 // rows is the most of a table that the steps see.
 func (n *network) rows() int { return max(n.finish.Rows, residuals.MostRows) }
 
-// withTables gives a sample the rows of the finish, once that has begun.
+// withTables puts into a sample the longer tables that the finish trains on, once that has begun.
 func (n *network) withTables(drawn residuals.Sample) residuals.Sample {
 	if n.finish.Rows > 0 {
 		maps.Copy(drawn, residuals.Tables(n.task.Problem, n.finish.Rows))
@@ -30,7 +30,7 @@ func (n *network) withTables(drawn residuals.Sample) residuals.Sample {
 	return drawn
 }
 
-// beginFinish takes back a state's stop, if there are more rows and there is time for them.
+// beginFinish cancels a state's stop and starts the finish, if a table has more rows and there is time for them.
 func (n *network) beginFinish(s *solver.State, deadline time.Time) {
 	s.Rows = n.rows()
 	if s.Stop == "" || s.Stop == stops.TookAllSteps {

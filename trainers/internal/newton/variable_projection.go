@@ -11,9 +11,9 @@ import (
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
 
-// In the reduced way the steps hold the unknowns still and weigh the data lightly, so the network solves the equations as they
-// stand. Between rounds the unknowns take a step for which only the data counts. That is slower than moving all at once,
-// but an unknown cannot run away to where the equations are merely easier.
+// The reduced way is variable projection. The steps hold the unknowns still and weigh the data lightly, so the network solves the
+// equations as they stand. Between rounds the unknowns take a step for which only the data counts. That is slower than moving all
+// at once, but an unknown cannot run away to where the equations are merely easier.
 
 func reducedDesign(p *problems.Problem) design {
 	d := smoothDesign(p)
@@ -21,12 +21,13 @@ func reducedDesign(p *problems.Problem) design {
 	return d
 }
 
-// canReduce asks for a condition, as equations alone give the network nothing to solve.
+// canReduce tells whether the unknowns can be fitted by variable projection. That needs data, and a condition too, as equations
+// alone give the network nothing to solve.
 func canReduce(p *problems.Problem) bool {
 	return len(p.Unknowns) > 0 && len(p.Data) > 0 && slices.ContainsFunc(p.Terms, func(term *problems.Term) bool { return term.Kind == problems.Condition })
 }
 
-// bounds are those of the steps.
+// bounds are those of the unknowns' parameters in a step. Under variable projection they hold each unknown still.
 func (n *network) bounds() leastsquares.Bounds {
 	bounds := n.system.Bounds()
 	if n.design.reduced {
@@ -37,7 +38,7 @@ func (n *network) bounds() leastsquares.Bounds {
 	return bounds
 }
 
-// stepUnknowns changes none by more than a share of its size.
+// stepUnknowns takes a Gauss-Newton step in the unknowns, for the data's misfit alone. It changes none by more than a share of its size.
 func (n *network) stepUnknowns() error {
 	const mostShare = 0.5
 	l, err := n.system.LineariseIn(nil, n.Parameters, n.Current)
