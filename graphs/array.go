@@ -55,6 +55,7 @@ func convert[To, From float](values []From) []To {
 	return converted
 }
 
+// run calls a graph on every device, and gives an array for each of its results.
 func run(g *graph.Graph, inputs ...array) []array {
 	var arguments []any
 	for device := range g.NumDevices() {
@@ -75,4 +76,11 @@ func free(arrays ...array) {
 	for _, tensor := range slices.Concat(arrays...) {
 		_ = tensor.FinalizeAll()
 	}
+}
+
+// fetch runs a graph that has one result, and reads that.
+func fetch(g *graph.Graph, inputs ...array) []float64 {
+	result := run(g, inputs...)[0]
+	defer free(result)
+	return download(result)
 }

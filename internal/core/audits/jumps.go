@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/dcpinn/dcpinn/internal/base/numbers"
+	"github.com/dcpinn/dcpinn/internal/core/analysis"
 	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
@@ -22,10 +23,10 @@ type Jump struct {
 
 func (a *auditor) largestJump() (largest *Jump) {
 	for _, term := range a.problem.Terms {
+		if !analysis.IsEquation(term) {
+			continue
+		}
 		for _, each := range term.Branched {
-			if !isEquation(term) {
-				continue
-			}
 			if jump := a.jumpOf(term, each); jump != nil && (largest == nil || jump.Size > largest.Size) {
 				largest = jump
 			}

@@ -58,7 +58,7 @@ func (s *space) weighedRows(terms []sampledTerm) (_ leastsquares.Jacobian, value
 		t := &terms[k]
 		for _, row := range t.rows {
 			response, first := s.response(row, once), len(values)
-			own := span{term: t, row: row, first: first, weights: make([]float64, t.Len()), size: usual(response, t.weights)}
+			own := span{term: t, row: row, first: first, weights: make([]float64, t.Len()), size: weightedMedian(response, t.weights)}
 			values = append(values, own.weights...)
 			for i, value := range row.values {
 				if weight := math.Sqrt(t.weights[i]) / max(response[i], own.size); numbers.IsFinite(weight*value + response[i]) {
@@ -90,8 +90,8 @@ func (p *packer) add(j leastsquares.Jacobian) {
 	}
 }
 
-// usual is the weighted median of the positive values, which a pole does not move.
-func usual(values, weights []float64) float64 {
+// weightedMedian takes only the positive values. Unlike a mean, it is not moved by a pole.
+func weightedMedian(values, weights []float64) float64 {
 	var kept []int
 	total := 0.0
 	for i, value := range values {
@@ -102,7 +102,8 @@ func usual(values, weights []float64) float64 {
 	slices.SortFunc(kept, func(a, b int) int { return int(math.Copysign(1, values[a]-values[b])) })
 	below := 0.0
 	for _, i := range kept {
-		if below += weights[i]; below >= total/2 {
+		below += weights[i]
+		if below >= total/2 {
 			return values[i]
 		}
 	}
@@ -156,6 +157,7 @@ func (s *system) solve() (step, left []float64) {
 	return step, left
 }
 
+// solveAgain solves the linearised problem in polynomials. It gives nil if there would be too many of them.
 func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 	space := a.newSpace()
 	if space == nil {
@@ -163,14 +165,14 @@ func (a *auditor) solveAgain(terms []sampledTerm, edges []edge) *SecondSolve {
 	}
 	s := space.newSystem(terms)
 	// What the data's misfit does to the model is a matter of its noise, which the solver's own estimate weighs.
-	ofLaws := slices.Clone(s.Residuals())
+	ofPhysics := slices.Clone(s.Residuals())
 	for _, each := range s.spans {
 		if each.term.Data != nil {
-			clear(each.in(ofLaws))
+			clear(each.in(ofPhysics))
 		}
-		s.quietenRipples(each, each.in(ofLaws))
+		s.quietenRipples(each, each.in(ofPhysics))
 	}
-	step, left := s.cancel(ofLaws)
+	step, left := s.cancel(ofPhysics)
 	second := &SecondSolve{Fields: s.finerErrors(left)}
 	for k, j := range s.fields {
 		second.Fields[k] = math.Hypot(second.Fields[k], floats.Norm(j.Times(step), 2)*s.unitOfJudged(s.judged[k])/s.judged[k].Size)

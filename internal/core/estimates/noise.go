@@ -74,7 +74,8 @@ func (p *Posterior) measureNoise(random *rand.Rand) (fitted map[string]float64) 
 		misfit := Misfit{s.term, floats.Dot(own, own) / (weight * weight), len(own), fitted[s.term.Name]}
 		isUneven := s.term.Noise == 0 && analysis.LooksUneven(p.PointsOf(s.from), own)
 		for i, value := range own {
-			if s.of(p.deviations)[i] = weight * math.Sqrt(misfit.Variance()); isUneven {
+			s.of(p.deviations)[i] = weight * math.Sqrt(misfit.Variance())
+			if isUneven {
 				s.of(p.deviations)[i] = value * math.Sqrt(float64(len(own))*misfit.Variance()/misfit.Squares)
 			}
 		}
@@ -92,7 +93,7 @@ func (p *Posterior) countFitted(random *rand.Rand) map[string]float64 {
 	pushes := numbers.Zeros(probes, len(p.Residuals()))
 	for _, push := range pushes {
 		for _, s := range spans {
-			copy(s.of(push), signs(s.to-s.from, random))
+			copy(s.of(push), randomSigns(s.to-s.from, random))
 		}
 	}
 	for probe, followed := range leastsquares.TimesEach(p.Linearisation, p.descent.Each(leastsquares.TransposedTimesEach(p.Linearisation, pushes))) {
@@ -103,42 +104,11 @@ func (p *Posterior) countFitted(random *rand.Rand) map[string]float64 {
 	return fitted
 }
 
-func signs(n int, random *rand.Rand) []float64 {
+// randomSigns draws n numbers that are each 1 or -1.
+func randomSigns(n int, random *rand.Rand) []float64 {
 	each := make([]float64, n)
 	for i := range each {
 		each[i] = float64(2*random.IntN(2) - 1)
 	}
 	return each
-}
-
-// Interpolated names the observations whose noise cannot be known, though the solution rests on them. They have no error bars,
-// and the fit has so few degrees of freedom left that it would pass through any values. Observations that only settle some
-// numbers, such as unknowns or an ordinary differential equation's constants, are taken as exact, like conditions.
-func Interpolated(p *problems.Problem, misfits []Misfit, fitted map[string]float64) (names []string) {
-	const fewest = 2 // Student's t has no variance up to so many degrees of freedom
-	rows, settled := 0.0, 0.0
-	for _, m := range misfits {
-		if m.Term.IsPrior() {
-			continue
-		}
-		rows, settled = rows+float64(m.Rows), settled+fitted[m.Term.Name]
-		if m.Term.Noise == 0 {
-			names = append(names, m.Term.Name)
-		}
-	}
-	if rows-settled > fewest || settled < float64(len(p.Unknowns))+fewest || !mayLeaveFunctionFree(p) {
-		return nil
-	}
-	return names
-}
-
-// mayLeaveFunctionFree tells equations whose solutions may differ by more than a few numbers.
-func mayLeaveFunctionFree(p *problems.Problem) bool {
-	equations := 0
-	for _, term := range p.Terms {
-		if analysis.IsLaw(term) && term.Region.IsInterior() {
-			equations += len(term.Rows)
-		}
-	}
-	return equations > 0 && (len(p.Coordinates) > 1 || equations < len(p.Fields))
 }

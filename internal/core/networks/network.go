@@ -2,8 +2,6 @@
 package networks
 
 import (
-	"errors"
-	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -79,6 +77,14 @@ func (a *Ansatz) Weights() int {
 // Size counts all the parameters.
 func (a *Ansatz) Size() int { return a.Weights() + len(a.UnknownScales) }
 
+// networkOutputs counts the outputs of all the networks.
+func (a *Ansatz) networkOutputs() (count int) {
+	for _, n := range a.Networks {
+		count += n.Outputs
+	}
+	return count
+}
+
 // Locate finds the network that gives an output, and the output's row in its last layer.
 func (a *Ansatz) Locate(output int) (network, row int) {
 	for network < len(a.Networks) && output >= a.Networks[network].Outputs {
@@ -130,122 +136,4 @@ func (a *Ansatz) Lower(e expr.Expr) expr.Expr {
 		})
 	}
 	return expr.Substitute(e, a.Fields, unknowns)
-}
-
-// Check refuses an ansatz, read from a file, that could not be evaluated with so many coordinates.
-func (a *Ansatz) Check(coordinates int) error {
-	const widest = 1 << 16
-	limits := map[expr.Op]int{expr.OpConst: 1, expr.OpCoord: coordinates}
-	switch {
-	case a.Patches == nil && len(a.Networks) == 0:
-		return errors.New("it holds no network")
-	case a.Patches != nil && len(a.Networks) > 0:
-		return errors.New("it holds both networks and patches")
-	case a.Patches != nil:
-		if err := a.Patches.check(coordinates); err != nil {
-			return err
-		}
-		if err := checkLeaves(a.Patches.Sides, limits); err != nil {
-			return err
-		}
-		limits[expr.OpOutput] = a.Patches.Outputs
-	}
-	for _, n := range a.Networks {
-		widths := append([]int{len(n.Inputs), n.Outputs}, n.Hidden...)
-		if _, known := activations[n.Activation]; !known || slices.Min(widths) < 1 || slices.Max(widths) > widest {
-			return fmt.Errorf("a network has activation %q and widths %v", n.Activation, widths)
-		}
-		if n.Signs != nil && len(n.Signs) != len(n.Inputs) {
-			return fmt.Errorf("a network has %d inputs and %d signs", len(n.Inputs), len(n.Signs))
-		}
-		if err := checkLeaves(n.Inputs, limits); err != nil {
-			return err
-		}
-	}
-	for _, n := range a.Networks {
-		limits[expr.OpOutput] += n.Outputs
-	}
-	limits[expr.OpUnknown] = len(a.UnknownScales)
-	roots := slices.Clone(a.Fields)
-	for _, c := range a.Clamps {
-		roots = append(roots, c.Bound)
-	}
-	return checkLeaves(roots, limits)
-}
-
-func checkLeaves(roots []expr.Expr, limits map[expr.Op]int) error {
-	if slices.Contains(roots, expr.Expr{}) {
-		return errors.New("an expression is missing")
-	}
-	for _, e := range expr.Sorted(roots...) {
-		if e.Op().Arity() == 0 && (e.ID() >= limits[e.Op()] || e.Index() != "") {
-			return fmt.Errorf("an expression uses %s %d, which does not exist", e.Op(), e.ID())
-		}
-	}
-	return nil
-}
-
-// Written gives the fields with the networks written out in full, as expressions of the coordinates alone.
-func (a *Ansatz) Written(parameters []float64) []expr.Expr {
-	var outputs []expr.Expr
-	for k, layers := range a.Layers() {
-		h := a.Networks[k].Inputs
-		for depth, l := range layers {
-			next := make([]expr.Expr, l.Out)
-			for neuron := range next {
-				parts := []expr.Expr{expr.Const(parameters[l.Biases()+neuron])}
-				for i, input := range h {
-					parts = append(parts, expr.Scale(parameters[l.Start+neuron*l.In+i], input))
-				}
-				if next[neuron] = expr.Fold(expr.OpAdd, parts...); depth < len(layers)-1 {
-					next[neuron] = a.Networks[k].Activate(next[neuron])
-				}
-			}
-			h = next
-		}
-		outputs = append(outputs, h...)
-	}
-	return a.withOutputs(func(leaf expr.Expr) expr.Expr { return outputs[leaf.ID()] })
-}
-
-func (a *Ansatz) withOutputs(replace func(expr.Expr) expr.Expr) []expr.Expr {
-	fields := make([]expr.Expr, len(a.Fields))
-	for k, field := range a.Fields {
-		fields[k] = expr.Replace(field, func(leaf expr.Expr) expr.Expr {
-			if leaf.Op() == expr.OpOutput {
-				return replace(leaf)
-			}
-			return leaf
-		})
-	}
-	return fields
-}
-
-// Then is the ansatz that follows a until past turns positive, and later from there on. Neither may have unknowns;
-// its parameters are those of a, then those of later.
-func (a *Ansatz) Then(past expr.Expr, later *Ansatz) *Ansatz {
-	outputs := 0
-	for _, n := range a.Networks {
-		outputs += n.Outputs
-	}
-	fields := later.withOutputs(func(leaf expr.Expr) expr.Expr { return expr.Output(outputs+leaf.ID(), leaf.Of()) })
-	for k := range fields {
-		fields[k] = expr.Select(past, fields[k], a.Fields[k])
-	}
-	return &Ansatz{Networks: slices.Concat(a.Networks, later.Networks), Fields: fields, UnknownScales: a.UnknownScales}
-}
-
-// Sum is the ansatz whose fields are weighted sums of those of others. None may have unknowns; its parameters are theirs in turn.
-func Sum(members []*Ansatz, weights []float64) *Ansatz {
-	sum, outputs := &Ansatz{Fields: slices.Repeat([]expr.Expr{expr.Const(0)}, len(members[0].Fields)), UnknownScales: members[0].UnknownScales}, 0
-	for m, member := range members {
-		for k, field := range member.withOutputs(func(leaf expr.Expr) expr.Expr { return expr.Output(outputs+leaf.ID(), leaf.Of()) }) {
-			sum.Fields[k] = expr.Add(sum.Fields[k], expr.Scale(weights[m], field))
-		}
-		sum.Networks = append(sum.Networks, member.Networks...)
-		for _, n := range member.Networks {
-			outputs += n.Outputs
-		}
-	}
-	return sum
 }

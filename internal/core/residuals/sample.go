@@ -6,7 +6,6 @@ import (
 	"math/rand/v2"
 	"slices"
 
-	"github.com/dcpinn/dcpinn/internal/language/expr"
 	"github.com/dcpinn/dcpinn/internal/language/points"
 	"github.com/dcpinn/dcpinn/internal/language/problems"
 )
@@ -20,45 +19,6 @@ const ProbePoints = 500
 // InsidePoints are ProbePoints points of the domain, the same at every call.
 func InsidePoints(p *problems.Problem) points.Set {
 	return points.Sampler{Problem: p, Random: NewRandom(p, ScaleStream)}.Draw(points.Whole(), points.Even, points.Each(ProbePoints))
-}
-
-// heldOutRows counts those of a table that are set aside for the verdict. A small table is too precious for that.
-func heldOutRows(p *problems.Problem, rows int) int {
-	const fewest = 5
-	if count := int(p.Holdout() * float64(rows)); count >= fewest {
-		return count
-	}
-	return 0
-}
-
-func splitData(p *problems.Problem, d *problems.Data) (training, heldOut points.Set) {
-	all := points.OfData(p, d)
-	count := heldOutRows(p, all.Len())
-	if count == 0 {
-		return all, points.Set{}
-	}
-	order := NewRandom(p, holdoutStream).Perm(all.Len())
-	slices.Sort(order[count:])
-	return all.Pick(order[count:]), all.Pick(order[:count])
-}
-
-// MostRows is what a Jacobian keeps of a table, and is enough to design and steer by.
-const MostRows = 20_000
-
-// Thinned cuts a table down to MostRows.
-func Thinned(set points.Set) points.Set { return ThinnedTo(set, MostRows) }
-
-// Thinned thins the sample's tables in place.
-func (drawn Sample) Thinned() Sample { return drawn.ThinnedTo(MostRows) }
-
-// ThinnedTo does that to so many rows.
-func (drawn Sample) ThinnedTo(rows int) Sample {
-	for term, set := range drawn {
-		if term.Data != nil {
-			*set = ThinnedTo(*set, rows)
-		}
-	}
-	return drawn
 }
 
 // pieceCount is the number of points for each piece of a region, in proportion to those of the interior.
@@ -161,7 +121,7 @@ func DrawTraining(p *problems.Problem, interior int, rule points.Rule, random *r
 		if shared[d] == nil {
 			var set points.Set
 			if d.data != nil {
-				set, _ = splitData(p, d.data)
+				set, _ = TableRows(p, d.data)
 			} else {
 				set = points.Sampler{Problem: p, Random: random}.Draw(d.region, points.Rule(d.rule), d.onEachPiece(p))
 			}
@@ -173,20 +133,6 @@ func DrawTraining(p *problems.Problem, interior int, rule points.Rule, random *r
 		drawn[term] = shared[d]
 	}
 	return drawn, nil
-}
-
-// SpanningData is the first table that has a column for every coordinate, or nil.
-func SpanningData(p *problems.Problem) *problems.Data {
-	for _, d := range p.Data {
-		spans := true
-		for c := range p.Coordinates {
-			spans = spans && slices.ContainsFunc(d.Fit, func(fit problems.Named) bool { return expr.DependsOn(fit.Value, c) })
-		}
-		if spans {
-			return d
-		}
-	}
-	return nil
 }
 
 func noPoints(p *problems.Problem, term *problems.Term) error {
@@ -215,7 +161,7 @@ func DrawFresh(p *problems.Problem, interior int, rule points.Rule, random *rand
 			if term.Data == nil {
 				set = points.Sampler{Problem: p, Random: random}.Draw(term.Region, rule,
 					pieceCount(p, term.Region, ShareOf(p, term, interior), 0, max(interior/10/min(len(term.Region.Pieces), 16), 2)))
-			} else if training, heldOut := splitData(p, term.Data); heldOut.Len() > 0 {
+			} else if training, heldOut := TableRows(p, term.Data); heldOut.Len() > 0 {
 				set = heldOut
 			} else {
 				set = training

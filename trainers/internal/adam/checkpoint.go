@@ -14,8 +14,8 @@ import (
 	"github.com/dcpinn/dcpinn/trainers/internal/stored"
 )
 
-// savedLoss is stored, though the seed settles it, so that it outlasts a change to the default network, the rules for
-// points or the hard forms.
+// savedLoss is the loss in a checkpoint. The seed would settle it, but it is stored so that it outlasts a change to the default
+// network, the rules for points or the hard forms.
 type savedLoss struct {
 	Model   *stored.Model `cbor:"model"`
 	Trained []string      `cbor:"trained"`
@@ -113,8 +113,10 @@ func (l *lbfgs) Save() (kind string, state any, err error) {
 	for _, at := range l.trail {
 		s.Parameters, s.Gradients = append(s.Parameters, at.X), append(s.Gradients, at.Gradient)
 	}
-	for k := 0; l.hasTies() && k < len(l.trained); k++ {
-		s.Lambdas = append(s.Lambdas, l.weights[k].lambda)
+	if l.hasTies() {
+		for _, w := range l.weights[:len(l.trained)] {
+			s.Lambdas = append(s.Lambdas, w.lambda)
+		}
 	}
 	return lbfgsName, s, nil
 }

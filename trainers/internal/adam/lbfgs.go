@@ -78,10 +78,12 @@ func (l loss) newLBFGS(first *models.Model) (*lbfgs, error) {
 	return o, nil
 }
 
+// restart forgets the curvature, and turns to the steepest descent.
 func (l *lbfgs) restart() {
 	l.length, l.trail = l.memory.InitDirection(&l.at, l.direction), []optimize.Location{l.at}
 }
 
+// learn adds the latest step to the memory of the curvature, and finds the next direction.
 func (l *lbfgs) learn() {
 	l.length, l.trail = l.memory.NextDirection(&l.at, l.direction), append(l.trail[max(len(l.trail)-l.memory.Store, 0):], l.at)
 }
@@ -161,10 +163,10 @@ func (l *lbfgs) Advance(time.Time) (solver.State, error) {
 		}
 		moved = moved || changed
 	}
-	if moved {
-		return l.stateAt(l.at.X, l.objective.ByTerm(l.residuals)), nil
-	}
 	s := l.stateAt(l.at.X, l.objective.ByTerm(l.residuals))
+	if moved {
+		return s, nil
+	}
 	s.Record = false
 	switch {
 	case !numbers.IsFinite(l.at.F + floats.Sum(l.at.Gradient)):

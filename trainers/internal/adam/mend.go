@@ -8,7 +8,8 @@ import (
 	"github.com/dcpinn/dcpinn/trainers/internal/solver"
 )
 
-// Mend gives a short run of Adam at the present λ, whose rate falls far enough to still the jitter of its steps.
+// Mend trains on the points at which a proof found a constraint broken. It gives a short run of Adam at the present λ, whose rate
+// falls far enough to still the jitter of its steps.
 func (a *Adam) Mend(from solver.State, demands solver.Demands) (solver.Stepper, error) {
 	const steps, fall = 1000, 0.01
 	s := a.task.Problem.Settings
@@ -22,14 +23,14 @@ func (a *Adam) Mend(from solver.State, demands solver.Demands) (solver.Stepper, 
 	for k, w := range next.weights {
 		w.lambda = a.weights[k].lambda
 		if d := demands[w.term]; d != nil {
-			w.lambda = max(w.lambda, numbers.Square(d.Emphasis())*a.lawsLambda())
+			w.lambda = max(w.lambda, numbers.Square(d.Emphasis())*a.physicsLambda())
 		}
 	}
 	return next, next.compiled.SetWeights(next.coefficients(wholeLoss))
 }
 
-// lawsLambda is the least λ of a term that is no constraint, or 1.
-func (a *Adam) lawsLambda() float64 {
+// physicsLambda is the least λ of a term that is no constraint, or 1.
+func (a *Adam) physicsLambda() float64 {
 	least := math.Inf(1)
 	for _, w := range a.weights {
 		if w.term.Kind != problems.Constraint {

@@ -35,13 +35,13 @@ type network struct {
 	misfits    []float64 // of each data term, at the last weighing
 	neighbours map[*problems.Data]analysis.Neighbours
 
-	steps    int
-	stepTime solver.MeanTime
-	best     *models.Model
-	scores   []float64 // the best so far, after each round
-	lawsMiss float64   // the equations' and conditions' part of the latest score
-	grownAt  int       // the round at which the network last grew
-	finish   finish
+	steps       int
+	stepTime    solver.MeanTime
+	best        *models.Model
+	scores      []float64 // the best so far, after each round
+	physicsMiss float64   // the equations' and conditions' part of the latest score
+	grownAt     int       // the round at which the network last grew
+	finish      finish
 }
 
 func startNetwork(task solver.Task, shared *shared, hard analysis.HardForms, d design) (*network, error) {
@@ -71,30 +71,30 @@ func newNetwork(task solver.Task, shared *shared, first *models.Model, trained [
 			n.emphasis[k] = estimates.NoisyEmphasis
 		}
 		weights[k] = n.emphasis[k] / task.Scales.Terms[term]
-		if term.Inequality && n.hasLaws() {
-			slacks[k] = math.Inf(1) // the first round is left to the laws
+		if term.Inequality && n.hasPhysics() {
+			slacks[k] = math.Inf(1) // the first round is left to the physics
 		}
 	}
-	if err := n.adopt(first, weights, slacks); err != nil {
+	if err := n.redrawFor(first, weights, slacks); err != nil {
 		return nil, err
 	}
 	n.findNeighbours()
 	return n, nil
 }
 
-func (n *network) hasLaws() bool { return slices.ContainsFunc(n.trained, analysis.IsLaw) }
+func (n *network) hasPhysics() bool { return analysis.HasPhysics(n.trained) }
 
-// adopt goes on from a model, with points to suit its size.
-func (n *network) adopt(m *models.Model, weights, slacks []float64) error {
+// redrawFor goes on from a model, with new collocation points to suit its size.
+func (n *network) redrawFor(m *models.Model, weights, slacks []float64) error {
 	if err := n.drawBase(max(interiorPoints(n.task.Problem, n.trained, len(m.Parameters)), n.points.interior)); err != nil {
 		return err
 	}
-	n.standAt(m, n.points.all(), weights, slacks)
+	n.setModel(m, n.points.all(), weights, slacks)
 	return nil
 }
 
-// standAt sets up the least-squares problem for a model.
-func (n *network) standAt(m *models.Model, drawn residuals.Sample, weights, slacks []float64) {
+// setModel sets up the least-squares problem for a model.
+func (n *network) setModel(m *models.Model, drawn residuals.Sample, weights, slacks []float64) {
 	n.system = residuals.NewSystem(residuals.NewObjective(n.task.Problem, m.Ansatz, n.trained, drawn, n.task.Shaped), n.task.Machine())
 	n.system.Weights, n.system.Slacks = weights, slacks
 	n.Parameters, n.Current = m.Parameters, n.system.Evaluate(m.Parameters)
@@ -105,7 +105,7 @@ func (n *network) model() *models.Model {
 	return &models.Model{Problem: n.task.Problem, Ansatz: n.system.Ansatz, Parameters: n.Parameters}
 }
 
-// takeStep leaves the choice of the model, and of when to stop, to its caller, unless the step breaks down.
+// takeStep takes one Levenberg-Marquardt step. Unless that breaks down, the caller chooses the state's model, and when to stop.
 func (n *network) takeStep() (_ solver.State, outcome leastsquares.Outcome, err error) {
 	n.stepTime.Add(n.task.Timed(func() { outcome, err = n.Step(n.system) }))
 	if err != nil {
@@ -142,7 +142,7 @@ func (n *network) advance(deadline time.Time) (_ solver.State, stalled bool, _ e
 	}
 	s.Record = n.steps%stepsInRound == 0 || outcome == leastsquares.Stuck
 	if s.Stop != "" {
-		n.review()
+		n.validate()
 	} else if s.Record {
 		grownAt := n.grownAt
 		if s.Stop, s.Estimate, err = n.endRound(deadline); err != nil {
@@ -191,5 +191,5 @@ func (n *network) assess(s solver.State) (_ float64, e *estimates.Estimate, err 
 		}
 	}
 	// A large residual is beyond what linearising can tell.
-	return max(numbers.PositiveOr(worst, math.Inf(1)), n.lawsMiss), e, err
+	return max(numbers.PositiveOr(worst, math.Inf(1)), n.physicsMiss), e, err
 }

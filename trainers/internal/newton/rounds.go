@@ -26,15 +26,15 @@ func (n *network) score() float64 {
 	return n.scores[len(n.scores)-1]
 }
 
-// review scores the model on the check points, keeps it if it is the best, and returns each term's mean miss there
+// validate scores the model on the check points, keeps it if it is the best, and returns each term's mean miss there
 // relative to its size.
-func (n *network) review() []float64 {
+func (n *network) validate() []float64 {
 	n.sizes = n.task.MeasureSizes(n.model())
 	checking := n.system.At(n.check)
 	relative := n.relative(checking.MeanMisses(checking.Evaluate(n.Parameters)))
 	// Noise sets a floor under the data's part, so the parts are added unsquared, or the others would not show.
 	score := n.pooled(relative, func(t *problems.Term) bool { return t.Data == nil }) + n.pooled(relative, func(t *problems.Term) bool { return t.Data != nil })
-	n.lawsMiss = n.pooled(relative, analysis.IsLaw)
+	n.physicsMiss = n.pooled(relative, analysis.IsPhysics)
 	// A tie goes to the later model, whose weights have settled. A few held-out rows cannot tell close models apart.
 	tie := 1.02
 	for k, term := range n.trained {
@@ -72,7 +72,7 @@ func (n *network) pooled(values []float64, chosen func(*problems.Term) bool) (to
 // endRound stops, grows the network or moves the points. It also gives the estimate of the error, if that is why it stops.
 func (n *network) endRound(deadline time.Time) (stops.Reason, *estimates.Estimate, error) {
 	const overfitting = 2.5 // the residual at unseen points over that at the training points
-	unseen := n.review()
+	unseen := n.validate()
 	seen := n.relative(n.system.MeanMisses(n.Current))
 	if n.score() < finestScore {
 		return stops.Converged, nil, nil
@@ -95,7 +95,7 @@ func (n *network) endRound(deadline time.Time) (stops.Reason, *estimates.Estimat
 			return why, nil, nil
 		}
 	}
-	return "", nil, n.movePoints(n.pooled(unseen, analysis.IsLaw) > overfitting*n.pooled(seen, analysis.IsLaw))
+	return "", nil, n.movePoints(n.pooled(unseen, analysis.IsPhysics) > overfitting*n.pooled(seen, analysis.IsPhysics))
 }
 
 // isSettled tells whether training has slowed enough for what is left of the terms to mean something.
