@@ -47,10 +47,8 @@ func (r *run) Estimate(m *models.Model, _ analysis.Sizes) (*estimates.Estimate, 
 	for k, value := range m.Unknowns() {
 		size := max(math.Abs(value), r.ansatz.UnknownScales[k])
 		e.StandardErrors = append(e.StandardErrors, size*errorOf(func(m *models.Model) []float64 { return m.Unknowns()[k:][:1] }, size))
-		if !(e.StandardErrors[k] < max(math.Abs(value)/3, r.ansatz.UnknownScales[k])) {
-			e.Unsettled = append(e.Unsettled, r.Problem.Unknowns[k].Name)
-		}
 	}
+	e.Unsettled = estimates.Unsettled(m, e.StandardErrors, r.ansatz.UnknownScales)
 	return e, nil
 }
 

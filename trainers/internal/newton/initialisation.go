@@ -16,6 +16,7 @@ type design struct {
 	activation string
 	sharpness  float64 // the size of the first layer's weights
 	reduced    bool    // the unknowns move only between rounds
+	layers     []int   // nil for startingLayers
 }
 
 func smoothDesign(p *problems.Problem) design {
@@ -25,6 +26,19 @@ func smoothDesign(p *problems.Problem) design {
 // wavyDesign suits a solution that oscillates at a rate that the problem does not state: its first layer is Fourier
 // features whose frequencies are learnt.
 var wavyDesign = design{activation: "sin", sharpness: 8}
+
+// deepDesign suits fine detail in three coordinates or more. For as many weights it leaves about half the error of a shallow
+// network on the wake, but several times more on a smooth solution, so it is not the first choice.
+func deepDesign(p *problems.Problem) design {
+	d := smoothDesign(p)
+	d.layers = slices.Repeat([]int{12}, 12)
+	return d
+}
+
+func suitsDepth(p *problems.Problem) bool {
+	return len(p.Coordinates) >= 3 && p.Settings.Layers == nil && analysis.HasPhysics(p.Terms) &&
+		analysis.PlainAnsatz(p, deepDesign(p).layers).Size() <= MostParameters
+}
 
 // startingLayers is a network of a few hundred weights: a step's cost grows with the cube of their number.
 func startingLayers(p *problems.Problem) []int {
@@ -54,7 +68,10 @@ func harmlessHardForms(profile *analysis.Profile) analysis.HardForms {
 // newModel spreads the first layer's transitions over the domain, and starts every field near its offset.
 func newModel(profile *analysis.Profile, hard analysis.HardForms, d design, random *rand.Rand) *models.Model {
 	p := profile.Problem
-	ansatz := analysis.NewAnsatz(p, startingLayers(p), profile.Scales, hard)
+	if d.layers == nil {
+		d.layers = startingLayers(p)
+	}
+	ansatz := analysis.NewAnsatz(p, d.layers, profile.Scales, hard)
 	for k := range ansatz.Networks {
 		if n := &ansatz.Networks[k]; n.Signs == nil {
 			n.Activation = d.activation

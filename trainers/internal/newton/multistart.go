@@ -60,6 +60,10 @@ func ways() []way {
 			start: func(task solver.Task, shared *shared) (approach, error) {
 				return startNetwork(task, shared, analysis.HardForms{}, wavyDesign)
 			}},
+		{name: "deep", suits: suitsDepth, past: 0.03, resume: resumeWith(deepDesign),
+			start: func(task solver.Task, shared *shared) (approach, error) {
+				return startNetwork(task, shared, harmlessHardForms(task.Profile), deepDesign(task.Problem))
+			}},
 	}
 }
 
@@ -110,7 +114,7 @@ func (s *search) chooseNext(now solver.State) (solver.State, error) {
 		s.current.state.Estimate = estimate
 	}
 	conflict := estimate != nil && len(estimate.Fights) > 0
-	if next, ok := s.nextWay(); ok && s.best().error > next.past && !conflict && !now.Stop.IsFinal() {
+	if next, ok := s.nextWay(); ok && !conflict && !now.Stop.IsFinal() {
 		approach, err := next.start(s.task, s.shared)
 		s.current, s.since, now.Stop = &attempt{approach: approach, way: next}, time.Now(), ""
 		return s.bestSoFar(now), err
@@ -126,7 +130,8 @@ func (s *search) chooseNext(now solver.State) (solver.State, error) {
 
 func (s *search) nextWay() (way, bool) {
 	for _, w := range ways() {
-		if w.start != nil && w.suits(s.task.Problem) && !slices.ContainsFunc(s.tried, func(a *attempt) bool { return a.way.name == w.name }) {
+		wasTried := slices.ContainsFunc(s.tried, func(a *attempt) bool { return a.way.name == w.name })
+		if w.start != nil && !wasTried && s.best().error > w.past && w.suits(s.task.Problem) {
 			return w, true
 		}
 	}

@@ -1,7 +1,7 @@
 // Package newton is the default solver: one small network, trained by Gauss-Newton in float64.
 //
 // It takes a solver.Task, and gives a solver.Solver through [Kind]. A search (multistart.go) tries a smooth network, a march
-// through time and an oscillating network. Each network is trained in rounds (network.go, rounds.go), between which its
+// through time, an oscillating network and a deep one. Each network is trained in rounds (network.go, rounds.go), between which its
 // terms are weighed, its collocation points move and it may grow.
 package newton
 
