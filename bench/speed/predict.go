@@ -13,7 +13,12 @@ func (b *bench) predictions(string) []row {
 			return filepath.Join(b.dir, fmt.Sprintf("%s-%d.%s", from, count, format))
 		}
 		where := map[string]string{"grid": fmt.Sprintf("x=0:1:%d,t=0:1:100", count/100), "points": file("grid", "csv")}[from]
-		return watch(b.dcpinn("predict", b.model(), "--"+from, where, "--values", "u,u_xx", "--out", file(from, format))...)
+		var seconds, megabytes samples
+		for range b.unlessQuick(5, 1) {
+			u := watch(b.dcpinn("predict", b.model(), "--"+from, where, "--values", "u,u_xx", "--out", file(from, format))...)
+			seconds, megabytes = append(seconds, u.Seconds), append(megabytes, u.Megabytes)
+		}
+		return usage{Seconds: seconds.median(), Megabytes: megabytes.median()}
 	}
 	count, lines := b.unlessQuick(1_000_000, 10_000), []string{"\tseconds\tpeak MB\tat a tenth: seconds\tpeak MB"}
 	var rows []row
