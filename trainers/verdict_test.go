@@ -110,3 +110,13 @@ func TestOneReadingSettlesOneUnknown(t *testing.T) {
 		conditions = { start = "u = sin(pi*x) at t = 0", walls = "u = 0 at boundary" }`+
 		dataTable(t, []string{"x", "t", "u"}, []float64{0.5}, []float64{1}, []float64{math.Exp(-0.1 * math.Pi * math.Pi)})), Solved)
 }
+
+// The points that seek out this jump come to lie on it, where the coefficient is 0/0.
+func TestAPointOnAJumpSpoilsNoMean(t *testing.T) {
+	wantVerdict(t, train(t, `domain = { x = [-0.5, 0.5], y = [0, 0.9861] }
+		fields.u = {}
+		define.s = "x + 0.5 - 0.7253"
+		define.k = "1 + 23.75*(1 + s/abs(s))/2"
+		equations.law = "d(k*u_x, x) + d(k*u_y, y) = 0"
+		conditions = { ends = "u = x at x = -0.5 or x = 0.5", sides = "u_y = 0 at y = 0 or y = 0.9861" }`), Solved)
+}

@@ -20,7 +20,7 @@ import (
 
 // Audit is what was found.
 type Audit struct {
-	// Misses holds the mean size of the residual of each term of the physics, in the user's units.
+	// Misses holds the size of the residual of each term of the physics, in the user's units.
 	Misses map[*problems.Term]float64
 	// Jump is the largest that a derivative in an equation passes over, or nil.
 	Jump *Jump
@@ -67,24 +67,14 @@ func Examine(profile *analysis.Profile, m *models.Model, sizes analysis.Sizes, s
 	a := newAuditor(profile, m, sizes)
 	if len(m.Problem.Objectives) > 0 { // which settle what the terms leave free
 		terms := a.sampleTerms()
-		return Audit{Misses: meanMisses(terms), Jump: a.largestJump(), Floor: a.floor(terms)}
+		return Audit{Misses: a.misses(terms), Jump: a.largestJump(), Floor: a.floor(terms)}
 	}
 	edges, terms := a.surveyEdges(), a.sampleTerms()
-	audit := Audit{Misses: meanMisses(terms), Jump: a.largestJump(), Opening: firstOpening(edges), Gap: a.gapInData(terms), Floor: a.floor(terms)}
+	audit := Audit{Misses: a.misses(terms), Jump: a.largestJump(), Opening: firstOpening(edges), Gap: a.gapInData(terms), Floor: a.floor(terms)}
 	if solveAgain && estimates.CanEstimate(m) && hasEquation(m.Problem) {
 		audit.Second = a.solveAgain(terms, edges)
 	}
 	return audit
-}
-
-func meanMisses(terms []sampledTerm) map[*problems.Term]float64 {
-	misses := map[*problems.Term]float64{}
-	for _, t := range terms {
-		if t.Data == nil {
-			misses[t.Term] = t.meanMiss()
-		}
-	}
-	return misses
 }
 
 // floor is the relative error in the terms themselves, from their interfaces and their integrals. It tries each integral at a few

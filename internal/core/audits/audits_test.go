@@ -181,3 +181,10 @@ func TestFieldThatIsZeroButForALayerIsNotFree(t *testing.T) {
 		t.Error(audit.Second.Freedom)
 	}
 }
+
+func TestAnEquationThatIsBrokenJustAtTheDataCounts(t *testing.T) {
+	at := []float64{0.2, 0.2, 0.2, 0.2}
+	text := rod + "equations.e = 'u_t = 0'" + problemtest.DataTable(t, []string{"x", "t", "u"}, at, []float64{0.1, 0.3, 0.6, 0.9}, at)
+	audit, m := examine(t, text, "x + 0.1*t*exp(-((x - 0.2)/0.01)^2)")
+	problemtest.Near(t, "the miss", audit.Misses[m.Problem.Terms[0]], 0.1, 1e-12)
+}

@@ -93,10 +93,14 @@ func (r sampledRow) uses(field int) bool {
 	return r.remote != nil && r.remote.uses(field) || slices.ContainsFunc(r.leaves, func(leaf expr.Expr) bool { return leaf.Op() == expr.OpField && leaf.ID() == field })
 }
 
+// meanMiss passes over a NaN in a cell of next to no size, as the points that seek out a jump such as x/abs(x) may hit it.
 func (t sampledTerm) meanMiss() (mean float64) {
+	const negligible = 1e-7
 	for _, row := range t.rows {
 		for i, value := range row.values {
-			mean += t.weights[i] * math.Abs(value) / float64(len(t.rows))
+			if !math.IsNaN(value) || t.weights[i] > negligible {
+				mean += t.weights[i] * math.Abs(value) / float64(len(t.rows))
+			}
 		}
 	}
 	return mean
