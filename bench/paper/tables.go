@@ -111,8 +111,12 @@ func (b *bench) dimensions(name string) (string, error) {
 			theirs = fmt.Sprintf("%.3g", time/10) // seconds for 10,000 steps
 		}
 		result := outcome.Result
+		miss, milliseconds := "-", "no step in the time"
+		if result.Steps > 0 {
+			miss, milliseconds = fmt.Sprintf("%.2g", result.Errors["u"].RelativeL2), fmt.Sprintf("%.3g", 1000*result.Seconds.Train/float64(result.Steps))
+		}
 		rows = append(rows, []string{entry.Set["n"], "100·n^" + entry.Set["power"], fmt.Sprint(outcome.Model.Problem.Settings.Points), fmt.Sprint(result.Steps),
-			fmt.Sprintf("%.2g", result.Errors["u"].RelativeL2), fmt.Sprintf("%.3g / %s", 1000*result.Seconds.Train/float64(result.Steps), theirs)})
+			miss, milliseconds + " / " + theirs})
 	}
 	return studies.MarkdownTable(rows), nil
 }
